@@ -1,0 +1,10 @@
+"""Pareto fronts of multi-objective knapsack models.
+
+The public names are listed in `__init__.pyi`. Each loads on first use, which keeps imports quick.
+"""
+
+import lazy_loader
+
+from moko.solve import solve as solve  # eager, or the module of that name would shadow it
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,17 @@
+from .driver.halt import Halt as Halt
+from .driver.progress import Progress as Progress
+from .driver.search import Search as Search
+from .errors import FileError as FileError
+from .errors import Interrupted as Interrupted
+from .errors import MethodError as MethodError
+from .errors import ModelError as ModelError
+from .errors import MokoError as MokoError
+from .errors import OptionError as OptionError
+from .errors import SolverFailure as SolverFailure
+from .files.reading import read as read
+from .front import Front as Front
+from .front import Status as Status
+from .methods.protocol import Method as Method
+from .models.knapsack import knapsack as knapsack
+from .problem import Problem as Problem
+from .solve import solve as solve

@@ -1,0 +1,96 @@
+"""`moko solve`."""
+
+import dataclasses
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from moko.cli.options import ModelFile, TimeLimit, Workers
+from moko.cli.terminal import ExitCode, say
+from moko.errors import Interrupted, OptionError
+from moko.files.reading import read
+from moko.files.writing import check_output
+from moko.front import Front, Status
+from moko.methods.protocol import Method
+from moko.methods.registry import METHODS, named_method
+from moko.solve import solve
+
+_EXIT_CODES = {
+    Status.FINISHED: ExitCode.FINISHED,
+    Status.INFEASIBLE: ExitCode.FAULT,
+    Status.INTERRUPTED: ExitCode.INTERRUPTED,
+}
+
+
+def command(
+    file: ModelFile,
+    method: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help=f"{', '.join(METHODS)}. By default, the best that applies."
+        ),
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Write the front; the extension picks the format.",
+        ),
+    ] = None,
+    time_limit: TimeLimit = None,
+    workers: Workers = None,
+    all_solutions: Annotated[
+        bool, typer.Option("--all-solutions", help="List every efficient solution.")
+    ] = False,
+) -> None:
+    """Find the Pareto front of the model in FILE."""
+    chosen = _method(method, {"all_solutions": True} if all_solutions else {})
+    if output is not None:
+        check_output(output)
+        if output.exists() and file.exists() and output.samefile(file):
+            raise OptionError(f"--output {output} would overwrite the model; choose another name")
+    problem = read(file)
+    try:
+        front = solve(
+            problem, chosen, time_limit=time_limit, workers=workers, progress=sys.stderr.isatty()
+        )
+    except Interrupted as interrupt:
+        front = interrupt.front
+    say(summary(front))
+    if output is not None:
+        front.save(output)
+        say(f"Wrote {output}")
+    raise typer.Exit(_EXIT_CODES.get(front.status, ExitCode.STOPPED_EARLY))
+
+
+def _method(name: str | None, settings: dict[str, Any]) -> Method | None:
+    if not settings:
+        return None if name is None else named_method(name)
+    method: Any = named_method(name or "exact-core")
+    for setting in settings.keys() - {field.name for field in dataclasses.fields(method)}:
+        raise OptionError(f"{method.name} does not take --{setting.replace('_', '-')}")
+    return dataclasses.replace(method, **settings)
+
+
+def summary(front: Front) -> str:
+    """Describe a front in a few lines."""
+    kind = "solution" if front.settings.get("all_solutions") else "point"
+    found = f"{len(front):,} {kind}{'' if len(front) == 1 else 's'}"
+    if front.status is Status.INFEASIBLE:
+        verdict = "The model is infeasible: no solution meets every constraint"
+    elif front.complete:
+        verdict = f"{found}: the complete front"
+    else:
+        verdict = f"{found}, {front.proven.sum():,} proven: the front may be incomplete"
+    lines = [verdict, f"{front.method}, {front.seconds:.3g} s, status {front.status}"]
+    if len(front):
+        for name, sense, values in zip(front.objectives, front.senses, front.points.T, strict=True):
+            lines.append(f"  {sense} {name}: {values.min().item():,} to {values.max().item():,}")
+    lines += [
+        f"{name} was rounded to steps of {step:g}." for name, step in front.resolution.items()
+    ]
+    return "\n".join([*lines, *front.notes])

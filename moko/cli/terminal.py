@@ -1,0 +1,30 @@
+"""Exit codes, and text for the terminal."""
+
+import sys
+from enum import IntEnum
+
+
+class ExitCode(IntEnum):
+    """How the command ended."""
+
+    FINISHED = 0
+    FAULT = 1  # the model is infeasible, or a check found a fault
+    BAD_INPUT = 2
+    STOPPED_EARLY = 3
+    INTERRUPTED = 130
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, so that a name from a file cannot steer the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
+def say(text: str) -> None:
+    """Print a result on standard output."""
+    encoding = sys.stdout.encoding or "utf-8"
+    print(printable(text).encode(encoding, "backslashreplace").decode(encoding))
+
+
+def complain(text: str) -> None:
+    """Print an error on standard error."""
+    print(f"error: {printable(text)}", file=sys.stderr)

@@ -1,0 +1,106 @@
+"""Numbers as the user meant them, and whole-number forms of them.
+
+A float stands for its shortest decimal, so 0.1 is exactly one tenth. A float of 16 or 17 digits
+was computed, not typed; where it is within rounding error of a simple number it stands for that,
+so 0.1 + 0.2 is 3/10 and 1 / 3 is a third.
+"""
+
+import math
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Integral, Real
+from typing import NamedTuple, TypeAlias
+
+from moko.errors import ModelError
+
+Exact: TypeAlias = int | Fraction
+
+#: Every sum stays below this, so the difference of two sums fits int64.
+SUM_LIMIT = 2**62
+
+_TYPED_DIGITS = 15
+_NOISE_ULPS = 4
+_SIMPLE_DENOMINATOR = 10_000
+_EXPONENT_LIMIT = 400  # past any float; a larger power of ten would take for ever to expand
+
+
+def exact(value: object, where: str) -> Exact:
+    """Return the number that `value` stands for; `where` names it in an error.
+
+    >>> exact(0.1 + 0.2, "a weight"), exact(2 / 3, "a weight"), exact(4.0, "a weight")
+    (Fraction(3, 10), Fraction(2, 3), 4)
+    """
+    if type(value) is int:
+        return value
+    if isinstance(value, Integral):
+        return int(value)
+    if isinstance(value, Fraction):
+        number = value
+    elif isinstance(value, Real | Decimal):
+        decimal = Decimal(str(value))
+        if not decimal.is_finite() or abs(decimal.adjusted()) > _EXPONENT_LIMIT:
+            raise ModelError(f"{where} is {value}, but must be a finite number")
+        number = Fraction(decimal)
+        if isinstance(value, float) and len(decimal.as_tuple().digits) > _TYPED_DIGITS:
+            number = _without_noise(value, number)
+    else:
+        raise ModelError(f"{where} is {value!r}, but must be a number")
+    return number.numerator if number.denominator == 1 else number
+
+
+def _without_noise(value: float, written: Fraction) -> Fraction:
+    noise = _NOISE_ULPS * math.ulp(value)
+    if noise > _SIMPLE_DENOMINATOR**-2 / 100:  # so coarse that a match would be chance
+        return written
+    for simple in Fraction(f"{value:.12g}"), written.limit_denominator(_SIMPLE_DENOMINATOR):
+        if abs(float(simple) - value) <= noise:
+            return simple
+    return written
+
+
+def plain(number: Exact) -> int | float:
+    """Return `number` as an int where it is whole, and otherwise as the nearest float."""
+    return number.numerator if number.denominator == 1 else float(number)
+
+
+class Whole(NamedTuple):
+    """Numbers written as `multiples` of one `step`, which is exact unless `rounded`."""
+
+    multiples: list[int]
+    step: Fraction
+    rounded: bool
+
+
+def to_whole(numbers: Sequence[Exact], reach: Sequence[int], where: str) -> Whole:
+    """Scale `numbers` to integers whose sum stays in range when each is taken `reach` times.
+
+    Fractions with too many digits are rounded to the finest power of ten that fits.
+    """
+    scale = 1
+    for denominator in {number.denominator for number in numbers}:
+        scale = math.lcm(scale, denominator)
+        if scale.bit_length() > 8 * _EXPONENT_LIMIT:
+            break
+    else:
+        multiples = [number.numerator * (scale // number.denominator) for number in numbers]
+        if _total(multiples, reach) < SUM_LIMIT:
+            return Whole(multiples, Fraction(1, scale), rounded=False)
+
+    largest = Fraction(max(max(numbers), -min(numbers)))
+    digits = 19 - math.floor(math.log10(largest.numerator) - math.log10(largest.denominator))
+    while digits >= 0:
+        multiples = [round(number * 10**digits) for number in numbers]
+        excess = _total(multiples, reach) // SUM_LIMIT
+        if not excess:
+            return Whole(multiples, Fraction(1, 10**digits), rounded=True)
+        digits -= max(1, math.floor(math.log10(excess)))
+    total = Decimal(_total([round(number) for number in numbers], reach))
+    raise ModelError(
+        f"the coefficients of {where} add up to {total:.3g}, too large for exact int64 "
+        f"arithmetic (the limit is 2**62, about {SUM_LIMIT:.1e}). Use a larger unit."
+    )
+
+
+def _total(multiples: Sequence[int], reach: Sequence[int]) -> int:
+    return sum(map(int.__mul__, map(abs, multiples), reach))

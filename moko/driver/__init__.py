@@ -1,0 +1,1 @@
+"""What `solve` does for every method: limits, tasks, progress, checking and filtering."""

@@ -1,0 +1,1 @@
+"""Reading and writing, with one module per format."""

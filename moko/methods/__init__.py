@@ -1,0 +1,1 @@
+"""The methods, and the protocol that a user's own method follows."""

@@ -1,0 +1,117 @@
+"""A problem as free 0-1 items, which is how the native methods see it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from moko.arrays import Array, Bits, Bools, Ints
+from moko.packing import unpack
+from moko.problem import UNLIMITED, Problem
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from moko.driver.search import Search
+
+
+@dataclass(frozen=True, eq=False)
+class Items:
+    """Maximise `profits @ y` over binary y, subject to `weights @ y <= capacity`.
+
+    Fixed variables are gone, and so are rows that no packing can break. An integer variable with
+    a range of r is split into items worth 1, 2, 4, ... of it, which add up to r. Weights may be
+    negative: a lower limit is a negated row, and an equality is two rows.
+
+    Attributes:
+        row: (m,) the problem's constraint that each row comes from.
+        variable, multiple: (n,) item j adds `multiple[j]` to that variable of the problem.
+        base: the problem's solution when no item is packed.
+        offset: (p,) the sums `problem.profits @ base`.
+    """
+
+    problem: Problem
+    profits: Ints
+    weights: Ints
+    capacity: Ints
+    row: Ints
+    variable: Ints
+    multiple: Ints
+    base: Array
+    offset: Ints
+
+    def name(self, item: int) -> str:
+        """Return the name of an item's variable."""
+        return self.problem.variables[self.variable[item]]
+
+    def to_solutions(self, packings: Array) -> Array:
+        """Turn (k, items) zeros and ones into solutions of the problem."""
+        solutions = np.tile(self.base, (len(packings), 1))
+        for j, (variable, multiple) in enumerate(zip(self.variable, self.multiple, strict=True)):
+            solutions[:, variable] += (multiple * packings[:, j]).astype(solutions.dtype)
+        return solutions
+
+    def report(self, search: Search, bits: Bits, proven: ArrayLike = False) -> Ints:
+        """Report packings stored as bits, and return their points `profits @ y`."""
+        if self.problem.is_binary and len(self.variable) == len(self.base):
+            return search.report_bits(bits, proven) - self.offset
+        solutions = self.to_solutions(unpack(bits, len(self.variable)))
+        return search.report(solutions, proven) - self.offset
+
+
+def _in_use(problem: Problem) -> Bools:
+    used = np.any(problem.profits, axis=0)
+    used[problem.rows.column] = True
+    return used
+
+
+def items_obstacle(problem: Problem) -> str | None:
+    """Return why `problem` cannot be written as items, as the end of a sentence, or None."""
+    bounded = np.isfinite(problem.lower) & np.isfinite(problem.upper)
+    for j in np.flatnonzero(_in_use(problem) & ~(problem.integer & bounded)):
+        fault = "has no finite bounds" if problem.integer[j] else "is continuous"
+        return f"needs binary or bounded integer variables, but {problem.variables[j]} {fault}"
+    spans = np.where(bounded & problem.integer, problem.upper - problem.lower, 0)
+    if (problem.lower < 0).any():  # only then can a range be wider than the sums allowed for
+        sizes = np.abs(np.vstack([problem.profits, problem.weights])) @ spans
+        if sizes.max() >= UNLIMITED:
+            return "needs sums below 2**62 over the whole range of each variable"
+    return None
+
+
+def to_items(problem: Problem) -> Items:
+    """Rewrite a problem for which `items_obstacle` is None."""
+    ranged = problem.integer & np.isfinite(problem.lower) & np.isfinite(problem.upper)
+    # Any other variable appears nowhere, and rests as near to 0 as it may.
+    base: Array = np.where(ranged, problem.lower, np.clip(0, problem.lower, problem.upper))
+    whole_base = np.where(ranged, base, 0).astype(np.int64)
+    if problem.integer.all():
+        base = base.astype(np.int8 if problem.is_binary else np.int64)
+    spans = np.where(ranged, problem.upper - problem.lower, 0).clip(0).astype(np.int64)
+
+    counts = np.frexp(spans)[1]
+    variable = np.repeat(np.arange(len(spans)), counts)
+    power = 1 << (np.arange(len(variable)) - np.repeat(np.cumsum(counts) - counts, counts))
+    multiple = np.minimum(power, spans[variable] - power + 1)
+
+    rows = problem.rows
+    row = np.concatenate(
+        [np.flatnonzero(rows.upper < UNLIMITED), np.flatnonzero(rows.lower > -UNLIMITED)]
+    )
+    weights = problem.weights[:, variable] * multiple
+    capacity = problem.capacity - problem.weights @ whole_base
+    binding = weights.clip(0).sum(axis=1) > capacity
+    weights, capacity, row = weights[binding], capacity[binding], row[binding]
+    return Items(
+        problem=problem,
+        profits=np.ascontiguousarray(problem.profits[:, variable] * multiple),
+        weights=np.ascontiguousarray(weights),
+        capacity=np.maximum(capacity, weights.clip(None, 0).sum(axis=1) - 1),
+        row=row,
+        variable=variable,
+        multiple=multiple,
+        base=base,
+        offset=problem.profits @ whole_base,
+    )

@@ -1,0 +1,55 @@
+"""The built-in methods by name, and the choice among them."""
+
+import pkgutil
+
+from moko.errors import MethodError, OptionError
+from moko.methods.protocol import Method
+from moko.problem import Problem
+
+#: Command-line names, and what to call to get each method. Nothing is imported until it is used.
+METHODS = {
+    "exact-core": "moko.methods.exact_core:ExactCore",
+    "epsilon-constraint": "moko.methods.epsilon_constraint:EpsilonConstraint",
+}
+
+
+def named_method(name: str) -> Method:
+    """Return the method with this command-line name, at its default settings."""
+    if name not in METHODS:
+        raise OptionError(f"there is no method {name!r}; choose from {', '.join(METHODS)}")
+    return pkgutil.resolve_name(METHODS[name])()
+
+
+def method_name(method: Method) -> str:
+    """Return the name that labels a method's fronts."""
+    return str(getattr(method, "name", type(method).__name__))
+
+
+def refusal(method: Method, problem: Problem) -> str | None:
+    """Return why `method` does not apply to `problem`, or None if it does."""
+    return method.refusal(problem) if hasattr(method, "refusal") else None
+
+
+def exact_method_for(problem: Problem) -> str:
+    """Return a sentence that names an exact method for `problem`, to end a refusal with."""
+    native = refusal(named_method("exact-core"), problem) is None
+    return f"{'ExactCore' if native else 'EpsilonConstraint'} solves this model."
+
+
+def resolve_method(method: Method | str | None, problem: Problem) -> tuple[Method, str | None]:
+    """Return the method to run, and why it was chosen if the choice was left open."""
+    if method is None:
+        native = named_method("exact-core")
+        obstacle = refusal(native, problem)
+        if obstacle is None:
+            return native, "ExactCore was chosen: it is the fastest exact method for this model."
+        return named_method("epsilon-constraint"), obstacle
+    if isinstance(method, str):
+        method = named_method(method)
+    if isinstance(method, type):
+        raise OptionError(f"method must be an object, not a class: write {method.__name__}()")
+    if not isinstance(method, Method):
+        raise OptionError(f"method must have a run(problem, search), but {method!r} has none")
+    if (obstacle := refusal(method, problem)) is not None:
+        raise MethodError(obstacle)
+    return method, None

@@ -1,0 +1,1 @@
+"""Models: builders that return Pyomo models, and the way from Pyomo to `Problem` and back."""

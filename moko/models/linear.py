@@ -1,0 +1,160 @@
+"""A linear model in exact numbers, and its scaling to a `Problem`."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from moko.decimals import SUM_LIMIT, Exact, exact, to_whole
+from moko.errors import ModelError
+from moko.problem import UNLIMITED, Problem, Rows, Unit
+
+Terms = dict[int, Exact]  # coefficients by column
+
+
+class Variable(NamedTuple):
+    """A variable, binary by default. A bound of None is no bound."""
+
+    name: str
+    lower: Exact | None = 0
+    upper: Exact | None = 1
+    integer: bool = True
+
+
+class Objective(NamedTuple):
+    """`constant + terms`, with the sense "max" or "min"."""
+
+    name: str
+    terms: Terms
+    sense: str = "max"
+    constant: Exact = 0
+
+
+class Constraint(NamedTuple):
+    """`lower <= constant + terms <= upper`. A limit of None is no limit."""
+
+    name: str
+    terms: Terms
+    lower: Exact | None = None
+    upper: Exact | None = None
+    constant: Exact = 0
+
+
+class LinearModel(NamedTuple):
+    """What every reader and builder produces."""
+
+    variables: Sequence[Variable]
+    objectives: Sequence[Objective]
+    constraints: Sequence[Constraint]
+
+
+def to_problem(model: LinearModel) -> Problem:
+    """Scale each objective and row to whole numbers."""
+    variables, objectives, constraints = model
+    if not objectives:
+        raise ModelError("the model has no objective; declare at least one")
+    bounds = np.array([_bounds(variable) for variable in variables], float).reshape(-1, 2)
+    sizes = np.where(np.isfinite(bounds), np.abs(bounds), 1).max(axis=1, initial=1)
+    # A continuous variable's sums are floats, so its size cannot overflow them.
+    reach = [int(size) if v.integer else 1 for v, size in zip(variables, sizes, strict=True)]
+
+    profits = np.zeros((len(objectives), len(variables)), np.int64)
+    objective_units = []
+    for row, objective in zip(profits, objectives, strict=True):
+        columns, where = list(objective.terms), f"objective {objective.name}"
+        whole = to_whole(list(objective.terms.values()), [reach[j] for j in columns], where)
+        if not -SUM_LIMIT < objective.constant < SUM_LIMIT:
+            raise ModelError(f"the constant of {where} is too large for exact int64 arithmetic")
+        sign = 1 if objective.sense == "max" else -1
+        row[columns] = whole.multiples
+        row *= sign
+        objective_units.append(Unit(sign * whole.step, Fraction(objective.constant), whole.rounded))
+
+    scaled = [_scale_row(constraint, variables, reach) for constraint in constraints]
+    return Problem(
+        profits=profits,
+        rows=Rows(
+            start=np.cumsum([0] + [len(row.columns) for row in scaled], dtype=np.int64),
+            column=np.array([j for row in scaled for j in row.columns], np.int64),
+            value=np.array([value for row in scaled for value in row.values], np.int64),
+            lower=np.array([row.lower for row in scaled], np.int64),
+            upper=np.array([row.upper for row in scaled], np.int64),
+        ),
+        lower=bounds[:, 0].copy(),
+        upper=bounds[:, 1].copy(),
+        integer=np.array([variable.integer for variable in variables], bool),
+        variables=tuple(variable.name for variable in variables),
+        objectives=tuple(objective.name for objective in objectives),
+        constraints=tuple(constraint.name for constraint in constraints),
+        objective_units=tuple(objective_units),
+        row_units=tuple(row.unit for row in scaled),
+    )
+
+
+def _bounds(variable: Variable) -> tuple[float, float]:
+    name, lower, upper, integer = variable
+    if integer:
+        lower = None if lower is None else math.ceil(lower)
+        upper = None if upper is None else math.floor(upper)
+        if max(abs(lower or 0), abs(upper or 0)) > 2**53:
+            raise ModelError(f"a bound of integer variable {name} passes 2**53; remove or lower it")
+    return -math.inf if lower is None else float(lower), math.inf if upper is None else float(upper)
+
+
+class _Row(NamedTuple):
+    columns: list[int]
+    values: list[int]
+    lower: int
+    upper: int
+    unit: Unit
+
+
+def _scale_row(constraint: Constraint, variables: Sequence[Variable], reach: list[int]) -> _Row:
+    name, terms, lower, upper, constant = constraint
+    columns = sorted(j for j, value in terms.items() if value)
+    numbers, times = [terms[j] for j in columns], [reach[j] for j in columns]
+    lower = None if lower is None else lower - constant
+    upper = None if upper is None else upper - constant
+    members = [variables[j] for j in columns]
+    # With bounded integers the sum is whole and in range, so limits may be rounded inwards and
+    # clipped. Otherwise they are scaled along with the coefficients.
+    if not all(v.integer and v.lower is not None and v.upper is not None for v in members):
+        limits = [limit for limit in (lower, upper) if limit is not None]
+        numbers, times = numbers + limits, times + [1] * len(limits)
+    whole = to_whole(numbers, times, f"constraint {name}")
+    # Rounding moves a sum by up to half a step for each term; a packing that fits must still fit.
+    give = Fraction(sum(times), 2) if whole.rounded else 0
+    low = -UNLIMITED if lower is None else math.ceil(lower / whole.step - give)
+    high = UNLIMITED if upper is None else math.floor(upper / whole.step + give)
+    low, high = (max(-UNLIMITED, min(limit, UNLIMITED)) for limit in (low, high))
+    unit = Unit(whole.step, Fraction(constant), whole.rounded)
+    return _Row(columns, whole.multiples[: len(columns)], low, high, unit)
+
+
+def from_problem(problem: Problem) -> LinearModel:
+    """Undo `to_problem`: return the model in its own units and senses."""
+
+    def bound(value: float) -> Exact | None:
+        return exact(value, "a bound") if math.isfinite(value) else None
+
+    def limit(value: int, missing: int, unit: Unit) -> Exact | None:
+        return None if value == missing else unit.offset + unit.step * value
+
+    columns = problem.variables, problem.lower, problem.upper, problem.integer.tolist()
+    variables = [
+        Variable(name, bound(lower), bound(upper), integer)
+        for name, lower, upper, integer in zip(*columns, strict=True)
+    ]
+    objectives = []
+    for k, (name, unit) in enumerate(zip(problem.objectives, problem.objective_units, strict=True)):
+        terms: Terms = {j: c * unit.step for j, c in enumerate(problem.profits[k].tolist()) if c}
+        objectives.append(Objective(name, terms, problem.senses[k], unit.offset))
+    start, column, value, lowers, uppers = (array.tolist() for array in problem.rows)
+    constraints = []
+    for i, (name, unit) in enumerate(zip(problem.constraints, problem.row_units, strict=True)):
+        terms = {column[e]: value[e] * unit.step for e in range(start[i], start[i + 1])}
+        limits = limit(lowers[i], -UNLIMITED, unit), limit(uppers[i], UNLIMITED, unit)
+        constraints.append(Constraint(name, terms, *limits, unit.offset))
+    return LinearModel(variables, objectives, constraints)
