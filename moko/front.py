@@ -42,6 +42,11 @@ class Front:
             counters.
         resolution: the step to which coefficients were rounded, for each objective or constraint
             that had more digits than int64 carries. Usually empty.
+        closed: the share of the search that is closed, from 0 to 1, or None if unknown.
+        ceiling: (r, p) values, in the units of `points`, that bound what is missing: every
+            non-dominated point that is not here is no better than one of them. None if unknown.
+        gap: the most by which a missing point can beat its nearest point here, as a share of each
+            objective's range. 0 for a complete front, and None if unknown.
     """
 
     points: Array
@@ -57,6 +62,9 @@ class Front:
     seconds: float
     stats: dict[str, Any]
     resolution: dict[str, float]
+    closed: float | None = None
+    ceiling: Array | None = None
+    gap: float | None = None
     _stored: Array
     _problem: Problem | None = None
     _model: Any = None

@@ -3,40 +3,37 @@
 import itertools
 import json
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import moko
-
-_OUTSIDE = Path(__file__).parents[2] / "shared"
+from benchmarks import instances
 
 
 def data(name):
     """Return the path of a public instance, or skip the test where the collection is absent."""
-    path = _OUTSIDE / "data" / name
+    path = instances.DATA / name
     if not path.exists():
         pytest.skip(f"the public instance {name} is absent")
     return path
 
 
+def instance(name):
+    """Return a public instance as a `Problem`."""
+    data(name)
+    return instances.load(name)
+
+
 def published_front(name):
     """Return the sorted points that are published for an instance."""
-    path = data(name)
-    if path.suffix == ".in":
-        lines = path.read_text().strip().splitlines()
-        lines = lines[int(lines[0].split()[0]) + 3 :]
-    elif path.suffix == ".dat":
-        lines = path.with_suffix(".min").read_text().splitlines()
-    else:
-        lines = data(f"{name}.pareto").read_text().splitlines()
-    return sorted([int(word) for word in line.split()] for line in lines if line.strip())
+    data(name)
+    return instances.published(name)
 
 
 def trap_cases():
     """Return small models that similar tools got wrong, as parameters of a test."""
-    path = _OUTSIDE / "cases.json"
+    path = instances.DATA.parent / "cases.json"
     if not path.exists():
         return [pytest.param(None, marks=pytest.mark.skip(reason="the trap cases are absent"))]
     return [pytest.param(case, id=case["trap"]) for case in json.loads(path.read_text())]

@@ -1,18 +1,20 @@
 """The `moko` command: a thin layer over the library, with one module per subcommand."""
 
 import logging
+import pkgutil
 import sys
 from importlib import metadata
 from typing import Annotated
 
 import typer
 
-from moko.cli import solve
+from moko.cli import commands
 from moko.cli.terminal import ExitCode, complain
 from moko.errors import MokoError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-app.command("solve")(solve.command)
+for _module in pkgutil.iter_modules(commands.__path__):
+    app.command(_module.name)(pkgutil.resolve_name(f"{commands.__name__}.{_module.name}:command"))
 
 
 @app.callback(invoke_without_command=True)

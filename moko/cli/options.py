@@ -12,3 +12,12 @@ TimeLimit = Annotated[float | None, typer.Option(metavar="S", help="Stop after S
 Workers = Annotated[
     int | None, typer.Option(metavar="N", help="Threads to use. By default, one per core.")
 ]
+MemoryLimit = Annotated[
+    str | None, typer.Option(metavar="SIZE", help="Stop before using more, such as 4GB.")
+]
+Checkpoint = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Save progress here, and resume from it.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run the tasks on this Dask scheduler.")
+]

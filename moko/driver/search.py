@@ -66,6 +66,8 @@ class Search:
         self._observer = observer
         self._started = started
         self._notes: list[str] = []
+        self._journal: dict[str, list[Array]] = {}
+        self._ceiling: Callable[[], ArrayLike] | None = None
         self._checker = Checker(problem)
         nothing = self._checker.check(np.zeros((0, len(problem.variables))))
         self._archive = Archive(Entries(*nothing), all_solutions)
@@ -128,6 +130,24 @@ class Search:
             self._notes.append(sentence)
             if warn:
                 _log.warning(sentence)
+
+    def record(self, kind: str, rows: ArrayLike) -> None:
+        """Add rows of numbers to the run's journal, which a checkpoint keeps.
+
+        Record a region as closed only after its solutions have been reported.
+        """
+        self._journal.setdefault(kind, []).append(np.array(rows, ndmin=2))
+
+    def recall(self, kind: str) -> Array:
+        """Return the rows recorded under `kind`, by this run and the runs that it resumes."""
+        return np.concatenate(self._journal.get(kind) or [np.zeros((0, 0), np.int64)])
+
+    def bound_missing(self, ceiling: Callable[[], ArrayLike]) -> None:
+        """Give a function that bounds what is missing, to be called if the run is not complete.
+
+        It returns points such that each missing one is weakly dominated by one of them.
+        """
+        self._ceiling = ceiling
 
     def tasks(
         self, function: Callable[[Shared, Task, Halt], Result], shared: Shared

@@ -10,6 +10,12 @@ from moko.problem import Problem
 METHODS = {
     "exact-core": "moko.methods.exact_core:ExactCore",
     "epsilon-constraint": "moko.methods.epsilon_constraint:EpsilonConstraint",
+    "weighted-sum": "moko.methods.weighted_sum:WeightedSum",
+    "core-heuristic": "moko.methods.core_heuristic:CoreHeuristic",
+    "scatter-search": "moko.methods.scatter_search:ScatterSearch",
+    "scatter-search-published": "moko.methods.scatter_search:ScatterSearch.published",
+    "murty-ranking": "moko.methods.murty_ranking:MurtyRanking",
+    "iso-item": "moko.methods.iso_item:IsoItem",
 }
 
 

@@ -1,21 +1,20 @@
 """`moko solve`."""
 
 import dataclasses
-import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from moko.cli.options import ModelFile, TimeLimit, Workers
+from moko.cli.options import Checkpoint, MemoryLimit, ModelFile, Scheduler, TimeLimit, Workers
+from moko.cli.running import run
 from moko.cli.terminal import ExitCode, say
-from moko.errors import Interrupted, OptionError
+from moko.errors import OptionError
 from moko.files.reading import read
 from moko.files.writing import check_output
 from moko.front import Front, Status
 from moko.methods.protocol import Method
 from moko.methods.registry import METHODS, named_method
-from moko.solve import solve
 
 _EXIT_CODES = {
     Status.FINISHED: ExitCode.FINISHED,
@@ -42,7 +41,10 @@ def command(
         ),
     ] = None,
     time_limit: TimeLimit = None,
+    memory_limit: MemoryLimit = None,
     workers: Workers = None,
+    checkpoint: Checkpoint = None,
+    scheduler: Scheduler = None,
     all_solutions: Annotated[
         bool, typer.Option("--all-solutions", help="List every efficient solution.")
     ] = False,
@@ -53,13 +55,15 @@ def command(
         check_output(output)
         if output.exists() and file.exists() and output.samefile(file):
             raise OptionError(f"--output {output} would overwrite the model; choose another name")
-    problem = read(file)
-    try:
-        front = solve(
-            problem, chosen, time_limit=time_limit, workers=workers, progress=sys.stderr.isatty()
-        )
-    except Interrupted as interrupt:
-        front = interrupt.front
+    front = run(
+        read(file),
+        chosen,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        workers=workers,
+        checkpoint=checkpoint,
+        scheduler=scheduler,
+    )
     say(summary(front))
     if output is not None:
         front.save(output)

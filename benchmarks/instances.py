@@ -1,0 +1,64 @@
+"""Public instances and their published fronts, read in place from a folder outside the project."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+
+import moko
+from moko.models.knapsack import knapsack_problem
+from moko.models.linear import Constraint, LinearModel, Objective, Variable, to_problem
+
+#: The folder that holds `mobkp`, `voptlib`, `zitzler-thiele` and `mavrotas`.
+DATA = Path(os.environ.get("MOKO_DATA", Path(__file__).parents[2] / "shared" / "data"))
+
+
+def load(name: str) -> moko.Problem:
+    """Return the instance at `DATA / name`."""
+    path = DATA / name
+    if path.is_dir():
+        profits, weights, capacity = (_grid(path / f"{part}.csv") for part in "cab")
+        return knapsack_problem(profits, weights, capacity.ravel())
+    if path.parent.name == "SPA":
+        return _set_partitioning(path)
+    return moko.read(path)
+
+
+def published(name: str) -> list[list[int]]:
+    """Return the sorted points that are published for an instance."""
+    path = DATA / name
+    if path.is_dir():
+        return sorted(_grid(path / "pareto_sols.csv").astype(int).tolist())
+    if path.suffix == ".in":
+        lines = path.read_text().strip().splitlines()
+        lines = lines[int(lines[0].split()[0]) + 3 :]
+    elif path.suffix == ".dat":
+        lines = path.with_suffix(".min").read_text().splitlines()
+    elif path.parent.name == "SPA":
+        lines = path.with_name(path.name.replace("bio", "Y_N_")).read_text().splitlines()[2:]
+    else:
+        lines = path.with_name(f"{path.name}.pareto").read_text().splitlines()
+    return sorted([int(float(word)) for word in line.split()] for line in lines if line.strip())
+
+
+def _grid(path: Path) -> np.ndarray:
+    return np.loadtxt(path, delimiter=",", skiprows=1, ndmin=2)[:, 1:]
+
+
+def _set_partitioning(path: Path) -> moko.Problem:
+    numbers = map(int, path.read_text().split())
+    rows: list[dict[int, int]] = [{} for _ in range(next(numbers))]
+    costs = []
+    for j in range(next(numbers)):
+        costs.append((next(numbers), next(numbers)))
+        for _ in range(next(numbers)):
+            rows[next(numbers) - 1][j] = 1
+    model = LinearModel(
+        [Variable(f"x[{j}]") for j in range(len(costs))],
+        [
+            Objective(f"cost[{k}]", dict(enumerate(row)), "min", 0)
+            for k, row in enumerate(zip(*costs, strict=True))
+        ],
+        [Constraint(f"cover[{i}]", row, lower=1, upper=1) for i, row in enumerate(rows)],
+    )
+    return to_problem(model)

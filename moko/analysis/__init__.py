@@ -1,0 +1,1 @@
+"""Validation, comparison, indicators, cores and structure."""
