@@ -4,15 +4,27 @@ from __future__ import annotations
 
 import operator
 import os
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from moko import choosing
 from moko.arrays import Array, Bools
-from moko.errors import ModelError, OptionError
+from moko.choosing import PerObjective
+from moko.errors import ModelError, MokoError, OptionError
+from moko.names import labels
 from moko.packing import unpack
 from moko.problem import Problem
+from moko.usage import Usage, limits
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_BLOCK_VALUES = 2**22
 
 
 class Status(StrEnum):
@@ -80,6 +92,21 @@ class Front:
         state = "complete" if self.complete else f"not complete, {self.proven.sum()} proven"
         return f"<Front of {len(self)} points by {self.method}: {self.status}, {state}>"
 
+    def _repr_html_(self) -> str:
+        from moko.plots.notebook import front_html
+
+        return front_html(self)
+
+    @property
+    def fingerprint(self) -> str | None:
+        """The `Problem.fingerprint` of what was solved."""
+        return None if self._problem is None else self._problem.fingerprint
+
+    @cached_property
+    def item_names(self) -> tuple[str, ...]:
+        """`variables` as a person reads them: `Depot` for `x[Depot]`."""
+        return labels(self.variables)
+
     @cached_property
     def solutions(self) -> Array:
         """(k, n) values of `variables`: int8 for binaries, int64 for integers, else float64."""
@@ -89,9 +116,19 @@ class Front:
 
     def solution(self, i: int) -> Array:
         """Return `solutions[i]` without expanding the other solutions."""
+        return unpack(self._stored[[self._position(i)]], len(self.variables))[0]
+
+    def _position(self, i: int) -> int:
         if not hasattr(i, "__index__") or not -len(self) <= operator.index(i) < len(self):
             raise OptionError(f"there is no solution {i!r}: the front has {len(self)}, from 0")
-        return unpack(self._stored[[i]], len(self.variables))[0]
+        return operator.index(i) % len(self)
+
+    def _blocks(self) -> Iterator[tuple[Array, Array]]:
+        """Yield points and their solutions, expanding only a few megabytes at a time."""
+        size = 1 + _BLOCK_VALUES // max(1, len(self.variables))
+        for start in range(0, len(self), size):
+            part = slice(start, start + size)
+            yield self.points[part], unpack(self._stored[part], len(self.variables))
 
     def load(self, i: int, model: Any = None) -> None:
         """Write solution `i` into the Pyomo model that was solved, or into `model`.
@@ -108,6 +145,7 @@ class Front:
                 "pass one, as in front.load(i, problem.to_pyomo())"
             )
         targets = {variable.name: variable for variable in model_variables(model)}
+        targets = dict(zip(labels(list(targets)), targets.values(), strict=True)) | targets
         for name in self.variables:
             if name not in targets:
                 raise ModelError(f"the model has no variable {name}, so nothing was loaded")
@@ -120,3 +158,91 @@ class Front:
         from moko.files.writing import write_front
 
         write_front(self, path)
+
+    def plot(self, kind: str | None = None, *, ax: Axes | None = None) -> Axes:
+        """Draw the front, as `moko.plots.front` does."""
+        from moko.plots.fronts import front
+
+        return front(self, kind, ax=ax)
+
+    def to_frame(self) -> Any:
+        """Return a pandas data frame with a row per point: the objectives, then the variables."""
+        try:
+            import pandas as pd
+        except ImportError as error:
+            raise MokoError("to_frame needs pandas, which is not installed") from error
+        parts = (self.points, self.objectives), (self.solutions, self.variables)
+        frames = [pd.DataFrame(values, columns=list(names), copy=True) for values, names in parts]
+        return pd.concat(frames, axis=1).rename_axis("point")
+
+    def take(self, positions: Iterable[int]) -> Front:
+        """Return a front of the points at these positions, in this front's order."""
+        kept = np.array(sorted({self._position(i) for i in positions}), int)
+        if len(kept) == len(self):
+            return self
+        whole = "the complete front" if self.complete else "a larger set"
+        return replace(
+            self,
+            points=self.points[kept],
+            proven=self.proven[kept],
+            _stored=self._stored[kept],
+            complete=False,
+            closed=None,
+            ceiling=None,
+            gap=None,
+            notes=(*self.notes, f"A selection of {len(kept):,} from {whole} of {len(self):,}."),
+        )
+
+    def filter(
+        self, *, at_least: PerObjective | None = None, at_most: PerObjective | None = None
+    ) -> Front:
+        """Return the points within bounds, as in `filter(at_most={"risk": 20})`."""
+        return self.take(np.flatnonzero(choosing.within(self, at_least, at_most)))
+
+    def spread(self, count: int) -> Front:
+        """Return `count` points that cover the front evenly, its ends included."""
+        return self.take(choosing.spread(self, count))
+
+    def best(self, weights: PerObjective, *, scaled: bool = False) -> int:
+        """Return the position of the point with the best weighted sum.
+
+        A weight is the worth of one unit of its objective or, with `scaled`, of the objective's
+        whole range on this front. A minimised objective counts against the sum.
+        """
+        return choosing.best(self, weights, scaled)
+
+    def nearest(self, reference: PerObjective, *, scaled: bool = True) -> int:
+        """Return the position of the point nearest to `reference`.
+
+        With `scaled`, distances count as shares of each objective's range, so units do not matter.
+        """
+        return choosing.nearest(self, reference, scaled)
+
+    def knee(self) -> int:
+        """Return the position of the point where the front bulges most towards the ideal."""
+        return choosing.knee(self)
+
+    def chosen(self, i: int) -> dict[str, float]:
+        """Return the items of solution `i`, each with its value, which is 1 for a binary."""
+        values = self.solution(i).tolist()
+        return {name: v for name, v in zip(self.item_names, values, strict=True) if v}
+
+    def difference(self, i: int, j: int) -> dict[str, tuple[float, float]]:
+        """Return the items on which solutions `i` and `j` differ, with their value in each."""
+        rows = self.item_names, self.solution(i).tolist(), self.solution(j).tolist()
+        return {name: (a, b) for name, a, b in zip(*rows, strict=True) if a != b}
+
+    def frequency(self) -> dict[str, float]:
+        """Return for each item the share of the solutions that choose it."""
+        counts = np.zeros(len(self.variables))
+        for _, solutions in self._blocks():
+            counts += np.count_nonzero(solutions, axis=0)
+        return dict(zip(self.item_names, (counts / max(1, len(self))).tolist(), strict=True))
+
+    def usage(self, i: int) -> list[Usage]:
+        """Return how much of each limit solution `i` uses."""
+        solution = self.solution(i)[None]
+        return [
+            Usage(limit.name, limit.used(solution).item(), limit.lower, limit.upper)
+            for limit in limits(self._problem)
+        ]

@@ -3,6 +3,8 @@
 import sys
 from enum import IntEnum
 
+from moko import names
+
 
 class ExitCode(IntEnum):
     """How the command ended."""
@@ -16,7 +18,7 @@ class ExitCode(IntEnum):
 
 def printable(text: str) -> str:
     """Spell out control characters, so that a name from a file cannot steer the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+    return "\n".join(map(names.printable, text.split("\n")))
 
 
 def say(text: str) -> None:

@@ -2,16 +2,37 @@
 
 import csv
 import io
+import re
 from typing import BinaryIO
 
+import numpy as np
+
 from moko.front import Front
+
+# Where the list separator is a semicolon, a spreadsheet starts a new cell after each one.
+_FORMULA = re.compile(r"(^|(?<=[;\t\r\n]))(?=\s*[=+\-@])")
+
+
+def inert(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula.
+
+    >>> inert("=1+1"), inert("a-b")
+    ("'=1+1", 'a-b')
+    """
+    return _FORMULA.sub("'", text)
 
 
 def write(front: Front, file: BinaryIO) -> None:
     """Write the front."""
-    text = io.TextIOWrapper(file, encoding="utf-8", newline="")
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([*front.objectives, *front.variables])
-    for i, point in enumerate(front.points.tolist()):
-        writer.writerow(point + front.solution(i).tolist())
-    text.detach()
+    header = io.StringIO()
+    csv.writer(header).writerow(map(inert, front.objectives + front.variables))
+    file.write(header.getvalue().removesuffix("\r\n").encode(errors="replace") + b"\n")
+    for points, solutions in front._blocks():
+        if solutions.dtype == np.int8:
+            cells = np.full((*solutions.shape, 2), ord(","), np.uint8)
+            cells[:, :, 1] = solutions + ord("0")
+            tails = [row.tobytes() for row in cells]
+        else:
+            tails = ["".join(f",{v}" for v in row).encode() for row in solutions.tolist()]
+        for point, tail in zip(points.tolist(), tails, strict=True):
+            file.write(",".join(map(str, point)).encode() + tail + b"\n")

@@ -7,9 +7,11 @@ k                               (optional: the number of points, then one line f
 """
 
 import itertools
+from collections.abc import Iterator
 
 from moko.decimals import Exact
 from moko.errors import FileError
+from moko.files.knapsack_text import knapsack_text
 from moko.files.tokens import data_lines, parse_count, parse_number, truncated
 from moko.models.knapsack import knapsack_problem
 from moko.problem import Problem
@@ -43,3 +45,11 @@ def parse(text: str) -> Problem:
         raise FileError(f"line {line}: more items follow than the {items} that the file announces")
     weights, *profits = zip(*rows, strict=True)
     return knapsack_problem(profits, weights, capacity)
+
+
+def spell(problem: Problem) -> Iterator[str]:
+    """Yield the lines of the problem's file."""
+    profits, weights, capacity = knapsack_text(problem, "mobkp", constraints=1)
+    yield f"{len(weights[0])} {len(profits)}"
+    yield capacity[0]
+    yield from map(" ".join, zip(*weights, *profits, strict=True))

@@ -1,10 +1,16 @@
-"""Read a user's file as text."""
+"""Read a user's file, within a limit on its size, and decode it."""
 
 import codecs
+import logging
 import os
+import re
+import stat
 from pathlib import Path
 
-from moko.errors import FileError
+from moko.errors import FileError, OptionError
+
+#: The largest model or table that is read.
+MAX_FILE_BYTES = 256 * 2**20
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -12,19 +18,70 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_SAMPLE = 2**16
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
+_log = logging.getLogger("moko")
+
+
+def read_bytes(path: str | os.PathLike[str], limit: int | None = None) -> bytes:
+    """Return the content of a file or a pipe that holds at most `limit` bytes."""
+    limit = MAX_FILE_BYTES if limit is None else limit
+    if not isinstance(path, str | os.PathLike):
+        raise OptionError(f"expected the path of a file, but got {type(path).__name__}")
+    try:
+        with Path(path).open("rb") as file:
+            status = os.fstat(file.fileno())
+            if status.st_size <= limit:
+                data = file.read() if stat.S_ISREG(status.st_mode) else file.read(limit + 1)
+                if len(data) <= limit:
+                    return data
+    except (OSError, ValueError) as error:
+        raise FileError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from error
+    raise FileError(f"{path} is larger than the limit of {limit // 2**20:,} MB")
 
 
 def read_text(path: str | os.PathLike[str]) -> str:
     """Return the text of a file that is not empty, with `\\n` line ends."""
+    return decode(read_bytes(path), path)
+
+
+def decode(data: bytes, path: str | os.PathLike[str], encoding: str | None = None) -> str:
+    """Return the text of the file at `path`, which holds `data`, with `\\n` line ends."""
+    named = encoding or _unicode_form(data)
     try:
-        data = Path(path).read_bytes()
-    except OSError as error:
-        raise FileError(f"cannot read {path}: {error.strerror}") from error
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
+        text = data.decode(named or "utf-8")
+    except LookupError as error:
+        raise OptionError(f"there is no text encoding {encoding!r}") from error
+    except UnicodeError as error:
+        if named:
+            raise FileError(f"{path} is not valid {named} text: {error}") from error
+        text = data.decode(_code_page(data, path), errors="replace")
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if not text.strip():
         raise FileError(f"{path} is empty")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unicode_form(data: bytes) -> str | None:
+    for mark, name in (*_MARKS, (codecs.BOM_UTF8, "utf-8")):
+        if data.startswith(mark):
+            return name
+    head = data[:_SAMPLE]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if abs(odd - even) > len(head) / 8:  # the high bytes of digits and separators
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _code_page(data: bytes, path: str | os.PathLike[str]) -> str:
+    """Western text has accents here and there; other scripts have whole words outside ASCII."""
+    name = "cp1252"
+    if word := re.search(rb"[\x80-\xff]{4}", data):
+        import charset_normalizer
+
+        start = data.rfind(b"\n", 0, word.start()) + 1
+        sample = data[start : start + _SAMPLE].rpartition(b"\n")[0] or data[start:]
+        guess = charset_normalizer.from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best()
+        name = name if guess is None else guess.encoding
+    _log.info("%s is not UTF-8, and was read as %s.", path, name)
+    return name

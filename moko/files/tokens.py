@@ -1,13 +1,13 @@
-"""Read the numbers of an instance file one by one, with errors that name the line."""
+"""The numbers of a model file: read with errors that name the line, and written exactly."""
 
 import re
 from collections.abc import Iterator
-from decimal import Decimal
+from decimal import Context, Decimal, Inexact
 
 from moko.decimals import Exact, exact
 from moko.errors import FileError
 
-_NUMBER = re.compile(r"[+-]?([0-9]{1,200}\.?[0-9]{0,200}|\.[0-9]{1,200})([eE][+-]?[0-9]{1,2})?")
+_NUMBER = re.compile(r"[+-]?([0-9]{1,200}\.?[0-9]{0,200}|\.[0-9]{1,200})([eE][+-]?[0-9]{1,3})?")
 
 
 def data_lines(text: str) -> Iterator[tuple[int, list[str]]]:
@@ -21,7 +21,23 @@ def parse_number(word: str, line: int, what: str) -> Exact:
     """Return the number that `word` spells."""
     if not _NUMBER.fullmatch(word):
         raise FileError(f"line {line}: expected a number for {what}, but found {word[:40]!r}")
-    return int(word) if word.isdigit() else exact(Decimal(word), what)
+    return spelled_number(word, f"{what} in line {line}")
+
+
+def spelled_number(word: str, what: str) -> Exact:
+    """Return the value of a well-formed number. A printed float is read as that float would be."""
+    if word.isdigit():
+        return int(word)
+    decimal = Decimal(word)
+    return exact(float(word) if len(word) > 16 and repr(float(word)) == word else decimal, what)
+
+
+def number_text(number: Exact) -> str:
+    """Write a number exactly, or as the nearest float if its decimals never end."""
+    try:
+        return format(Context(200, traps=[Inexact]).divide(*number.as_integer_ratio()), "f")
+    except Inexact:
+        return repr(float(number))
 
 
 def parse_count(word: str, line: int, what: str, least: int = 1) -> int:

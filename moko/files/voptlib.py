@@ -4,8 +4,11 @@ It holds n, p and k; the n profits of each of p objectives; then for each of k c
 weights and its capacity. Lines that start with `#` are comments.
 """
 
+from collections.abc import Iterator
+
 from moko.decimals import Exact
 from moko.errors import FileError
+from moko.files.knapsack_text import knapsack_text
 from moko.files.tokens import data_lines, parse_count, parse_number, truncated
 from moko.models.knapsack import knapsack_problem
 from moko.problem import Problem
@@ -41,3 +44,13 @@ def parse(text: str) -> Problem:
     if (extra := next(words, None)) is not None:
         raise FileError(f"line {extra[1]}: more numbers follow the last capacity")
     return knapsack_problem(profits, weights, capacity)
+
+
+def spell(problem: Problem) -> Iterator[str]:
+    """Yield the lines of the problem's file."""
+    profits, weights, capacity = knapsack_text(problem, "vOptLib")
+    yield from ("# N", str(len(profits[0])), "# P", str(len(profits)), "# K", str(len(weights)))
+    for k, row in enumerate(profits, 1):
+        yield from ("", f"# Objective {k}", *row)
+    for i, (row, limit) in enumerate(zip(weights, capacity, strict=True), 1):
+        yield from ("", f"# Constraint {i}", *row, "", f"# Capacity {i}", limit)

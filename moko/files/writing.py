@@ -7,15 +7,28 @@ from pathlib import Path
 from moko.errors import FileError
 from moko.files.atomic import check_writable, replace_file
 from moko.front import Front
+from moko.problem import Problem
 
-_WRITERS = {".csv": "moko.files.front_csv:write"}
+_WRITERS = {
+    ".csv": "moko.files.front_csv:write",
+    ".xlsx": "moko.files.front_xlsx:write",
+    ".json": "moko.files.front_json:write",
+    ".png": "moko.plots.images:write_png",
+    ".svg": "moko.plots.images:write_svg",
+    ".pdf": "moko.plots.images:write_pdf",
+}
 
 
-def check_output(path: str | os.PathLike[str]) -> None:
-    """Refuse a path that a front could not be written to."""
-    if Path(path).suffix.lower() not in _WRITERS:
+def check_output(path: str | os.PathLike[str], problem: Problem | None = None) -> None:
+    """Refuse a path that a front, of `problem` if that is given, could not be written to."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in _WRITERS:
         raise FileError(f"cannot write {path}: its extension must be one of {', '.join(_WRITERS)}")
     check_writable(path)
+    if suffix == ".xlsx" and problem is not None:
+        from moko.files.front_xlsx import check_size
+
+        check_size(0, len(problem.objectives + problem.variables))
 
 
 def write_front(front: Front, path: str | os.PathLike[str]) -> None:

@@ -10,9 +10,11 @@ knapsack 1:
 """
 
 import re
+from collections.abc import Iterator
 
 from moko.decimals import Exact
 from moko.errors import FileError
+from moko.files.knapsack_text import knapsack_text
 from moko.files.tokens import data_lines, parse_count, parse_number, truncated
 from moko.models.knapsack import knapsack_problem
 from moko.problem import Problem
@@ -64,3 +66,18 @@ def parse(text: str) -> Problem:
     if (extra := next(lines, None)) is not None:
         raise FileError(f"line {extra[0]}: more follows than the title announces")
     return knapsack_problem(profits, weights, capacity)
+
+
+def spell(problem: Problem) -> Iterator[str]:
+    """Yield the lines of the problem's file."""
+
+    def signed(number: str) -> str:
+        return number if number.startswith("-") else f"+{number}"
+
+    count = len(problem.objectives)
+    profits, weights, capacity = knapsack_text(problem, "Zitzler-Thiele", constraints=count)
+    yield f"knapsack problem specification ({count} knapsacks, {len(profits[0])} items)"
+    for k in range(count):
+        yield from ("=", f"knapsack {k + 1}:", f" capacity: {signed(capacity[k])}")
+        for j, (weight, profit) in enumerate(zip(weights[k], profits[k], strict=True), 1):
+            yield from (f" item {j}:", f"  weight: {signed(weight)}", f"  profit: {signed(profit)}")

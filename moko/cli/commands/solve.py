@@ -12,9 +12,10 @@ from moko.cli.terminal import ExitCode, say
 from moko.errors import OptionError
 from moko.files.reading import read
 from moko.files.writing import check_output
-from moko.front import Front, Status
+from moko.front import Status
 from moko.methods.protocol import Method
 from moko.methods.registry import METHODS, named_method
+from moko.summary import summary
 
 _EXIT_CODES = {
     Status.FINISHED: ExitCode.FINISHED,
@@ -78,23 +79,3 @@ def _method(name: str | None, settings: dict[str, Any]) -> Method | None:
     for setting in settings.keys() - {field.name for field in dataclasses.fields(method)}:
         raise OptionError(f"{method.name} does not take --{setting.replace('_', '-')}")
     return dataclasses.replace(method, **settings)
-
-
-def summary(front: Front) -> str:
-    """Describe a front in a few lines."""
-    kind = "solution" if front.settings.get("all_solutions") else "point"
-    found = f"{len(front):,} {kind}{'' if len(front) == 1 else 's'}"
-    if front.status is Status.INFEASIBLE:
-        verdict = "The model is infeasible: no solution meets every constraint"
-    elif front.complete:
-        verdict = f"{found}: the complete front"
-    else:
-        verdict = f"{found}, {front.proven.sum():,} proven: the front may be incomplete"
-    lines = [verdict, f"{front.method}, {front.seconds:.3g} s, status {front.status}"]
-    if len(front):
-        for name, sense, values in zip(front.objectives, front.senses, front.points.T, strict=True):
-            lines.append(f"  {sense} {name}: {values.min().item():,} to {values.max().item():,}")
-    lines += [
-        f"{name} was rounded to steps of {step:g}." for name, step in front.resolution.items()
-    ]
-    return "\n".join([*lines, *front.notes])

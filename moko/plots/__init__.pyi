@@ -1,0 +1,1 @@
+from .fronts import front as front

@@ -1,0 +1,155 @@
+"""Figures of one front."""
+
+import itertools
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+
+from moko.arrays import Array, Bools
+from moko.choosing import shares
+from moko.decimals import exact
+from moko.errors import OptionError
+from moko.front import Front
+from moko.plots import style
+from moko.summary import amount, verdict
+
+_MATRIX_UP_TO = 4
+_PROVEN: dict[str, Any] = {"marker": "o", "color": style.BLUE, "markeredgewidth": 0}
+_UNSUPPORTED: dict[str, Any] = {"marker": "D", "color": style.ORANGE, "markeredgewidth": 0}
+_UNPROVEN: dict[str, Any] = {"marker": "x", "color": "black", "markeredgewidth": 0.9}
+
+
+def front(front: Front, kind: str | None = None, *, ax: Axes | None = None) -> Axes:
+    """Draw a front, and return the axes; their `figure` has `savefig`.
+
+    Args:
+        kind: "staircase", the default for two objectives; "matrix", a scatter plot of each pair,
+            the default for three or four; or "parallel" coordinates.
+        ax: where to draw. By default, in a new pyplot figure. A matrix divides the place of `ax`,
+            and returns its top left axes.
+    """
+    count = len(front.objectives)
+    if kind is None:
+        kind = "staircase" if count == 2 else "matrix" if 2 < count <= _MATRIX_UP_TO else "parallel"
+    kinds = {"staircase": _staircase, "matrix": _matrix, "parallel": _parallel}
+    if kind not in kinds:
+        raise OptionError(f"there is no kind of figure {kind!r}; choose from {', '.join(kinds)}")
+    if (kind == "staircase" and count != 2) or (kind == "matrix" and count < 2):
+        raise OptionError(f"a {kind} does not suit a front of {count} objectives; use 'parallel'")
+    ax = kinds[kind](front, style.new_axes(ax))
+    title = ax.set_title(verdict(front), loc="left", fontsize="medium")
+    title.set_in_layout(kind != "matrix" or count == 2)
+    return ax
+
+
+def supported(front: Front) -> Bools:
+    """Mark the points of a front of two objectives that are the best for some weights."""
+    sign = (front.senses[0] == "max") * 2 - 1, (front.senses[1] == "max") * 2 - 1
+    gains = [
+        (sign[0] * exact(x, "a value"), sign[1] * exact(y, "a value"))
+        for x, y in front.points.tolist()
+    ]
+    hull: list[Any] = []
+    for x, y in sorted(set(gains)):
+        while len(hull) > 1:
+            (x0, y0), (x1, y1) = hull[-2:]
+            if (y1 - y0) * (x - x0) >= (y - y0) * (x1 - x0):
+                break
+            hull.pop()
+        hull.append((x, y))
+    on_hull = set(hull)
+    return np.array([point in on_hull for point in gains], bool)
+
+
+def steps(ax: Axes, front: Front, colour: str) -> None:
+    """Draw the edge of the region that a front of two objectives dominates."""
+    where = "steps-pre" if front.senses[0] == "max" else "steps-post"
+    crowded = len(front) > style.RASTER_FROM
+    ax.plot(*front.points.T, drawstyle=where, color=colour, linewidth=0.8, rasterized=crowded)
+
+
+def marks(ax: Axes, points: Array, label: str, size: float, **look: Any) -> None:
+    """Draw points, if there are any, under one entry of the legend."""
+    if len(points):
+        crowded = len(points) > style.RASTER_FROM
+        ax.plot(*points.T, linestyle="", markersize=size, label=label, rasterized=crowded, **look)
+
+
+def _staircase(front: Front, ax: Axes) -> Axes:
+    steps(ax, front, style.GREY)
+    points, proven, size = front.points, front.proven, style.marker_size(front)
+    on_hull = supported(front)
+    among = "" if front.complete else " among these"
+    marks(ax, points[proven & on_hull], f"supported{among}", max(size, 3.5), zorder=3, **_PROVEN)
+    marks(ax, points[proven & ~on_hull], "unsupported", 0.85 * size, **_UNSUPPORTED)
+    marks(ax, points[~proven], "not proven", size, **_UNPROVEN)
+    if not front.complete and front.ceiling is not None:
+        finite = front.ceiling[np.isfinite(front.ceiling).all(axis=1)]
+        marks(ax, finite, "bound on missing points", size, marker="+", color=style.PURPLE)
+    style.dress(ax, *style.axis_titles(front.objectives, front.senses))
+    style.legend(ax, front)
+    return ax
+
+
+def _matrix(front: Front, ax: Axes) -> Axes:
+    figure, place, side = ax.figure, ax.get_subplotspec(), len(front.objectives) - 1
+    if place is None:
+        raise OptionError("a matrix needs axes that are a subplot")
+    grid = place.subgridspec(side, side)
+    ax.remove()
+    titles = style.axis_titles(front.objectives, front.senses, 50 // side)
+    size = 0.8 * style.marker_size(front)
+    cells = {}
+    for column, row in itertools.combinations_with_replacement(range(side), 2):
+        cell = cells[row, column] = figure.add_subplot(grid[row, column])
+        pairs = front.points[:, [column, row + 1]]
+        marks(cell, pairs[front.proven], "proven", size, **_PROVEN)
+        marks(cell, pairs[~front.proven], "not proven", size, **_UNPROVEN)
+        bottom, left = row == side - 1, column == 0
+        style.dress(cell, titles[column] * bottom, titles[row + 1] * left, ticks=4)
+        cell.tick_params(labelbottom=bottom, labelleft=left, labelsize="small")
+    if not front.proven.all():
+        style.legend(cells[0, 0], front, loc="upper left", bbox_to_anchor=(1, 1))
+        if box := cells[0, 0].get_legend():
+            box.set_in_layout(side == 1)
+    # The title is wider than its cell, so an empty one keeps its room in the layout.
+    cells[0, 0].set_title(" ")
+    return cells[0, 0]
+
+
+def _parallel(front: Front, ax: Axes) -> Axes:
+    """Each objective runs from its worst value at the bottom to its best at the top."""
+    count = len(front.objectives)
+    ax.set_xticks(range(count), style.axis_titles(front.objectives, front.senses, 70 // count))
+    ax.set(xlim=(-0.4, count - 0.6), ylim=(-0.08, 1.08))
+    ax.set_yticks([0, 1], ["worst", "best"])
+    ax.spines[:].set_visible(False)
+    ax.tick_params(length=0)
+    if not len(front):
+        return ax
+    heights = shares(front)
+    lines = np.stack([np.broadcast_to(np.arange(count), heights.shape), heights], axis=2)
+    opacity = min(0.9, max(0.05, 6 / len(front) ** 0.5))
+    for kept, label, colour, dashes in (
+        (front.proven, "proven", style.BLUE, "-"),
+        (~front.proven, "not proven", style.VERMILION, "--"),
+    ):
+        if kept.any():
+            look: dict[str, Any] = {"color": colour, "linestyle": dashes, "linewidth": 0.8}
+            crowded = lines.size > 2 * style.RASTER_FROM
+            ax.add_collection(
+                LineCollection(list(lines[kept]), alpha=opacity, rasterized=crowded, **look)
+            )
+            ax.plot([], [], label=label, **look)
+    ax.vlines(range(count), 0, 1, color=style.GREY, linewidth=1)
+    for k, values in enumerate(front.points.T):
+        for i, height, align in (
+            (heights[:, k].argmin(), -0.01, "top"),
+            (heights[:, k].argmax(), 1.01, "bottom"),
+        ):
+            ax.text(k, height, amount(values[i].item()), ha="center", va=align, size="small")
+    if not front.proven.all():
+        style.legend(ax, front, loc="upper left", bbox_to_anchor=(1, 1))
+    return ax

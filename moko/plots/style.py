@@ -1,0 +1,85 @@
+"""What the figures share: colours, markers, and text that stays text."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import Formatter, MaxNLocator
+
+from moko.front import Front
+from moko.names import labels, printable
+
+#: Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = COLOURS = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#E69F00",
+    "#56B4E9",
+)
+GREY = "#707070"
+SIZE = 7, 4.8
+
+#: Above this many marks, a vector file holds them as one image.
+RASTER_FROM = 5000
+
+
+def new_axes(ax: Axes | None) -> Axes:
+    """Return `ax`, or else the axes of a new pyplot figure."""
+    if ax is not None:
+        return ax
+    import matplotlib.pyplot as plt
+
+    return plt.figure(figsize=SIZE, layout="constrained").add_subplot()
+
+
+def literal(text: str, width: int = 60) -> str:
+    """Return the user's text in a form that matplotlib draws as it is, with no mathematics."""
+    lines = textwrap.wrap(printable(text), width, max_lines=3, placeholder="...")
+    return "\n".join(lines).replace("$", r"\$")
+
+
+def axis_titles(names: Sequence[str], senses: Sequence[str], width: int = 60) -> list[str]:
+    """Return each objective's name with its sense."""
+    pairs = zip(labels(names), senses, strict=True)
+    return [f"{literal(name, width)} ({sense})" for name, sense in pairs]
+
+
+def marker_size(front: Front) -> float:
+    """Return a diameter in points that shrinks as the points get crowded."""
+    return min(6.0, max(1.5, 45 / (1 + len(front)) ** 0.4))
+
+
+class _Amounts(Formatter):
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self.fix_minus(f"{x + 0.0:,.12g}")
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        noise = 1e-9 * (max(values) - min(values)) if len(values) else 0
+        return [self(0 if abs(value) < noise else value) for value in values]
+
+
+def dress(ax: Axes, x_title: str, y_title: str, *, ticks: int = 6) -> None:
+    """Give axes their titles, a light grid, and whole amounts with no offset as ticks."""
+    ax.set_xlabel(x_title)
+    ax.set_ylabel(y_title)
+    for axis in ax.xaxis, ax.yaxis:
+        axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
+        axis.set_major_formatter(_Amounts())
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(color="#e8e8e8", linewidth=0.6)
+    ax.set_axisbelow(True)
+
+
+def legend(ax: Axes, front: Front, **placing: Any) -> None:
+    """Add a legend in the corner that lies beyond a front of two objectives."""
+    if handles := [line for line in ax.lines if not str(line.get_label()).startswith("_child")]:
+        across, up = (sense == "max" for sense in (*front.senses, "max")[:2])
+        corner = f"{'upper' if up else 'lower'} {'right' if across else 'left'}"
+        titles = [str(line.get_label()) for line in handles]
+        placing.setdefault("loc", corner)
+        box = ax.legend(handles, titles, frameon=False, **placing)
+        for line in box.get_lines():
+            line.set_markersize(6)
