@@ -45,6 +45,12 @@ class Checker:
         self._columns = _Columns(start, row[order], value[order])
         self._required, self._allowed = pack(np.array([problem.lower > 0, problem.upper > 0]))
 
+    def nothing(self) -> Checked:
+        """Check no solution, which gives the form of the arrays and loads the kernel."""
+        if self._problem.is_binary:
+            return self.check_bits(np.zeros((0, len(self._allowed)), np.uint64))
+        return self.check(np.zeros((0, len(self._problem.variables))))
+
     def check(self, solutions: Array) -> Checked:
         """Check a (k, n) array of numbers."""
         problem = self._problem

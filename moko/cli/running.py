@@ -1,13 +1,21 @@
 """Run a solve for the command line, so that whatever stops it, a front comes back."""
 
+import logging
+import re
 import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from moko.errors import Interrupted
+from moko.errors import Interrupted, OptionError
 from moko.front import Front
 from moko.methods.protocol import Method
 from moko.solve import solve
+
+_SIZE = re.compile(r"(\d+\.?\d*(?:e\d+)?|\.\d+)\s*(?:([kmgt])(i?))?b?", re.IGNORECASE)
+_CONNECT_SECONDS = 10.0
 
 
 def run(
@@ -20,10 +28,61 @@ def run(
     checkpoint: Path | None = None,
     scheduler: str | None = None,
 ) -> Front:
-    """Solve with the command's options, and return the front even after Ctrl-C."""
+    """Solve with the command's options, and return the front even after Ctrl-C or SIGTERM."""
+    started = time.perf_counter()
+    memory = None if memory_limit is None else parse_size(memory_limit)
+    with _connect(scheduler) as client:
+        if client is not None and time_limit is not None and time_limit > 0:
+            time_limit = max(0, time_limit - (time.perf_counter() - started))
+        try:
+            return solve(
+                model,
+                method,
+                time_limit=time_limit,
+                memory_limit=memory,
+                workers=workers,
+                progress=sys.stderr.isatty(),
+                checkpoint=checkpoint,
+                executor=client,
+            )
+        except Interrupted as interrupt:
+            return interrupt.front
+
+
+def parse_size(text: str) -> float:
+    """Return the bytes of a size.
+
+    >>> [parse_size(text) for text in ("4GB", "1.5 g", "2MiB", "1000")]
+    [4000000000.0, 1500000000.0, 2097152.0, 1000.0]
+    """
+    if (match := _SIZE.fullmatch(text.strip())) is None:
+        raise OptionError(f"--memory-limit takes a size such as 500MB or 4GB, not {text!r}")
+    number, prefix, binary = match.groups()
+    return float(number) * (1024 if binary else 1000) ** " kmgt".index((prefix or " ").lower())
+
+
+@contextmanager
+def _connect(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
     try:
-        return solve(
-            model, method, time_limit=time_limit, workers=workers, progress=sys.stderr.isatty()
-        )
-    except Interrupted as interrupt:
-        return interrupt.front
+        from distributed import Client
+    except ImportError as error:
+        raise OptionError('--scheduler needs Dask: pip install "moko-opt[dask]"') from error
+    # A lost scheduler is told in one sentence on the front, in place of Dask's tracebacks.
+    log = logging.getLogger("distributed")
+    level = log.level
+    log.setLevel(logging.CRITICAL + 1)
+    try:
+        try:
+            client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            raise OptionError(f"cannot reach a Dask scheduler at {address}: {error}") from error
+        try:
+            yield client
+        finally:
+            with suppress(OSError):
+                client.close(timeout=0.5)
+    finally:
+        log.setLevel(level)

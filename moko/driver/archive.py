@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moko.arrays import Array, Bools
-from moko.dominance import is_nondominated
+from moko.arrays import Array, Bools, Ints
+from moko.dominance import differs_from_previous, nondominated_rows
 
 _SMALLEST_BACKLOG = 4096
+_MOST_CHUNKS = 4096
 
 
 class Entries(NamedTuple):
@@ -17,69 +18,111 @@ class Entries(NamedTuple):
     sums: Array
     proven: Bools
 
-    def take(self, rows: Array) -> "Entries":
-        """Return the chosen rows."""
-        return Entries(self.stored[rows], self.sums[rows], self.proven[rows])
+
+class _Held(NamedTuple):
+    """The result of the last filtering. `rows` count through `chunks` as if those were joined."""
+
+    chunks: list[Array]
+    rows: Ints
+    sums: Array
+    proven: Bools
+    backlog: list[Entries]  # what has come since
 
 
 class Archive:
     """Collects solutions in batches, and filters them whenever their number has doubled.
 
     What it holds does not depend on the order of the batches: of the solutions that share a
-    point, the one that sorts first is kept, or all of them with `all_solutions`.
+    point, the one that sorts first is kept, or all of them with `all_solutions`. Solutions can be
+    far larger than their points, so they stay where they are until they are asked for. The state
+    changes in one assignment, so it survives a `MemoryError` or a `KeyboardInterrupt` anywhere.
+
+    Attributes:
+        contradicted: set when a point reported as proven turns out to be dominated.
+        row_bytes: the size of one entry.
     """
 
     def __init__(self, empty: Entries, all_solutions: bool) -> None:
-        #: Set when a point reported as proven turns out to be dominated.
         self.contradicted = False
+        self.row_bytes = 8 * (empty.stored.shape[1] + 2 * empty.sums.shape[1] + 2)
         self._all_solutions = all_solutions
-        self._batches = [empty]
-        self._size = self._filtered = 0
+        self._held = _Held([empty.stored], np.arange(0), empty.sums, empty.proven, [])
+        self._waiting = 0
 
     def __len__(self) -> int:
-        return self._size
+        return len(self._held.rows) + self._waiting
 
     def add(self, entries: Entries) -> None:
         """Take in feasible solutions."""
-        self._batches.append(entries)
-        self._size += len(entries.sums)
-        if self._size > 2 * self._filtered + _SMALLEST_BACKLOG:
-            self.entries()
+        if len(entries.sums):
+            self._held.backlog.append(entries)
+            self._waiting += len(entries.sums)
+            if self._waiting > len(self._held.rows) + _SMALLEST_BACKLOG:
+                self.filter()
 
     def prove(self, sums: Array) -> None:
         """Mark the solutions at these points as proven."""
-        held = self.entries()
-        _, group = np.unique(np.vstack([held.sums, sums]), axis=0, return_inverse=True)
-        group = group.ravel()
-        held.proven[np.isin(group[: len(held.sums)], group[len(held.sums) :])] = True
+        held = self.filter()
+        both = np.concatenate([held.sums, sums])
+        order = np.lexsort(both.T[::-1])
+        point = np.empty(len(both), np.int64)
+        point[order] = np.cumsum(differs_from_previous(both[order])) - 1
+        named = np.zeros(len(both), bool)
+        named[point[len(held.sums) :]] = True
+        held.proven[named[point[: len(held.sums)]]] = True
 
-    def entries(self) -> Entries:
-        """Return the non-dominated solutions, in ascending lexicographic order of their sums."""
-        if len(self._batches) > 1:
-            merged = Entries(*map(np.concatenate, zip(*self._batches, strict=True)))
-            self._batches = [merged]
-            self._batches = [self._filter(merged)]
-            self._size = self._filtered = len(self._batches[0].sums)
-        return self._batches[0]
+    def points(self) -> Array:
+        """Return `entries().sums` without moving any solution."""
+        return self.filter().sums
 
-    def _filter(self, entries: Entries) -> Entries:
-        stored, sums, proven = entries
-        efficient = is_nondominated(sums)
-        self.contradicted |= bool(proven[~efficient].any())
-        rows = np.flatnonzero(efficient)
-        rows = rows[np.lexsort(sums[rows].T[::-1])]
-        first = _differs_from_previous(sums[rows])
-        point = np.cumsum(first) - 1
-        proven = np.bincount(point, proven[rows])[point] > 0
-        tied = np.flatnonzero(np.bincount(point)[point] > 1)
-        if len(tied):
-            rows[tied] = rows[tied][np.lexsort((*stored[rows[tied]].T[::-1], point[tied]))]
+    def entries(self, signs: Array | None = None) -> Entries:
+        """Return new arrays of the non-dominated solutions, ascending in `signs * sums`."""
+        chunks, rows, sums, proven, _ = self.filter()
+        if signs is not None:
+            order = np.lexsort((sums * signs).T[::-1])
+            return Entries(_gather(chunks, rows[order]), sums[order], proven[order])
+        return Entries(_gather(chunks, rows), sums.copy(), proven.copy())
+
+    def filter(self) -> _Held:
+        """Drop what is dominated or repeated."""
+        held = self._held
+        if not held.backlog:
+            return held
+        chunks = held.chunks + [entries.stored for entries in held.backlog]
+        rows = np.arange(sum(map(len, held.chunks)), total := sum(map(len, chunks)))
+        rows = np.concatenate([held.rows, rows])
+        sums = np.concatenate([held.sums, *(entries.sums for entries in held.backlog)])
+        proven = np.concatenate([held.proven, *(entries.proven for entries in held.backlog)])
+
+        kept = nondominated_rows(sums)
+        self.contradicted |= bool(np.count_nonzero(proven[kept]) < np.count_nonzero(proven))
+        rows, sums, proven = rows[kept], sums.take(kept, axis=0), proven[kept]
+        if not (first := differs_from_previous(sums)).all():
+            point = np.cumsum(first) - 1
+            proven = np.bincount(point, proven)[point] > 0
+            tied = np.flatnonzero(np.bincount(point)[point] > 1)
+            stored = _gather(chunks, rows[tied])
+            order = np.lexsort((*stored.T[::-1], point[tied]))
+            rows[tied] = rows[tied][order]
             if self._all_solutions:
-                first[tied] |= _differs_from_previous(stored[rows[tied]])
-        return Entries(stored[rows[first]], sums[rows[first]], proven[first])
+                first[tied] |= differs_from_previous(stored[order])
+            rows, sums, proven = rows[first], sums[first], proven[first]
+        if total > 1.5 * len(rows) + _SMALLEST_BACKLOG or len(chunks) > _MOST_CHUNKS:
+            chunks, rows = [_gather(chunks, rows)], np.arange(len(rows))
+        self._held, self._waiting = _Held(chunks, rows, sums, proven, []), 0
+        return self._held
 
 
-def _differs_from_previous(rows: Array) -> Bools:
-    differs = np.ones(len(rows), bool)
-    differs[1:] = (rows[1:] != rows[:-1]).any(axis=1)
-    return differs
+def _gather(chunks: list[Array], rows: Ints) -> Array:
+    """Return `np.concatenate(chunks)[rows]`, without the large copy in between."""
+    ends = np.cumsum([len(chunk) for chunk in chunks])
+    if ends[-1] * chunks[0].shape[1] < 2**17:
+        return np.concatenate(chunks).take(rows, axis=0)
+    result = np.empty((len(rows), chunks[0].shape[1]), chunks[0].dtype)
+    order = np.argsort(rows, kind="stable")
+    cuts = [0, *np.searchsorted(rows[order], ends).tolist()]
+    for i, chunk in enumerate(chunks):
+        for start in range(cuts[i], cuts[i + 1], _SMALLEST_BACKLOG):
+            places = order[start : min(cuts[i + 1], start + _SMALLEST_BACKLOG)]
+            result[places] = chunk.take(rows[places] - (ends[i] - len(chunk)), axis=0)
+    return result

@@ -22,6 +22,7 @@ class Halt:
         self.flag = np.zeros(1, np.int64)
         self.memory = memory
         self._deadline = time.perf_counter() + seconds
+        self._paused: float | None = None
 
     def __bool__(self) -> bool:
         return bool(self.flag[0]) or not self.seconds_left
@@ -29,7 +30,20 @@ class Halt:
     @property
     def seconds_left(self) -> float:
         """The time until the deadline: infinite without one, and never negative."""
-        return max(0.0, self._deadline - time.perf_counter())
+        now = self._paused or time.perf_counter()
+        left = self._deadline - now
+        if left > 0:
+            return left
+        # Work may be cut short on this answer, so it has to stand even if the deadline moves.
+        self.flag[0] = 1
+        return 0.0
 
-    def _postpone(self, seconds: float) -> None:
-        self._deadline += seconds
+    def _pause(self) -> None:
+        self._paused = time.perf_counter()
+
+    def _resume(self) -> float:
+        """Start the clock again, and return how long it stood."""
+        spent = 0.0 if self._paused is None else time.perf_counter() - self._paused
+        self._deadline += spent
+        self._paused = None
+        return spent

@@ -1,48 +1,91 @@
 """The cores and memory that this process can really use."""
 
+import math
 import os
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 import psutil
 
-# A container's memory limit and use, under cgroup v2 and v1.
-_CGROUP = Path("/sys/fs/cgroup")
-_CGROUP_FILES = (
-    ("memory.max", "memory.current", "memory.stat", "inactive_file"),
-    (
-        "memory/memory.limit_in_bytes",
-        "memory/memory.usage_in_bytes",
-        "memory/memory.stat",
-        "total_inactive_file",
-    ),
+_CGROUPS = Path("/sys/fs/cgroup")
+_MEMBERSHIP = Path("/proc/self/cgroup")
+# A control group's memory limit, its use, and the part of that which is cache: v2, then v1.
+_MEMORY_FILES = (
+    ("memory.max", "memory.current", "inactive_file"),
+    ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
 )
+_CPU_FILES = (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"])
+_NO_LIMIT = 2**62
 
 
 def usable_cores() -> int:
-    """Return how many cores this process may run on."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """Return how many cores this process may keep busy."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _cpu_quota())
 
 
 def used_memory() -> int:
     """Return the resident bytes of this process."""
-    return psutil.Process().memory_info().rss
+    return _process(os.getpid()).memory_info().rss
 
 
 def available_memory() -> int:
-    """Return the bytes left under the machine's, the container's and `ulimit -v`'s limits."""
-    room = [psutil.virtual_memory().available]
-    for limit, usage, statistics, cache in _CGROUP_FILES:
-        try:
-            left = int((_CGROUP / limit).read_text()) - int((_CGROUP / usage).read_text())
-            counters = dict(map(str.split, (_CGROUP / statistics).read_text().splitlines()))
-            room.append(left + int(counters.get(cache, 0)))
-        except (OSError, ValueError):  # no such container, or "max" for no limit
-            continue
-    if hasattr(psutil, "RLIMIT_AS"):
-        process = psutil.Process()
-        address_space = process.rlimit(psutil.RLIMIT_AS)[0]
-        if address_space != psutil.RLIM_INFINITY:
-            room.append(address_space - process.memory_info().vms)
+    """Return the bytes left under the machine's, the container's and `ulimit`'s limits."""
+    room = [psutil.virtual_memory().available, address_space_left()]
+    for group, limit, usage, counter in _memory_limits():
+        with suppress(OSError, ValueError):
+            counters = dict(map(str.split, (group / "memory.stat").read_text().splitlines()))
+            room.append(limit - int((group / usage).read_text()) + int(counters.get(counter, 0)))
     return max(0, min(room))
+
+
+def address_space_left() -> int:
+    """Return the bytes that may still be mapped under `ulimit -v` and `ulimit -d`."""
+    room = _NO_LIMIT
+    if hasattr(psutil, "RLIMIT_AS"):
+        process = _process(os.getpid())
+        for kind, field in (psutil.RLIMIT_AS, "vms"), (psutil.RLIMIT_DATA, "data"):
+            if (limit := process.rlimit(kind)[0]) != psutil.RLIM_INFINITY:
+                room = min(room, limit - getattr(process.memory_info(), field))
+    return room
+
+
+@cache
+def _process(pid: int) -> psutil.Process:
+    return psutil.Process(pid)
+
+
+@cache
+def _memory_limits() -> list[tuple[Path, int, str, str]]:
+    limits = []
+    for group in _groups("memory"):
+        for limit_file, usage, counter in _MEMORY_FILES:
+            with suppress(OSError, ValueError):  # no such file, or "max" for no limit
+                if (limit := int((group / limit_file).read_text())) < _NO_LIMIT:
+                    limits.append((group, limit, usage, counter))
+    return limits
+
+
+@cache
+def _cpu_quota() -> int:
+    cores = _NO_LIMIT
+    for group in _groups("cpu"):
+        for names in _CPU_FILES:
+            with suppress(OSError, ValueError):
+                quota, period = map(int, " ".join((group / n).read_text() for n in names).split())
+                if quota > 0:
+                    cores = min(cores, math.ceil(quota / period))
+    return cores
+
+
+def _groups(controller: str) -> Iterator[Path]:
+    """Yield the control groups that hold this process: a container's, a batch job's, and so on."""
+    with suppress(OSError, ValueError):
+        for line in _MEMBERSHIP.read_text().splitlines():
+            _, controllers, name = line.split(":", 2)
+            if not controllers or controller in controllers.split(","):
+                root = _CGROUPS / controller if controllers else _CGROUPS
+                inner = Path(name.lstrip("/"))
+                yield from (root / folder for folder in (inner, *inner.parents))

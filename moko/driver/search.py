@@ -2,32 +2,24 @@
 
 from __future__ import annotations
 
-import logging
-import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from moko.arrays import Array, Bits
-from moko.checking import Checked, Checker
-from moko.driver.archive import Archive, Entries
-from moko.driver.compiling import Compiling
+from moko.driver.archive import Entries
 from moko.driver.halt import Halt, Stop
-from moko.driver.limits import Limits
-from moko.driver.progress import Observer, Progress
 from moko.driver.tasks import Result, Shared, Task, Tasks
-from moko.errors import MethodError, SolverFailure
-from moko.front import Status
+from moko.errors import MethodError
 from moko.packing import unpack, word_count
-from moko.problem import Problem
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-_log = logging.getLogger("moko")
-_TICK_SECONDS = 0.1
+    from moko.checking import Checked
+    from moko.driver.run import Run
+    from moko.problem import Problem
 
 
 class Search:
@@ -40,40 +32,27 @@ class Search:
         workers: how many tasks may run at once.
         halt: the limits, for work that the method does outside tasks.
         stats: counters and other facts, which become `Front.stats`.
-        closed: the share of the search that is closed, from 0 to 1, for progress reports.
     """
 
-    def __init__(
-        self,
-        problem: Problem,
-        limits: Limits,
-        compiling: Compiling,
-        *,
-        name: str,
-        workers: int,
-        all_solutions: bool,
-        observer: Observer | None,
-        started: float,
-    ) -> None:
-        self.workers = workers
-        self.halt = limits.halt
-        self.stats: dict[str, Any] = {}
-        self.closed: float | None = None
+    def __init__(self, problem: Problem, name: str, run: Run) -> None:
+        self.workers = run.workers.count
+        self.halt = run.limits.halt
+        self.stats: dict[str, Any] = run.stats
         self._problem = problem
-        self._limits = limits
-        self._compiling = compiling
         self._name = name
-        self._observer = observer
-        self._started = started
-        self._notes: list[str] = []
-        self._journal: dict[str, list[Array]] = {}
-        self._ceiling: Callable[[], ArrayLike] | None = None
-        self._checker = Checker(problem)
-        nothing = self._checker.check(np.zeros((0, len(problem.variables))))
-        self._archive = Archive(Entries(*nothing), all_solutions)
-        self._threads: ThreadPoolExecutor | None = None
-        self._collecting = 0
-        self._next_tick = time.perf_counter() + _TICK_SECONDS
+        self._run = run
+        self._findings = run.findings
+        self._checker = run.findings.checker
+        self._archive = run.findings.archive
+
+    @property
+    def closed(self) -> float | None:
+        """The share of the search that is closed, from 0 to 1. Set it for progress reports."""
+        return self._findings.closed
+
+    @closed.setter
+    def closed(self, share: float | None) -> None:
+        self._findings.closed = None if share is None else min(1.0, max(0.0, float(share)))
 
     def report(self, solutions: ArrayLike, proven: ArrayLike = False) -> Array:
         """Hand in one solution, or one per row, and return their points as a (k, p) array.
@@ -106,18 +85,19 @@ class Search:
     def prove(self, points: ArrayLike) -> None:
         """Declare that points already reported are non-dominated."""
         self._archive.prove(np.reshape(points, (-1, len(self._problem.objectives))))
+        self._findings.changes += 1
 
     def points(self) -> Array:
         """Return the non-dominated points so far, in ascending lexicographic order."""
-        return self._archive.entries().sums.copy()
+        return self._archive.points().copy()
 
     def solutions(self) -> Array:
         """Return a solution for each row of `points()`."""
-        return unpack(self._archive.entries().stored, len(self._problem.variables)).copy()
+        return unpack(self._archive.entries().stored, len(self._problem.variables))
 
     def check(self) -> None:
         """End the method here if a limit has been reached. Call it in loops that report little."""
-        if self._poll() and not self._collecting:
+        if self._run.poll() and not self._run.collecting:
             raise Stop
 
     def count(self, name: str, amount: int = 1) -> None:
@@ -126,28 +106,40 @@ class Search:
 
     def note(self, sentence: str, *, warn: bool = False) -> None:
         """Add a sentence to `Front.notes`; with `warn`, also log it at once as a warning."""
-        if sentence not in self._notes:
-            self._notes.append(sentence)
-            if warn:
-                _log.warning(sentence)
+        self._findings.note(sentence, warn=warn)
 
     def record(self, kind: str, rows: ArrayLike) -> None:
         """Add rows of numbers to the run's journal, which a checkpoint keeps.
 
         Record a region as closed only after its solutions have been reported.
         """
-        self._journal.setdefault(kind, []).append(np.array(rows, ndmin=2))
+        array = np.array(rows, ndmin=2)
+        if not isinstance(kind, str) or array.dtype.kind not in "biuf":
+            raise MethodError(
+                f"{self._name} recorded {array.dtype} under {kind!r}, but the journal holds "
+                "numbers of up to 64 bits under a string"
+            )
+        if not array.shape[1]:
+            return
+        batches = self._findings.journal.setdefault(kind, [])
+        if batches and batches[0].shape[1:] != array.shape[1:]:
+            raise MethodError(
+                f"{self._name} recorded rows of {array.shape[1]} numbers under {kind!r}, "
+                f"where earlier rows have {batches[0].shape[1]}"
+            )
+        batches.append(array)
+        self._findings.changes += len(array)
 
     def recall(self, kind: str) -> Array:
         """Return the rows recorded under `kind`, by this run and the runs that it resumes."""
-        return np.concatenate(self._journal.get(kind) or [np.zeros((0, 0), np.int64)])
+        return self._findings.recall(kind).copy()
 
     def bound_missing(self, ceiling: Callable[[], ArrayLike]) -> None:
         """Give a function that bounds what is missing, to be called if the run is not complete.
 
         It returns points such that each missing one is weakly dominated by one of them.
         """
-        self._ceiling = ceiling
+        self._run.ceiling = ceiling
 
     def tasks(
         self, function: Callable[[Shared, Task, Halt], Result], shared: Shared
@@ -156,7 +148,7 @@ class Search:
 
         Work that can take long belongs in a task, and returns what it has once `halt` is true.
         """
-        return Tasks(self, function, shared)
+        return Tasks(self._run, function, shared)
 
     def map(
         self,
@@ -176,45 +168,7 @@ class Search:
             raise MethodError(f"{self._name} reported an infeasible solution: {reason}")
         flags = np.full(len(checked.sums), proven, bool)
         self._archive.add(Entries(checked.stored, checked.sums, flags))
+        self._findings.changes += len(flags)
+        self._run.limits.reserve = len(self._archive) * self._archive.row_bytes
         self.check()
         return checked.sums.copy()
-
-    def _executor(self) -> Executor:
-        if self._threads is None:
-            self._threads = ThreadPoolExecutor(self.workers, thread_name_prefix="moko")
-        return self._threads
-
-    def _poll(self) -> bool:
-        """Watch the limits, show progress, and return whether the run has to stop."""
-        if not self._compiling.active:
-            self._limits.watch_time()
-        if time.perf_counter() >= self._next_tick:
-            self._limits.watch_memory()
-            self._show_progress()
-            self._next_tick = time.perf_counter() + _TICK_SECONDS
-        return self._limits.reason is not None
-
-    def _show_progress(self) -> None:
-        if self._observer is not None:
-            seconds = time.perf_counter() - self._started
-            self._observer(Progress(len(self._archive), self.closed, seconds))
-
-    def _abort(self, error: BaseException) -> None:
-        """Stop the run, keeping its points, if `error` is a way that runs end; else raise it."""
-        if isinstance(error, KeyboardInterrupt):
-            self._limits.stop(Status.INTERRUPTED)
-        elif isinstance(error, MemoryError):
-            self._limits.stop(Status.MEMORY_LIMIT)
-        elif isinstance(error, SolverFailure):
-            self._limits.stop(Status.SOLVER_FAILURE)
-            self.note(str(error))
-        elif isinstance(error, Stop):
-            self._limits.watch_time()
-        else:
-            raise error
-
-    def _close(self) -> None:
-        """End any task that is still running, and wait for the threads."""
-        self.halt.flag[0] = 1
-        if self._threads is not None:
-            self._threads.shutdown(cancel_futures=True)

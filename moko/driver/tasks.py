@@ -1,30 +1,26 @@
-"""Run a method's tasks on workers while the calling thread watches the limits."""
+"""Hand a method's tasks to the workers, and their results back to the method."""
 
+from __future__ import annotations
+
+import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import Future
 from queue import Empty, SimpleQueue
-from typing import Generic, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
+from moko.driver.batches import Job
 from moko.driver.halt import Halt, Stop
+from moko.errors import SolverFailure
+
+if TYPE_CHECKING:
+    from moko.driver.run import Run
 
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
-_WAIT_SECONDS = 0.05
-
-
-class Supervisor(Protocol):
-    """What a `Tasks` needs of its run."""
-
-    workers: int
-    halt: Halt
-    _collecting: int
-
-    def _executor(self) -> Executor: ...
-    def _poll(self) -> bool: ...
-    def _abort(self, error: BaseException) -> None: ...
+_WAIT_SECONDS = 0.02
 
 
 class Tasks(Generic[Shared, Task, Result]):
@@ -36,56 +32,76 @@ class Tasks(Generic[Shared, Task, Result]):
     """
 
     def __init__(
-        self, run: Supervisor, function: Callable[[Shared, Task, Halt], Result], shared: Shared
+        self, run: Run, function: Callable[[Shared, Task, Halt], Result], shared: Shared
     ) -> None:
         self._run = run
-        self._function = function
-        self._shared = shared
+        self._job = run.workers.prepare(Job(function, shared))
         self._waiting: deque[Task] = deque()
-        self._running: dict[Future[Result], Task] = {}
-        self._done: SimpleQueue[Future[Result]] = SimpleQueue()
+        self._running: dict[Future[Any], list[Task]] = {}
+        self._done: SimpleQueue[Future[Any]] = SimpleQueue()
+        self._ready: deque[tuple[Task, Result]] = deque()
+        self._task_seconds = float("inf")  # of late
 
     def __len__(self) -> int:
         """Return how many tasks have been submitted and not yet yielded."""
-        return len(self._waiting) + len(self._running)
+        return len(self._waiting) + sum(map(len, self._running.values())) + len(self._ready)
 
     def submit(self, task: Task) -> None:
         """Queue one task."""
         self._waiting.append(task)
 
     def __iter__(self) -> Iterator[tuple[Task, Result]]:
-        self._run._collecting += 1
+        run = self._run
+        run.collecting += 1
         try:
             while self._dispatch():
-                try:
-                    future = self._done.get(timeout=_WAIT_SECONDS)
-                except Empty:
-                    continue
-                except KeyboardInterrupt as interrupt:
-                    self._run._abort(interrupt)
-                    continue
-                task = self._running.pop(future)
-                if future.cancelled():
-                    continue
-                if (error := future.exception()) is not None:
-                    self._run._abort(error)
-                    continue
-                yield task, future.result()
+                if not self._ready:
+                    self._collect()
+                while self._ready:
+                    yield self._ready.popleft()
         finally:
-            self._run._collecting -= 1
-        if self._run._poll():
+            run.collecting -= 1
+        if run.poll():
             raise Stop
 
     def _dispatch(self) -> bool:
         """Keep the workers supplied, and return whether any task is still to come back."""
+        run, workers, waiting = self._run, self._run.workers, self._waiting
+        try:
+            slots = 0 if run.poll() else workers.slots()
+            while waiting and len(self._running) < slots:
+                size = min(len(waiting) // slots, int(workers.batch_seconds / self._task_seconds))
+                batch = [waiting.popleft() for _ in range(max(1, size))]
+                future = workers.submit(self._job, batch)
+                self._running[future] = batch
+                future.add_done_callback(self._done.put)
+        except (SolverFailure, MemoryError) as error:
+            run.abort(error)
+            run.poll()
+        if run.stopped_at is not None:
+            waiting.clear()
+            if time.perf_counter() > run.stopped_at + workers.grace_seconds and self._done.empty():
+                self._running.clear()
+        return bool(self._running or self._ready)
+
+    def _collect(self) -> None:
+        """Wait a moment for a batch to end, and take its results."""
         run = self._run
-        if run._poll():
-            self._waiting.clear()
-            for future in self._running:
-                future.cancel()
-        while self._waiting and len(self._running) < 2 * run.workers:
-            task = self._waiting.popleft()
-            future = run._executor().submit(self._function, self._shared, task, run.halt)
-            self._running[future] = task
-            future.add_done_callback(self._done.put)
-        return bool(self._running)
+        try:
+            future = self._done.get(timeout=_WAIT_SECONDS)
+        except Empty:
+            return
+        except KeyboardInterrupt as interrupt:
+            run.abort(interrupt)
+            return
+        batch = self._running.pop(future, [])
+        results, seconds, error, cut = run.workers.reply(self._job, future)
+        if error is not None:
+            run.abort(error)
+        if cut and run.limits.reason is None:
+            results = results[:-1]  # the worker halted for reasons of its own
+        if results:
+            latest = max(1e-6, seconds / len(results))
+            self._task_seconds = min(4 * latest, (latest + self._task_seconds) / 2)
+        self._ready.extend(zip(batch, results, strict=False))
+        self._waiting.extendleft(reversed(batch[len(results) :]))

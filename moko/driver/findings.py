@@ -1,0 +1,82 @@
+"""All that a run has learnt, which is what a checkpoint keeps."""
+
+from __future__ import annotations
+
+import logging
+from typing import Any
+
+import numpy as np
+
+from moko.arrays import Array
+from moko.checking import Checker
+from moko.driver.archive import Archive, Entries
+from moko.driver.checkpoint_file import Snapshot
+from moko.problem import Problem
+
+_log = logging.getLogger("moko")
+_JOURNAL = "journal/"
+
+
+class Findings:
+    """The solutions, the method's journal, and how far the search has come.
+
+    Attributes:
+        journal: batches of rows, by kind.
+        changes: counts the changes to the archive and the journal.
+        earlier_seconds: the time that the runs before this one took.
+    """
+
+    def __init__(self, problem: Problem, all_solutions: bool) -> None:
+        self.checker = Checker(problem)
+        self.archive = Archive(Entries(*self.checker.nothing()), all_solutions)
+        self.journal: dict[str, list[Array]] = {}
+        self.notes: list[str] = []
+        self.closed: float | None = None
+        self.complete = False
+        self.changes = 0
+        self.earlier_seconds = 0.0
+
+    def note(self, sentence: str, *, warn: bool = False) -> None:
+        """Add a sentence to the notes; with `warn`, also log it."""
+        if sentence not in self.notes:
+            self.notes.append(sentence)
+            if warn:
+                _log.warning(sentence)
+
+    def recall(self, kind: str) -> Array:
+        """Return the journal's rows of one kind, as an array that must not be changed."""
+        if len(batches := self.journal.get(kind, [])) > 1:
+            batches[:] = [np.concatenate(batches)]
+        return batches[0] if batches else np.zeros((0, 0), np.int64)
+
+    def snapshot(self, seconds: float) -> Snapshot:
+        """Return the state after this run has taken `seconds`."""
+        stored, _, proven = self.archive.entries()
+        facts: dict[str, Any] = {
+            "complete": self.complete,
+            "contradicted": self.archive.contradicted,
+            "closed": None if self.closed is None else float(self.closed),
+            "seconds": self.earlier_seconds + seconds,
+        }
+        journal = {_JOURNAL + kind: self.recall(kind) for kind in self.journal}
+        return Snapshot(facts, {"solutions": stored, "proven": proven, **journal})
+
+    def restore(self, snapshot: Snapshot) -> None:
+        """Go on from a snapshot. Raise a `ValueError` if its solutions do not fit the problem."""
+        facts, arrays = snapshot
+        stored, proven = arrays["solutions"], arrays["proven"]
+        like = self.archive.entries().stored
+        if (stored.dtype, stored.shape) != (like.dtype, (len(proven), like.shape[1])):
+            raise ValueError("the solutions have the wrong form")
+        check = self.checker.check_bits if stored.dtype == np.uint64 else self.checker.check
+        checked = check(stored)
+        if not checked.feasible.all():
+            raise ValueError("a solution is infeasible")
+        self.archive.add(Entries(checked.stored, checked.sums, proven.astype(bool).reshape(-1)))
+        self.archive.contradicted |= bool(facts["contradicted"])
+        for name, rows in arrays.items():
+            if name.startswith(_JOURNAL):
+                self.journal[name.removeprefix(_JOURNAL)] = [rows]
+        self.closed = None if facts["closed"] is None else float(facts["closed"])
+        self.complete = facts["complete"] is True
+        self.earlier_seconds = float(facts["seconds"])
