@@ -1,12 +1,11 @@
 import itertools
 import threading
-import time
 
 import numpy as np
 import pytest
 
 import moko
-from tests.toy_methods import Enumerate, Scripted
+from tests.toy_methods import Enumerate, Scripted, wait_for_halt
 from tests.truth import brute_front, efficient_solutions, rows_of
 
 PROFITS, WEIGHTS, CAPACITY = [[5, 4, 2, 4], [6, 2, 3, 2]], [2, 2, 2, 2], 4
@@ -78,15 +77,9 @@ def test_the_time_limit_ends_an_endless_method(model):
     assert (front.points.tolist(), front.status, front.complete) == ([[9, 8]], "time_limit", False)
 
 
-def _wait_for_halt(_shared, task, halt):
-    while not halt:
-        time.sleep(0.001)
-    return task
-
-
 def test_tasks_that_are_cut_short_still_report_but_prove_nothing(model):
     def script(_, search):
-        for _, solution in search.map(_wait_for_halt, None, [[1, 1, 0, 0], [1, 0, 1, 0]]):
+        for _, solution in search.map(wait_for_halt, None, [[1, 1, 0, 0], [1, 0, 1, 0]]):
             search.report(solution)
         return True
 
@@ -139,6 +132,8 @@ def test_progress_ends_with_the_whole_front(model):
         ({"method": "exact"}, "there is no method 'exact'; choose from exact-core"),
         ({"method": Enumerate}, r"write Enumerate\(\)"),
         ({"method": 3}, "must have a run"),
+        ({"method": Enumerate(), "checkpoint": 3}, "checkpoint must be the path of a file"),
+        ({"method": Enumerate(), "executor": "tcp://127.0.0.1:1"}, "must be a Dask client or"),
     ],
 )
 def test_bad_arguments_are_named(model, options, message):

@@ -60,7 +60,7 @@ def read_snapshot(path: Path) -> Snapshot:
             return _read_body(file, first, path.stat().st_size)
     except OSError as error:
         raise FileError(f"cannot read {path}: {error.strerror or error}") from error
-    except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
+    except (ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
         raise refusal(path, "is damaged") from error
 
 

@@ -12,13 +12,15 @@ from typing import Any
 import distributed
 from distributed.cfexecutor import ClientExecutor
 
+from moko.driver.batches import Reply
 from moko.driver.limits import TASK_MEMORY_SHARE, Limits
 from moko.driver.machine import available_memory, usable_cores, used_memory
-from moko.driver.remote import Remote
+from moko.driver.remote import Parcel, Remote
 from moko.driver.workers import slots_for
 from moko.errors import OptionError, SolverFailure
 
 _log = logging.getLogger("moko")
+_LOST = "The connection to the Dask scheduler was lost."
 _ANSWER_SECONDS = 30.0
 _CENSUS_SECONDS = 1.0
 _WORKER_MEMORY_SHARE = 0.75  # Dask pauses a worker at 0.8 of its limit, and kills it at 0.95
@@ -73,7 +75,7 @@ class Cluster(Remote):
 
     def slots(self) -> int:
         if self._client.status != "running":
-            raise SolverFailure("The connection to the Dask scheduler was lost.")
+            raise SolverFailure(_LOST)
         if self._census is None and time.perf_counter() > self._census_due:
             self._census = _ask(self._client, "ncores")  # workers come and go
         elif self._census is not None and self._census.done():
@@ -82,6 +84,12 @@ class Cluster(Remote):
             self._census, self._census_due = None, time.perf_counter() + _CENSUS_SECONDS
         size = self._size or 1
         return slots_for(self._cap or size, size)
+
+    def reply(self, prepared: Parcel, future: Future[Any]) -> Reply:
+        reply = super().reply(prepared, future)
+        if future.cancelled() and self._client.status != "running":
+            return Reply([], error=SolverFailure(_LOST))
+        return reply
 
     def halt(self) -> None:
         if self._clearing is None and self._client.status == "running":

@@ -6,7 +6,7 @@ import os
 import pickle
 import tempfile
 from collections.abc import Sequence
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
+from concurrent.futures import CancelledError, Executor, Future
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,8 +15,10 @@ from typing import Any
 from moko.driver.batches import Job, Reply
 from moko.driver.limits import Limits
 from moko.driver.serving import Beacon, Miss, Request, dumps, serve
-from moko.driver.workers import size_of, slots_for
-from moko.errors import MokoError, OptionError, SolverFailure
+from moko.driver.workers import lost, size_of, slots_for
+from moko.errors import MokoError
+
+_PASSED_ON = MokoError, MemoryError, KeyboardInterrupt
 
 
 @dataclass
@@ -63,7 +65,7 @@ class Remote:
         try:
             future = self._executor.submit(serve, pickle.dumps(request))
         except Exception as error:
-            raise _lost(error) from error
+            raise lost(error) from error
         self._futures.add(future)
         return future
 
@@ -71,7 +73,7 @@ class Remote:
         self._futures.discard(future)
         error = CancelledError("a task was cancelled") if future.cancelled() else future.exception()
         if error is not None:  # a task's own errors come inside its reply
-            return Reply([], error=error if isinstance(error, _PASSED_ON) else _lost(error))
+            return Reply([], error=error if isinstance(error, _PASSED_ON) else lost(error))
         outcome = future.result()
         if outcome is Miss.JOB:
             self._copies[prepared.token] += 1
@@ -86,25 +88,12 @@ class Remote:
             future.cancel()
 
 
-_PASSED_ON = MokoError, MemoryError, KeyboardInterrupt
-
-
-def _lost(error: BaseException) -> SolverFailure:
-    if isinstance(error, ModuleNotFoundError):
-        return SolverFailure(f"Install the same packages on every worker: {error}.")
-    return SolverFailure(f"The executor failed: {type(error).__name__}: {error}")
-
-
 class Processes(Remote):
     """An executor such as a process pool. A file stands for the run while it wants its tasks."""
 
     def __init__(self, executor: Executor, count: int | None, limits: Limits) -> None:
         size = size_of(executor)
         super().__init__(executor, count or size, limits)
-        try:
-            executor.submit(int)  # a pool that forks does it now, before the run has threads
-        except (RuntimeError, BrokenExecutor) as error:
-            raise OptionError(f"the executor takes no work: {error}") from error
         limits.share_memory(self.count)
         self._memory = limits.halt.memory
         self._slots = slots_for(self.count, size)

@@ -10,7 +10,7 @@ from typing import Any, Protocol
 from moko.driver.batches import Job, Reply, run_batch
 from moko.driver.limits import Limits
 from moko.driver.machine import usable_cores
-from moko.errors import OptionError
+from moko.errors import OptionError, SolverFailure
 
 
 class Workers(Protocol):
@@ -47,8 +47,8 @@ class Workers(Protocol):
 
 def open_workers(executor: Any, count: int | None, limits: Limits, threads: set[int]) -> Workers:
     """Return the workers for the arguments of `solve`. New threads are added to `threads`."""
-    if executor is None or isinstance(executor, ThreadPoolExecutor):
-        return Threads(executor, count, limits, threads)
+    if executor is None:
+        return Threads(None, count, limits, threads)
     if "distributed" in sys.modules:
         from moko.driver.cluster import Cluster, client_of
 
@@ -58,6 +58,12 @@ def open_workers(executor: Any, count: int | None, limits: Limits, threads: set[
         raise OptionError(
             f"executor must be a Dask client or a concurrent.futures.Executor, not {executor!r}"
         )
+    try:
+        executor.submit(int)  # also makes a pool that forks do so before the run has threads
+    except RuntimeError as error:
+        raise OptionError(f"the executor takes no work: {error}") from error
+    if isinstance(executor, ThreadPoolExecutor):
+        return Threads(executor, count, limits, threads)
     from moko.driver.remote import Processes
 
     return Processes(executor, count, limits)
@@ -71,6 +77,13 @@ def size_of(executor: Executor | None) -> int:
 def slots_for(count: int, size: int) -> int:
     """Keep a second batch ready for each worker, unless that would occupy more than `count`."""
     return count if count < size else 2 * size
+
+
+def lost(error: BaseException) -> SolverFailure:
+    """Return the failure that ends a run whose executor broke."""
+    if isinstance(error, ModuleNotFoundError):
+        return SolverFailure(f"{error}: install the same packages on every worker.")
+    return SolverFailure(f"The executor failed ({type(error).__name__}: {error}).")
 
 
 class Threads:
@@ -105,7 +118,7 @@ class Threads:
         except RuntimeError as error:
             if "start new thread" in str(error):  # no room for its stack
                 raise MemoryError from error
-            raise OptionError(f"the executor takes no work: {error}") from error
+            raise lost(error) from error
         self._futures.add(future)
         return future
 
