@@ -2,7 +2,9 @@
 
 from moko.front import Front, Status
 from moko.names import labels, printable
+from moko.usage import Limit, Usage, limits
 
+_LIMITS_SHOWN = 6
 _STOPS = {
     Status.TIME_LIMIT: "The time limit stopped the search.",
     Status.MEMORY_LIMIT: "The memory limit stopped the search.",
@@ -23,6 +25,15 @@ def amount(value: float) -> str:
 def counted(count: int, noun: str) -> str:
     """Write a count with its noun."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def allowance(limit: Limit | Usage) -> str:
+    """Write what a limit allows."""
+    if limit.lower is not None and limit.lower == limit.upper:
+        return f"exactly {amount(limit.lower)}"
+    ends = ("at least", limit.lower), ("at most", limit.upper)
+    stated = [f"{words} {amount(end)}" for words, end in ends if end is not None]
+    return " and ".join(stated) or "a limit that cannot be reached"
 
 
 def verdict(front: Front) -> str:
@@ -71,4 +82,6 @@ def summary(front: Front) -> str:
         for name, sense, values in zip(names, front.senses, front.points.T, strict=True):
             low, high = amount(values.min().item()), amount(values.max().item())
             lines.append(f"  {sense} {printable(name)}: {low} to {high}")
+    if len(found := limits(front._problem)) <= _LIMITS_SHOWN:
+        lines += [f"  {printable(limit.name)}: {allowance(limit)}" for limit in found]
     return "\n".join([*lines, *remarks(front)])

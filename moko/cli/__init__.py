@@ -3,13 +3,12 @@
 import logging
 import pkgutil
 import sys
-from importlib import metadata
 from typing import Annotated
 
 import typer
 
 from moko.cli import commands
-from moko.cli.terminal import ExitCode, complain
+from moko.cli.terminal import ExitCode, PrintableLog, complain
 from moko.errors import MokoError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -23,6 +22,8 @@ def _options(
 ) -> None:
     """Find the Pareto front of a multi-objective knapsack model."""
     if version:
+        from importlib import metadata
+
         print(f"moko {metadata.version('moko-opt')}")
         raise typer.Exit
 
@@ -30,6 +31,7 @@ def _options(
 def main(arguments: list[str] | None = None) -> None:
     """Run the command, and exit with its code."""
     log, handler = logging.getLogger("moko"), logging.StreamHandler()
+    handler.setFormatter(PrintableLog())
     level = log.level
     log.setLevel(logging.INFO)
     log.addHandler(handler)

@@ -21,3 +21,12 @@ Checkpoint = Annotated[
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run the tasks on this Dask scheduler.")
 ]
+Outputs = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="Write a .csv, .xlsx, .json, .html, .png, .svg or .pdf file. May be repeated.",
+    ),
+]

@@ -1,5 +1,6 @@
 """Exit codes, and text for the terminal."""
 
+import logging
 import sys
 from enum import IntEnum
 
@@ -19,6 +20,13 @@ class ExitCode(IntEnum):
 def printable(text: str) -> str:
     """Spell out control characters, so that a name from a file cannot steer the terminal."""
     return "\n".join(map(names.printable, text.split("\n")))
+
+
+class PrintableLog(logging.Formatter):
+    """Keeps names in the library's notes from steering the terminal."""
+
+    def format(self, record: logging.LogRecord) -> str:
+        return printable(super().format(record))
 
 
 def say(text: str) -> None:

@@ -13,7 +13,7 @@ from moko.arrays import Array
 from moko.errors import FileError
 from moko.files.json_values import decode, encode
 from moko.files.text import decode as decode_text
-from moko.files.text import read_bytes
+from moko.files.text import is_workbook, read_bytes
 from moko.front import Front, Status
 from moko.packing import word_count
 from moko.problem import Problem, Rows, Unit
@@ -87,7 +87,7 @@ def is_front(text: str) -> bool:
 def load_front(path: str | os.PathLike[str]) -> Front:
     """Return the front that `Front.save` wrote to a `.json` file."""
     data = read_bytes(path, MAX_FRONT_BYTES)
-    if data.startswith(b"PK") or not is_front(text := decode_text(data, path)):
+    if is_workbook(data) or not is_front(text := decode_text(data, path)):
         raise FileError(
             f"{path} is not a front that moko saved as JSON. Only that format keeps all of a "
             "front: write it with --output front.json, or front.save('front.json')."

@@ -8,7 +8,7 @@ import xlsxwriter
 from moko.errors import FileError
 from moko.front import Front
 from moko.names import printable
-from moko.summary import remarks, run_line, verdict
+from moko.summary import allowance, remarks, run_line, verdict
 from moko.usage import limits
 
 _ROWS, _COLUMNS = 2**20, 2**14
@@ -43,9 +43,7 @@ def write(front: Front, file: BinaryIO) -> None:
     about = [run_line(front), *remarks(front)]
     about += [f"{name} = {value}" for name, value in front.settings.items()]
     about += [f"{s} {name}" for s, name in zip(front.senses, front.objectives, strict=True)]
-    for limit in used:
-        ends = ("at least", limit.lower), ("at most", limit.upper)
-        about += [f"{limit.name} {word} {end}" for word, end in ends if end is not None]
+    about += [f"{limit.name}: {allowance(limit)}" for limit in used]
     about.append(f"Fingerprint of the problem: {front.fingerprint}")
     limit_names = ["point", "proven", *front.objectives, *(f"{u.name} used" for u in used)]
     try:

@@ -1,20 +1,70 @@
 """Read a problem from a file, whose format is detected from its content."""
 
 import os
+from pathlib import Path
 
-from moko.errors import FileError, MokoError
-from moko.files import mobkp, mps, voptlib, zitzler_thiele
-from moko.files.text import read_text
+from moko.errors import FileError, MokoError, OptionError
+from moko.files import mobkp, mps, python_model, voptlib, zitzler_thiele
+from moko.files.tables.options import TableOptions
+from moko.files.text import decode, is_workbook, read_bytes
 from moko.problem import Problem
+
+_TABLE_EXTENSIONS = ".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"
 
 
 def read(path: str | os.PathLike[str]) -> Problem:
-    """Return the problem in a mobkp, vOptLib or Zitzler-Thiele file."""
-    text = read_text(path)
+    """Return the problem in an MPS, mobkp, vOptLib or Zitzler-Thiele file, or a Python file.
+
+    A file whose name ends in `.py` is run, so it must be one that you trust. For a table of items,
+    use `read_table`.
+    """
+    return read_model(path, TableOptions())
+
+
+def read_model(path: str | os.PathLike[str], table: TableOptions) -> Problem:
+    """Return the problem in a model file, or in the table that `table` describes."""
+    if table == TableOptions():
+        return _model_file(path) or _table(path, table)
+    if not python_model.is_python(path):
+        try:
+            return _table(path, table)
+        except MokoError:
+            if not _holds_model(path):
+                raise
+    raise OptionError(f"{path} is a model, not a table. Leave out the options for tables.")
+
+
+def _table(path: str | os.PathLike[str], table: TableOptions) -> Problem:
+    from moko.files.tables.model import table_problem
+
+    return table_problem(path, table)
+
+
+def _model_file(path: str | os.PathLike[str]) -> Problem | None:
+    """Return the problem, or None if the file looks like a table."""
+    if python_model.is_python(path):
+        return python_model.run(path)
+    if is_workbook(data := read_bytes(path)):
+        return None
+    text = decode(data, path)
     for file_format in mps, zitzler_thiele, mobkp, voptlib:
         if file_format.matches(text):
             try:
                 return file_format.parse(text)
             except MokoError as error:
                 raise type(error)(f"{path}: {error}") from error
-    raise FileError(f"{path} is not in a format that moko reads: mobkp, vOptLib or Zitzler-Thiele")
+    if '"moko-front"' in text[:200]:
+        raise FileError(f"{path} is a saved front, not a model. `moko choose` reads it.")
+    if Path(path).suffix.lower() in _TABLE_EXTENSIONS:
+        return None
+    raise FileError(
+        f"{path} is not in a format that moko reads: MPS, mobkp, vOptLib, Zitzler-Thiele, a Python "
+        "file named .py, or a table whose objectives are named with --max and --min"
+    )
+
+
+def _holds_model(path: str | os.PathLike[str]) -> bool:
+    try:
+        return Path(path).suffix.lower() not in _TABLE_EXTENSIONS and bool(_model_file(path))
+    except MokoError:
+        return False

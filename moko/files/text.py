@@ -40,6 +40,11 @@ def read_bytes(path: str | os.PathLike[str], limit: int | None = None) -> bytes:
     raise FileError(f"{path} is larger than the limit of {limit // 2**20:,} MB")
 
 
+def is_workbook(data: bytes) -> bool:
+    """Whether the data opens as an xlsx, ods or xls file does."""
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
 def read_text(path: str | os.PathLike[str]) -> str:
     """Return the text of a file that is not empty, with `\\n` line ends."""
     return decode(read_bytes(path), path)

@@ -13,6 +13,7 @@ _WRITERS = {
     ".csv": "moko.files.front_csv:write",
     ".xlsx": "moko.files.front_xlsx:write",
     ".json": "moko.files.front_json:write",
+    ".html": "moko.plots.report:write",
     ".png": "moko.plots.images:write_png",
     ".svg": "moko.plots.images:write_svg",
     ".pdf": "moko.plots.images:write_pdf",

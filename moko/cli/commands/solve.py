@@ -1,20 +1,26 @@
 """`moko solve`."""
 
-import dataclasses
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from moko.cli.options import Checkpoint, MemoryLimit, ModelFile, Scheduler, TimeLimit, Workers
+from moko.cli.methods import make_method, parse_settings
+from moko.cli.options import (
+    Checkpoint,
+    MemoryLimit,
+    ModelFile,
+    Outputs,
+    Scheduler,
+    TimeLimit,
+    Workers,
+)
+from moko.cli.outputs import protect, save_all
 from moko.cli.running import run
-from moko.cli.terminal import ExitCode, say
-from moko.errors import OptionError
-from moko.files.reading import read
+from moko.cli.tables import TableOptions, read_model, table_options
+from moko.cli.terminal import ExitCode
 from moko.files.writing import check_output
 from moko.front import Status
-from moko.methods.protocol import Method
-from moko.methods.registry import METHODS, named_method
+from moko.methods.registry import METHODS
 from moko.summary import summary
 
 _EXIT_CODES = {
@@ -24,23 +30,17 @@ _EXIT_CODES = {
 }
 
 
+@table_options
 def command(
     file: ModelFile,
+    table: TableOptions,
     method: Annotated[
         str | None,
         typer.Option(
             metavar="NAME", help=f"{', '.join(METHODS)}. By default, the best that applies."
         ),
     ] = None,
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="Write the front; the extension picks the format.",
-        ),
-    ] = None,
+    outputs: Outputs = None,
     time_limit: TimeLimit = None,
     memory_limit: MemoryLimit = None,
     workers: Workers = None,
@@ -49,15 +49,31 @@ def command(
     all_solutions: Annotated[
         bool, typer.Option("--all-solutions", help="List every efficient solution.")
     ] = False,
+    sample: Annotated[
+        int | None, typer.Option(metavar="K", help="Find only an even sample of K points.")
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", help="Seed a method that draws random numbers.")
+    ] = None,
+    assignments: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="NAME=VALUE", help="Set a parameter of the method."),
+    ] = None,
 ) -> None:
-    """Find the Pareto front of the model in FILE."""
-    chosen = _method(method, {"all_solutions": True} if all_solutions else {})
-    if output is not None:
+    """Find the Pareto front of the model or the table in FILE."""
+    flags = {"all_solutions": all_solutions or None, "sample": sample, "seed": seed}
+    settings = {name: value for name, value in flags.items() if value is not None}
+    chosen = make_method(method, settings | parse_settings(assignments or ()))
+    for output in outputs or ():
+        protect(output, {"the model": file, "the checkpoint": checkpoint})
         check_output(output)
-        if output.exists() and file.exists() and output.samefile(file):
-            raise OptionError(f"--output {output} would overwrite the model; choose another name")
+    if checkpoint is not None:
+        protect(checkpoint, {"the model": file})
+    problem = read_model(file, table)
+    for output in outputs or ():
+        check_output(output, problem)
     front = run(
-        read(file),
+        problem,
         chosen,
         time_limit=time_limit,
         memory_limit=memory_limit,
@@ -65,17 +81,5 @@ def command(
         checkpoint=checkpoint,
         scheduler=scheduler,
     )
-    say(summary(front))
-    if output is not None:
-        front.save(output)
-        say(f"Wrote {output}")
+    save_all(front, outputs or (), summary(front))
     raise typer.Exit(_EXIT_CODES.get(front.status, ExitCode.STOPPED_EARLY))
-
-
-def _method(name: str | None, settings: dict[str, Any]) -> Method | None:
-    if not settings:
-        return None if name is None else named_method(name)
-    method: Any = named_method(name or "exact-core")
-    for setting in settings.keys() - {field.name for field in dataclasses.fields(method)}:
-        raise OptionError(f"{method.name} does not take --{setting.replace('_', '-')}")
-    return dataclasses.replace(method, **settings)

@@ -1,0 +1,138 @@
+"""`moko choose`."""
+
+import contextlib
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+
+from moko import choosing
+from moko.arrays import Ints
+from moko.cli import listing
+from moko.cli.options import Outputs
+from moko.cli.outputs import protect, save_all
+from moko.cli.terminal import ExitCode, say
+from moko.errors import OptionError
+from moko.files.writing import check_output
+from moko.front import Front
+from moko.summary import remarks, verdict
+
+
+def _values(text: str) -> Any:
+    return typer.Option(metavar="VALUES", help=f"{text}, as 2,1 or as value=2,risk=1.")
+
+
+def _bound(text: str) -> Any:
+    return typer.Option(metavar="OBJECTIVE=VALUE", help=f"{text} May be repeated.")
+
+
+def command(
+    file: Annotated[Path, typer.Argument(metavar="FRONT", help="A front that was saved as JSON.")],
+    at_least: Annotated[list[str] | None, _bound("Keep the points with at least this.")] = None,
+    at_most: Annotated[list[str] | None, _bound("Keep the points with at most this.")] = None,
+    weights: Annotated[str | None, _values("The best point for these weights")] = None,
+    nearest: Annotated[str | None, _values("The point nearest to these values")] = None,
+    scaled: Annotated[
+        bool | None,
+        typer.Option(
+            "--scaled/--unscaled",
+            help="Measure objectives by their ranges, or in their own units. "
+            "By default --nearest is scaled and --weights is not.",
+            show_default=False,
+        ),
+    ] = None,
+    knee: Annotated[bool, typer.Option("--knee", help="The point of the best compromise.")] = False,
+    spread: Annotated[int | None, typer.Option(metavar="K", help="K evenly spread points.")] = None,
+    point: Annotated[int | None, typer.Option(metavar="I", help="The point numbered I.")] = None,
+    difference: Annotated[
+        tuple[int, int] | None, typer.Option(metavar="I J", help="Compare two points.")
+    ] = None,
+    frequency: Annotated[
+        bool, typer.Option("--frequency", help="Show how often each item is chosen.")
+    ] = False,
+    everything: Annotated[
+        bool, typer.Option("--all", help="List every point, however many.")
+    ] = False,
+    outputs: Outputs = None,
+) -> None:
+    """Choose among the points of a saved front, without solving again."""
+    from moko.files.front_json import load_front
+
+    ways = {
+        "--weights": weights,
+        "--nearest": nearest,
+        "--knee": knee or None,
+        "--spread": spread,
+        "--point": point,
+        "--difference": difference,
+    }
+    if len(given := [flag for flag, value in ways.items() if value is not None]) > 1:
+        raise OptionError(f"{given[0]} and {given[1]} each pick points; use one at a time")
+    for output in outputs or ():
+        protect(output, {"the saved front": file})
+        check_output(output)
+    front = load_front(file)
+    lines = [verdict(front), *(() if front.complete else remarks(front))]
+    bounds = (dict(map(_assignment, texts or ())) for texts in (at_least, at_most))
+    kept = np.flatnonzero(choosing.within(front, *bounds))
+    if at_least or at_most:
+        lines.append(f"{len(kept):,} of them within the bounds")
+    if not len(kept):
+        say("\n".join([*lines, "There is no point to choose."]))
+        raise typer.Exit(ExitCode.FAULT)
+
+    narrowed = front.take(kept)
+    if weights is not None:
+        kept = kept[[narrowed.best(_per_objective(weights), scaled=bool(scaled))]]
+    elif nearest is not None:
+        kept = kept[[narrowed.nearest(_per_objective(nearest), scaled=scaled is not False)]]
+    elif knee:
+        kept = kept[[narrowed.knee()]]
+    elif spread is not None:
+        kept = kept[choosing.spread(narrowed, spread)]
+    elif given:
+        kept = _numbered(front, kept.tolist(), difference or [point or 0])
+
+    selection = front.take(kept)
+    if frequency:
+        lines += listing.frequency(selection)
+    elif difference:
+        lines += listing.difference(front, *kept.tolist())
+    elif len(kept) == 1:
+        lines += listing.point(front, kept.item())
+    else:
+        lines += listing.points(front, kept.tolist(), everything)
+    save_all(selection, outputs or (), "\n".join(lines))
+
+
+def _numbered(front: Front, kept: list[int], numbers: Sequence[int]) -> Ints:
+    positions = [front._position(number) for number in numbers]
+    for position in positions:
+        if position not in kept:
+            raise OptionError(f"point {position} is outside the bounds")
+    return np.array(positions)
+
+
+def _per_objective(text: str) -> choosing.PerObjective:
+    if "=" not in text:
+        return [_number(part, text) for part in text.split(",")]
+    # A name may hold commas, so each pair ends at the first comma after its equals sign.
+    pairs = re.split(r"(?<==)([^,=]*),(?=.*=)", text)
+    return dict(map(_assignment, map(str.__add__, pairs[::2], [*pairs[1::2], ""])))
+
+
+def _assignment(text: str) -> tuple[str, float]:
+    name, equals, value = text.rpartition("=")
+    if not equals:
+        raise OptionError(f"{text!r} must name an objective and a value, as in risk=20")
+    return name.strip(), _number(value, text)
+
+
+def _number(word: str, text: str) -> float:
+    for kind in int, float:
+        with contextlib.suppress(ValueError):
+            return kind(word)
+    raise OptionError(f"{word.strip()!r} in {text!r} is not a plain number such as 1250.5")

@@ -1,0 +1,35 @@
+"""`moko convert`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from moko.cli.options import ModelFile
+from moko.cli.outputs import protect
+from moko.cli.tables import TableOptions, read_model, table_options
+from moko.cli.terminal import say
+
+
+@table_options
+def command(
+    file: ModelFile,
+    output: Annotated[
+        Path, typer.Argument(metavar="OUTPUT", help="A .mop, .mps, .in or .dat file.")
+    ],
+    table: TableOptions,
+    file_format: Annotated[
+        str | None,
+        typer.Option(
+            "--format",
+            metavar="NAME",
+            help="mps, mobkp, voptlib or zitzler-thiele. By default, the extension picks it.",
+        ),
+    ] = None,
+) -> None:
+    """Write the model or the table in FILE in another format."""
+    from moko.files.model_writing import write
+
+    protect(output, {"the model": file})
+    write(read_model(file, table), output, file_format)
+    say(f"Wrote {output}")

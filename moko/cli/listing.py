@@ -1,0 +1,83 @@
+"""Points and their items, as text for the terminal. A point keeps its number in the saved front."""
+
+from collections.abc import Sequence
+
+from moko.decimals import exact
+from moko.front import Front
+from moko.names import labels, printable
+from moko.summary import allowance, amount, counted
+
+_LISTED = 40
+
+
+def aligned(rows: Sequence[Sequence[str]], left: int = 0) -> list[str]:
+    """Line up cells in columns, the first `left` of them to the left."""
+    rows = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join(
+            cell.ljust(width) if j < left else cell.rjust(width)
+            for j, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    ]
+
+
+def points(front: Front, positions: Sequence[int], everything: bool) -> list[str]:
+    """List points, or only the first and the last of many."""
+    cut = not everything and len(positions) > _LISTED
+    shown = [*positions[: _LISTED // 2], *positions[-_LISTED // 2 :]] if cut else positions
+    rows = [["point", *labels(front.objectives), "items", "proven"]]
+    for i in shown:
+        values, count = map(amount, front.points[i].tolist()), (front.solution(i) != 0).sum()
+        rows.append([str(i), *values, f"{count:,}", "yes" if front.proven[i] else "no"])
+    lines = aligned(rows)
+    if cut:
+        lines.insert(
+            1 + _LISTED // 2, f"... and {len(positions) - _LISTED:,} more; --all lists them"
+        )
+    return lines
+
+
+def point(front: Front, i: int) -> list[str]:
+    """Describe one point: its values, the limits that it uses, and its items."""
+    chosen = front.chosen(i)
+    values = zip(labels(front.objectives), front.senses, front.points[i].tolist(), strict=True)
+    lines = [f"Point {i}{'' if front.proven[i] else ', which is not proven non-dominated'}"]
+    lines += [f"  {sense} {name}: {amount(value)}" for name, sense, value in values]
+    for use in front.usage(i):
+        share = f" ({use.used / use.upper:.1%})" if use.upper and use.upper > 0 else ""
+        lines.append(f"  {use.name}: {amount(use.used)} of {allowance(use)}{share}")
+    lines.append(counted(len(chosen), "item"))
+    lines += [f"  {name}{'' if v == 1 else f' = {amount(v)}'}" for name, v in chosen.items()]
+    return [printable(line) for line in lines]
+
+
+def difference(front: Front, i: int, j: int) -> list[str]:
+    """Compare two points: their values and limits, then the items on which they differ."""
+    items = front.difference(i, j)
+    rows = [["", f"point {i}", f"point {j}", "change"]]
+    values = [*zip(labels(front.objectives), *front.points[[i, j]].tolist(), strict=True)]
+    uses = zip(front.usage(i), front.usage(j), strict=True)
+    for name, a, b in values + [(f"{a.name} used", a.used, b.used) for a, b in uses]:
+        change = b - a if isinstance(a, int) else float(exact(b, name) - exact(a, name))
+        rows.append([name, amount(a), amount(b), f"{'+' if change > 0 else ''}{amount(change)}"])
+    lines = aligned(rows, left=1)
+    kinds: dict[tuple[float, float], str] = {
+        (1, 0): f"Only in point {i}",
+        (0, 1): f"Only in point {j}",
+    }
+    groups: dict[str, list[str]] = {title: [] for title in (*kinds.values(), "Other")}
+    for name, (a, b) in items.items():
+        group = kinds.get((a, b), "Other")
+        groups[group].append(name if group != "Other" else f"{name}: {amount(a)} to {amount(b)}")
+    for title, names in groups.items():
+        lines += [title, *(f"  {printable(name)}" for name in names)] if names else []
+    return lines if items else [*lines, "The two have the same items."]
+
+
+def frequency(front: Front) -> list[str]:
+    """List how often each item is chosen, the most often first."""
+    ranked = sorted(front.frequency().items(), key=lambda pair: -pair[1])
+    rows = [[name, f"{round(share * len(front)):,}", f"{share:.1%}"] for name, share in ranked]
+    return aligned([["item", "points", "share"], *rows], left=1)

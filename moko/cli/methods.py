@@ -1,0 +1,54 @@
+"""Make a method from its command-line name and settings."""
+
+import ast
+import dataclasses
+from collections.abc import Iterable
+from typing import Any
+
+from moko.errors import OptionError
+from moko.methods.protocol import Method
+from moko.methods.registry import named_method
+from moko.names import suggestion
+
+# The method that a setting calls for when none is named.
+_IMPLIED = {"all_solutions": "exact-core", "sample": "epsilon-constraint"}
+_WORDS = {"true": True, "yes": True, "false": False, "no": False, "none": None}
+
+
+def parse_settings(assignments: Iterable[str]) -> dict[str, Any]:
+    """Return the settings that `--set` gives.
+
+    >>> parse_settings(["core-size=12", "history=yes", "mode=fast", "options={'presolve': 'off'}"])
+    {'core_size': 12, 'history': True, 'mode': 'fast', 'options': {'presolve': 'off'}}
+    """
+    settings = {}
+    for assignment in assignments:
+        name, equals, text = map(str.strip, assignment.partition("="))
+        if not (name and equals and text):
+            raise OptionError(f"--set takes NAME=VALUE, as in size=12, not {assignment!r}")
+        try:
+            value = ast.literal_eval(text)
+        except (SyntaxError, ValueError, TypeError):
+            value = _WORDS.get(text.lower(), text)
+        settings[name.replace("-", "_")] = value
+    return settings
+
+
+def make_method(name: str | None, settings: dict[str, Any]) -> Method | None:
+    """Return the method with these settings, or None to leave the choice to `solve`."""
+    if name is None and settings:
+        name = next((_IMPLIED[setting] for setting in settings if setting in _IMPLIED), None)
+        if name is None:
+            raise OptionError(f"{next(iter(settings))} is a method's setting, so add --method NAME")
+    if name is None:
+        return None
+    method: Any = named_method(name)
+    fields = [field.name for field in dataclasses.fields(method) if field.init]
+    for setting in settings:
+        if setting not in fields:
+            offer = suggestion(setting, fields) if fields else "It has none."
+            raise OptionError(f"{name} has no setting {setting!r}. {offer}")
+    try:
+        return dataclasses.replace(method, **settings)
+    except TypeError as error:
+        raise OptionError(f"{name} cannot take the settings {settings}: {error}") from error

@@ -1,0 +1,70 @@
+"""Run a Python file, and take the Pyomo model that it defines."""
+
+import contextlib
+import os
+import runpy
+import sys
+import traceback
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from moko.errors import FileError
+from moko.files.text import read_bytes
+from moko.models.convert import as_problem
+from moko.problem import Problem
+
+_BUILDERS = "create_model", "build_model"
+
+
+def is_python(path: str | os.PathLike[str]) -> bool:
+    """Only the extension decides, so that no file is ever run because of what it holds."""
+    return isinstance(path, str | os.PathLike) and Path(path).suffix.lower() == ".py"
+
+
+def run(path: str | os.PathLike[str]) -> Problem:
+    """Return the file's `model`, or its only model, or what its `create_model()` returns."""
+    if not read_bytes(path).strip():
+        raise FileError(f"{path} is empty")
+    try:
+        with _as_script(Path(path)):
+            models = _models(runpy.run_path(os.fspath(path), run_name="moko_model"))
+    except (Exception, SystemExit) as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [f", line {frame.lineno}" for frame in frames if frame.filename == os.fspath(path)]
+        where = f"{path}{lines[-1] if lines else ''}"
+        raise FileError(f"{where} raised {type(error).__name__}: {error}") from error
+    if not models:
+        raise FileError(
+            f"{path} defines no model. Assign a ConcreteModel to `model`, outside any "
+            "`if __name__ == '__main__'`, or return one from create_model()."
+        )
+    if len(models) > 1:
+        raise FileError(f"{path} defines the models {', '.join(models)}. Call one of them `model`.")
+    return as_problem(*models.values())
+
+
+def _models(names: dict[str, Any]) -> dict[str, Any]:
+    import pyomo.environ as pyo
+
+    found = {name: v for name, v in names.items() if isinstance(v, pyo.Model | Problem)}
+    ready = {name: v for name, v in found.items() if isinstance(v, Problem) or v.is_constructed()}
+    if "model" in ready:
+        return {"model": ready["model"]}
+    builders = [name for name in _BUILDERS if callable(names.get(name))]
+    if builders and not ready:
+        return {builders[0]: names[builders[0]]()}
+    return dict({id(v): (name, v) for name, v in (ready or found).items()}.values())
+
+
+@contextlib.contextmanager
+def _as_script(path: Path) -> Iterator[None]:
+    """Let the file import its neighbours, and keep it from our arguments and standard output."""
+    arguments, search = sys.argv, sys.path[:]
+    sys.argv = [str(path)]
+    sys.path.insert(0, str(path.resolve().parent))
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            yield
+    finally:
+        sys.argv, sys.path[:] = arguments, search

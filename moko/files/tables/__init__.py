@@ -1,0 +1,71 @@
+"""Tables of items, from CSV and TSV files, workbooks and data frames."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
+
+from moko.files.tables.options import TableOptions
+
+
+def read_table(
+    source: Any,
+    *,
+    maximize: str | Sequence[str] = (),
+    minimize: str | Sequence[str] = (),
+    at_most: Mapping[str, float | str] | None = None,
+    at_least: Mapping[str, float | str] | None = None,
+    name: str | None = None,
+    sheet: str | int | None = None,
+    required: str | None = None,
+    choose_one: str | None = None,
+    at_most_one: str | None = None,
+    conflicts: str | None = None,
+    needs: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
+) -> Any:
+    """Return the Pyomo model of a table with one row per item.
+
+    The model has a binary `x[item]` and an `objective[column]`, the maximised ones first. Its
+    constraints are `limit[column]`, `choose_one[group]`, `at_most_one[group]`,
+    `conflict[item, item]` and `needs[item, item]`. Columns are named by their headers, in any
+    letter case.
+
+    Args:
+        source: the path of a CSV, TSV, xlsx, xls or ods file, a pandas or Polars data frame, or a
+            dictionary of columns.
+        maximize, minimize: the columns whose sums are the objectives.
+        at_most, at_least: limits on the sums of columns, each an amount or a share of the
+            column's total, as in `{"cost": 500, "staff": "40%"}`.
+        name: the column of item names. By default, the one that looks like it.
+        sheet: a sheet's name, or its number from 1. By default, the first with these columns.
+        required: a yes-or-no column of the items that must be chosen.
+        choose_one, at_most_one: a column of group names. Exactly one, or at most one, item of
+            each group is chosen.
+        conflicts: a column that lists the items that cannot be chosen with the row's item.
+        needs: a column that lists the items without which the row's item cannot be chosen.
+        decimal: the decimal mark, for a table in which `1,250` could be read two ways.
+        encoding: the encoding of a text file, where the one detected is wrong.
+
+    >>> table = {"name": ["Roof", "Lift"], "value": [3, 5], "cost": ["$1,250.00", "$750.00"]}
+    >>> model = read_table(table, maximize="value", minimize="cost", at_most={"cost": "75%"})
+    >>> print(model.limit["cost"].expr)
+    1250*x[Roof] + 750*x[Lift]  <=  1500
+    """
+    from moko.files.tables.model import pyomo_model, read_portfolio
+
+    options = TableOptions.from_arguments(
+        maximize,
+        minimize,
+        at_most,
+        at_least,
+        name=name,
+        sheet=sheet,
+        required=required,
+        choose_one=choose_one,
+        at_most_one=at_most_one,
+        conflicts=conflicts,
+        needs=needs,
+        decimal=decimal,
+        encoding=encoding,
+    )
+    return pyomo_model(read_portfolio(source, options))

@@ -1,0 +1,78 @@
+"""What the user says about a table: which column means what."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from moko.errors import OptionError
+from moko.names import folded, tidy
+
+
+class Bound(NamedTuple):
+    """A limit on the sum of a column. `amount` is a number, or text as the user typed it."""
+
+    column: str
+    upper: bool
+    amount: Any
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableOptions:
+    """The arguments of `read_table`. `objectives` holds pairs of a column and its sense."""
+
+    objectives: tuple[tuple[str, str], ...] = ()
+    bounds: tuple[Bound, ...] = ()
+    name: str | None = None
+    sheet: str | int | None = None
+    required: str | None = None
+    choose_one: str | None = None
+    at_most_one: str | None = None
+    conflicts: str | None = None
+    needs: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise OptionError(f"the decimal mark must be '.' or ',', not {self.decimal!r}")
+        for column in self.columns:
+            if not isinstance(column, str) or not tidy(column):
+                raise OptionError(f"a column is named by the text of its header, not by {column!r}")
+        objectives = [folded(column) for column, _ in self.objectives]
+        for column in objectives:
+            if objectives.count(column) > 1:
+                raise OptionError(f"column {column!r} is named as an objective twice")
+
+    @staticmethod
+    def from_arguments(
+        maximize: Any, minimize: Any, at_most: Any, at_least: Any, **others: Any
+    ) -> TableOptions:
+        """Return the options that the library's arguments stand for."""
+        objectives = [
+            (column, sense)
+            for columns, sense in ((maximize, "max"), (minimize, "min"))
+            for column in (columns if _is_list(columns) else [] if columns is None else [columns])
+        ]
+        bounds = []
+        for limits, upper in (at_most, True), (at_least, False):
+            if not isinstance(limits, Mapping | None):
+                raise OptionError(f"limits are given as in {{'cost': 500}}, not as {limits!r}")
+            bounds += [Bound(column, upper, amount) for column, amount in (limits or {}).items()]
+        return TableOptions(objectives=tuple(objectives), bounds=tuple(bounds), **others)
+
+    @property
+    def summed(self) -> list[str]:
+        """The columns that must hold numbers."""
+        return [column for column, _ in self.objectives] + [bound.column for bound in self.bounds]
+
+    @property
+    def columns(self) -> list[str]:
+        """Every column that is named."""
+        rules = self.required, self.choose_one, self.at_most_one, self.conflicts, self.needs
+        return self.summed + [column for column in (self.name, *rules) if column is not None]
+
+
+def _is_list(value: Any) -> bool:
+    return hasattr(value, "__iter__") and not isinstance(value, str)

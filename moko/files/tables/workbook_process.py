@@ -1,0 +1,55 @@
+"""A program that reads a workbook's cells. It imports nothing of moko, so that it starts quickly.
+
+A small file can ask the native reader for gigabytes, and that reader ends its process when it gets
+none. So it has a process of its own, with a cap on memory where the system has one.
+
+Standard input holds the pickled arguments of `read`, and standard output its pickled result.
+"""
+
+import contextlib
+import io
+import pickle
+import sys
+from typing import Any
+
+_MEMORY = 2 * 2**30
+
+
+def read(data: bytes, sheet: str | int | None, max_cells: int) -> dict[str, Any]:
+    """Return the names of the sheets, and the cells of `sheet` or else of every visible one."""
+    import python_calamine as calamine
+
+    try:
+        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
+        kinds = [s for s in book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet]
+        names = [s.name for s in kinds]
+        if sheet is None:
+            chosen = [s.name for s in kinds if s.visible == calamine.SheetVisibleEnum.Visible]
+        else:
+            chosen = _named(names, sheet)
+        sheets = []
+        for name in chosen:
+            found = book.get_sheet_by_name(name)
+            max_cells -= found.height * found.width
+            if max_cells < 0:
+                return {"oversize": name}
+            sheets.append((name, found.start, found.to_python(), found.merged_cell_ranges or []))
+    except BaseException as error:  # a panic of the reader is no Exception
+        return {"error": str(error) or type(error).__name__}
+    return {"names": names, "sheets": sheets}
+
+
+def _named(names: list[str], sheet: str | int) -> list[str]:
+    typed = str(sheet).strip().casefold()
+    by_name = [name for name in names if name.strip().casefold() == typed]
+    by_number = [name for number, name in enumerate(names, 1) if str(number) == typed]
+    return (by_number or by_name if isinstance(sheet, int) else by_name or by_number)[:1]
+
+
+if __name__ == "__main__":
+    if sys.platform != "win32":
+        import resource
+
+        with contextlib.suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_AS, (_MEMORY, _MEMORY))
+    pickle.dump(read(*pickle.load(sys.stdin.buffer)), sys.stdout.buffer)
