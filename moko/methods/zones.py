@@ -69,6 +69,14 @@ class Zones:
                 return fresh[known:]
             self.tree = Tree(*(np.concatenate([part, part]) for part in self.tree))
 
+    def add_shuffled(self, points: Ints) -> None:
+        """Add points that may be sorted, in a fixed order that keeps the tree shallow."""
+        self.add(points[np.argsort(np.arange(len(points)) * 0.6180339887498949 % 1)])
+
+    def open_count(self) -> int:
+        """Return how many zones are open."""
+        return int(np.count_nonzero(self.tree.state[: self._size] == _OPEN))
+
     def open(self, since: int = 0) -> Ints:
         """Return the open zones whose number is at least `since`."""
         return since + np.flatnonzero(self.tree.state[since : self._size] == _OPEN)
@@ -80,6 +88,16 @@ class Zones:
     def corners(self, zones: Ints | int) -> Ints:
         """Return the least whole point of each zone."""
         return self.tree.bound[zones] + 1
+
+    def open_parts(self, zones: Ints) -> Ints:
+        """Return the open zones among these and among those that they have been split into."""
+        parts = [zones[:0]]
+        while len(zones):
+            parts.append(zones[self.is_open(zones)])
+            zones = zones[self.tree.state[zones] == _SPLIT]
+            first, count = self.tree.first[zones], self.tree.last[zones] - self.tree.first[zones]
+            zones = np.repeat(first - count.cumsum() + count, count) + np.arange(count.sum())
+        return np.concatenate(parts)
 
     def close(self, zones: Ints | int) -> None:
         """Record that these zones hold no feasible point. Any that are split by now are skipped."""

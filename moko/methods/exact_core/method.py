@@ -1,0 +1,51 @@
+"""The `ExactCore` method object."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+from moko.methods.exact_core.choices import to_choices
+from moko.methods.exact_core.covering import Covering, list_all_solutions
+from moko.methods.exact_core.pace import Ration
+from moko.methods.exact_core.triangles import Triangles
+from moko.methods.items import items_obstacle, to_items
+
+if TYPE_CHECKING:
+    from moko.driver.search import Search
+    from moko.problem import Problem
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExactCore:
+    """The complete front of a model over binary or bounded integer variables.
+
+    For a family of weighted sums it fixes the items whose reduced cost is too large to change,
+    tabulates a bound for the core that remains, and lists the packings that could still be
+    efficient. It takes any linear rows, and is meant for up to six objectives.
+
+    Attributes:
+        all_solutions: list every efficient solution, and not just one for each point.
+    """
+
+    name: ClassVar[str] = "exact-core"
+    all_solutions: bool = False
+
+    def refusal(self, problem: Problem) -> str | None:
+        """Return why this method does not apply, or None."""
+        obstacle = items_obstacle(problem)
+        return obstacle and f"ExactCore {obstacle}. EpsilonConstraint solves this model."
+
+    def run(self, problem: Problem, search: Search) -> bool:
+        """Report the whole front."""
+        items = to_items(problem)
+        choices = to_choices(items, merge_identical=True)
+        if choices is None:
+            return True
+        engine = (Triangles if len(items.profits) == 2 else Covering)(items, choices, search)
+        search.bound_missing(lambda: engine.ceiling() + items.offset)
+        engine.run(Ration())
+        if self.all_solutions and (choices := to_choices(items, merge_identical=False)):
+            search.prove(search.points())
+            list_all_solutions(items, choices, search)
+        return True
