@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from moko.arrays import Array, Bools, Floats, Ints
-from moko.problem import UNLIMITED, Problem, Rows
+from moko.problem import UNLIMITED, Problem
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -26,17 +26,13 @@ class Program(NamedTuple):
     integer: Bools
 
     @staticmethod
-    def from_rows(rows: Rows, lower: Floats, upper: Floats, integer: Bools) -> Program:
-        """Return whole-number rows, and the domains of their variables, as a program."""
-        row_lower = np.where(rows.lower > -UNLIMITED, rows.lower, -np.inf)
-        row_upper = np.where(rows.upper < UNLIMITED, rows.upper, np.inf)
-        value = rows.value.astype(float)
-        return Program(rows.start, rows.column, value, row_lower, row_upper, lower, upper, integer)
-
-    @staticmethod
     def from_problem(problem: Problem) -> Program:
         """Return the constraints of a problem, in their order."""
-        return Program.from_rows(problem.rows, problem.lower, problem.upper, problem.integer)
+        start, column, value, lower, upper = problem.rows
+        row_lower = np.where(lower > -UNLIMITED, lower, -np.inf)
+        row_upper = np.where(upper < UNLIMITED, upper, np.inf)
+        matrix = start, column, value.astype(float)
+        return Program(*matrix, row_lower, row_upper, problem.lower, problem.upper, problem.integer)
 
     @staticmethod
     def from_arrays(
@@ -45,16 +41,30 @@ class Program(NamedTuple):
         """Return `weights @ x <= capacity` over continuous variables; `weights` is (m, n)."""
         matrix = np.asarray(weights, float)
         rows, columns = matrix.shape
+        bounds = np.full(columns, lower, float), np.full(columns, upper, float)
+        empty = np.zeros(0)
+        start, column = np.zeros(1, np.int64), np.zeros(0, np.int64)
+        bare = Program(start, column, empty, empty, empty, *bounds, np.zeros(columns, bool))
+        return bare.with_rows(matrix)._replace(row_upper=np.full(rows, capacity, float))
+
+    def with_rows(self, matrix: Floats) -> Program:
+        """Return the program with these dense rows added, and no limits on them."""
         row, column = np.nonzero(matrix)
-        return Program(
-            np.searchsorted(row, np.arange(rows + 1)),
-            column,
-            matrix[row, column],
-            np.full(rows, -np.inf),
-            np.full(rows, capacity, float),
-            np.full(columns, lower, float),
-            np.full(columns, upper, float),
-            np.zeros(columns, bool),
+        ends = self.start[-1] + np.searchsorted(row, np.arange(1, len(matrix) + 1))
+        return self._replace(
+            start=np.append(self.start, ends),
+            column=np.append(self.column, column),
+            value=np.append(self.value, matrix[row, column]),
+            row_lower=np.append(self.row_lower, np.full(len(matrix), -np.inf)),
+            row_upper=np.append(self.row_upper, np.full(len(matrix), np.inf)),
+        )
+
+    def with_columns(self, lower: ArrayLike, upper: ArrayLike, integer: bool) -> Program:
+        """Return the program with more variables."""
+        return self._replace(
+            lower=np.append(self.lower, lower),
+            upper=np.append(self.upper, upper),
+            integer=np.append(self.integer, np.full(np.size(lower), integer)),
         )
 
     def owners(self) -> Ints:
@@ -79,3 +89,9 @@ class Program(NamedTuple):
 def shrinking(sizes: Array | float, bits: int) -> Floats:
     """Return powers of two, at most 1, that bring `sizes` below `2**bits` without rounding."""
     return np.ldexp(1.0, np.minimum(0, bits - np.frexp(sizes)[1]))
+
+
+def normalised(costs: Floats, bits: int) -> tuple[Floats, float]:
+    """Scale costs by a power of two to just below `2**bits`; return them and the factor."""
+    factor = float(np.ldexp(1.0, bits - np.frexp(np.abs(costs).max(initial=0))[1]))
+    return costs * factor, factor

@@ -9,7 +9,7 @@ import numpy as np
 from moko.arrays import Floats, Ints
 from moko.driver.halt import Halt, Stop
 from moko.errors import SolverFailure
-from moko.methods.highs.program import Program, shrinking
+from moko.methods.highs.program import Program, normalised, shrinking
 from moko.methods.highs.solver import Outcome, Solver
 
 if TYPE_CHECKING:
@@ -64,8 +64,8 @@ class Relaxation:
         Once `halt` is true this unwinds the task or the method, as `Search.check` does.
         """
         costs = np.asarray(costs, float)
-        factor = np.ldexp(1.0, _BITS - np.frexp(np.abs(costs).max(initial=0))[1])
-        outcome = self._solver.maximise(costs * factor, halt)
+        scaled, factor = normalised(costs, _BITS)
+        outcome = self._solver.maximise(scaled, halt)
         if outcome is Outcome.HALTED:
             raise Stop
         if outcome is not Outcome.OPTIMAL:

@@ -34,20 +34,22 @@ class Solver:
     def __init__(self, program: Program, options: Mapping[str, Any] | None = None) -> None:
         import highspy
 
-        self._highs: Any = highspy._core._Highs()
-        self._threads = (options or {}).get("threads", 1)
+        self._highs: Any = highspy.Highs()
         self._is_mip = bool(program.integer.any())
         self._columns = np.arange(len(program.lower), dtype=np.int32)
         self._row_limits = program.row_lower.copy(), program.row_upper.copy()
         self._halt: list[Halt | None] = [None]
         for name, value in {"output_flag": False, "mip_rel_gap": 0.0, **(options or {})}.items():
             self.set_option(name, value)
+        self._threads = (options or {}).get("threads", 1)
+        self._seconds = self._highs.getOptionValue("time_limit")[1]
         shape = len(program.lower), len(program.row_lower), len(program.value)
         form = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMaximize), 0.0
         bounds = program.lower, program.upper, program.row_lower, program.row_upper
         matrix = program.start, program.column, program.value
         costs = np.zeros(len(program.lower))
-        status = self._highs.passModel(*shape, *form, costs, *bounds, *matrix, program.integer)
+        integer = program.integer.astype(np.int32)
+        status = self._highs.passModel(*shape, *form, costs, *bounds, *matrix, integer)
         # HiGHS warns of crossed bounds, which are harmless, and of dropped entries, which are not.
         if _is_error(status) or self._highs.getNumNz() != len(program.value):
             raise SolverFailure(
@@ -59,9 +61,13 @@ class Solver:
         """Set a HiGHS option, or refuse it by name."""
         if not isinstance(name, str) or _is_error(self._highs.getOptionType(name)[0]):
             raise OptionError(f"HiGHS has no option {name!r}")
+        kind = self._highs.getOptionType(name)[1].name
+        if kind == "kBool" and isinstance(value, int) and value in (0, 1):
+            value = bool(value)
         try:
-            refused = _is_error(self._highs.setOptionValue(name, value))
-        except TypeError:
+            refused = value is None or value != value  # HiGHS would take None for False, and NaN
+            refused = refused or _is_error(self._highs.setOptionValue(name, value))
+        except (TypeError, ValueError):
             refused = True
         if refused:
             raise OptionError(f"the HiGHS option {name} cannot be {value!r}")
@@ -132,19 +138,28 @@ class Solver:
             if start is not None:
                 _require(highs.setSolution(len(columns), columns, start), "a starting solution")
         self._halt[0] = halt
-        seconds = math.inf if halt is None else halt.seconds_left
-        # The limit counts from the start of each MILP, but over all LPs.
-        self.set_option("time_limit", seconds + (0 if self._is_mip else highs.getRunTime()))
-        # HiGHS keeps one pool per calling thread, and fails if asked for another size. So a pool
-        # that the caller made is used as it is, and one made here is not left behind.
-        borrowed = highs.getThreadSchedulerNumThreads() > 0
+        while True:
+            seconds = min(self._seconds, math.inf if halt is None else halt.seconds_left)
+            # The limit counts from the start of each MILP, but over all LPs.
+            self.set_option("time_limit", seconds + (0 if self._is_mip else highs.getRunTime()))
+            self._run_in_pool()
+            status = highs.getModelStatus().name
+            # The deadline moves when a kernel compiles, and HiGHS has then stopped too soon.
+            if status != "kTimeLimit" or halt or seconds == self._seconds:
+                return status
+
+    def _run_in_pool(self) -> None:
+        """Run on the caller's pool of threads if there is one, and otherwise leave none behind.
+
+        HiGHS keeps a pool for each calling thread, and fails if it is asked for another size.
+        """
+        borrowed = self._highs.getThreadSchedulerNumThreads() > 0
         self.set_option("threads", 0 if borrowed else self._threads)
         try:
-            highs.run()
+            self._highs.run()
         finally:
             if not borrowed:
-                highs.resetThreadScheduler(True)
-        return highs.getModelStatus().name
+                self._highs.resetThreadScheduler(True)
 
 
 def _is_error(status: Any) -> bool:

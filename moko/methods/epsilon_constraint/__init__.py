@@ -1,0 +1,74 @@
+"""The epsilon-constraint method on HiGHS, for any linear model."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from moko.methods.epsilon_constraint.closing import Closing, close_zones
+from moko.methods.epsilon_constraint.region import Region
+from moko.methods.epsilon_constraint.sampling import Sampling
+from moko.methods.highs.jobs import Ledger, upper_bounds
+from moko.methods.highs.milp import Setup
+from moko.methods.highs.options import checked_options
+from moko.options import require_count
+
+if TYPE_CHECKING:
+    from moko.driver.search import Search
+    from moko.problem import Problem
+
+__all__ = ["EpsilonConstraint", "close_zones"]
+
+_DEFAULT_SAMPLE = 50
+
+
+@dataclass(frozen=True)
+class EpsilonConstraint:
+    """The complete front of any linear model, or an even sample of it, by HiGHS.
+
+    It maximises one objective with floors on the others, once for each search zone (Tamby and
+    Vanderpooten 2021; Klamroth, Lacour and Vanderpooten 2015).
+
+    Attributes:
+        sample: return this many evenly spread points, or all if the front has fewer. Where two
+            or more objectives count continuous variables, the default is a sample of 50.
+        options: HiGHS options for each subproblem, such as `{"presolve": "off"}`.
+    """
+
+    name: ClassVar[str] = "epsilon-constraint"
+
+    sample: int | None = None
+    options: Mapping[str, Any] | None = None
+
+    def __post_init__(self) -> None:
+        if self.sample is not None:
+            require_count("sample", self.sample)
+        object.__setattr__(self, "options", checked_options(self.options))
+
+    def run(self, problem: Problem, search: Search) -> bool:
+        """Report the front or the sample, and return whether the front is proven complete."""
+        setup = Setup.of(problem, self.options)
+        ledger = Ledger(setup, search)
+        bounds = upper_bounds(setup, search)
+        if bounds is None:
+            return ledger.trusted
+        region = Region(setup, search, ledger)
+        continuous = [problem.objectives[k] for k in (~setup.formulation.whole).nonzero()[0]]
+        if self.sample is None and len(continuous) < 2:
+            if continuous:
+                search.note(f"{continuous[0]} is optimal to within the tolerances of HiGHS.")
+            search.bound_missing(lambda: region.ceiling(bounds))
+            return Closing(region, bounds).run()
+
+        size = self.sample or _DEFAULT_SAMPLE
+        if len(continuous) > 1:
+            search.note(
+                f"{' and '.join(continuous)} count continuous variables, so the front may be "
+                f"infinite. This is a sample of up to {size} points; `sample` sets the number."
+            )
+        search.bound_missing(lambda: region.ceiling(bounds))
+        complete = Sampling(region, size).run()
+        if not complete and len(continuous) < 2:
+            search.note(f"This is a sample of up to {size} points, as asked for.")
+        return complete

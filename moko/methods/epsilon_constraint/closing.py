@@ -1,0 +1,195 @@
+"""Close every search zone, by maximising one objective with the zone's floors on the others.
+
+The optimum clears everything above it within those floors. So a solve that finds a point also
+closes one of the zones that the point makes, and a solve that finds none may close several.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from moko.arrays import Array, Floats, Ints
+from moko.methods.epsilon_constraint.region import Region
+from moko.methods.highs.formulation import is_set
+from moko.methods.highs.jobs import (
+    Findings,
+    Ledger,
+    best_in,
+    objective,
+    perform,
+    undominated,
+    upper_bounds,
+)
+from moko.methods.highs.milp import Milp, Setup, Solution
+from moko.methods.zones import NO_BOUND, Zones
+
+if TYPE_CHECKING:
+    from moko.driver.search import Search
+    from moko.driver.tasks import Tasks
+    from moko.problem import Problem
+
+_NO_ZONE = -1
+
+
+def close_zones(problem: Problem, search: Search, zones: Zones) -> bool:
+    """Find every point in the open zones with HiGHS, and return whether that is proven.
+
+    `zones` is in the terms of `problem.profits @ x`, which must be whole. The search's solutions
+    serve as starts, and new ones are reported to it. `search.closed` goes on from where it stands.
+    """
+    setup = Setup.of(problem)
+    ledger = Ledger(setup, search)
+    bounds = upper_bounds(setup, search)
+    if bounds is None:
+        return ledger.trusted
+    return Closing(Region(setup, search, ledger, zones), bounds).run()
+
+
+class Probe(NamedTuple):
+    """The two-stage problem of a zone. Stage two follows if stage one reaches `ties_from`."""
+
+    zone: int
+    corner: Ints
+    k: int
+    floor: Array
+    start: Solution | None
+    ties_from: float
+
+    def run(self, milp: Milp) -> tuple[Solution | None, bool]:
+        best = best_in(milp, self.k, self.floor, self.start)
+        if best is None or best.point[self.k] < max(self.ties_from, self.floor[self.k]):
+            return best, False
+        return undominated(milp, best, settled=self.k), True
+
+
+class Closing:
+    """Hands the open zones to the workers until none is left."""
+
+    def __init__(self, region: Region, bounds: Floats) -> None:
+        self._region, self._search, self._zones = region, region.search, region.zones
+        self._bounds = bounds
+        self._k = _leading_objective(region.setup)
+        # With two whole objectives, the zones lie in a row along the other one.
+        self._in_a_row = len(bounds) == 2 and region.setup.problem.has_whole_sums
+        self._running: set[int] = set()
+        self._unproven: list[Ints] = []
+        self._probed = 0
+        self._closed_before = self._search.closed or 0.0
+        self._widest = 0.0
+
+    def run(self) -> bool:
+        """Return whether every zone is proven to hold no further point."""
+        tasks: Tasks[Setup, Probe, Findings] = self._search.tasks(perform, self._region.setup)
+        cuts = self._cuts()
+
+        def supply() -> None:
+            while len(tasks) < self._search.workers:
+                probe = (next(cuts, None) if len(self._region.levels) else None) or self._next()
+                if probe is None:
+                    break
+                self._running.add(probe.zone)
+                tasks.submit(probe)
+
+        supply()
+        for probe, findings in tasks:
+            self._running.discard(probe.zone)
+            if self._region.ledger.accept(findings):
+                self._take(probe, findings)
+            supply()
+        return self._region.ledger.trusted and not len(self._zones.open())
+
+    def _next(self) -> Probe | None:
+        """Return the probe of the most urgent zone that no worker has."""
+        zones = self._zones.open()
+        corners = self._zones.corners(zones)
+        if self._in_a_row:
+            # Sweeps advance side by side, so that they end together and cover the front evenly.
+            low, high = self._stretches(corners)
+            urgency, left = high - low, (high - low).sum()
+            self._widest = max(self._widest, left)
+            self._show(1 - left / self._widest if self._widest else 0)
+        else:
+            urgency = corners[:, self._k].astype(float)
+            self._show(self._probed / (self._probed + len(zones) + 1))
+        free = np.flatnonzero(~np.isin(zones, list(self._running)))
+        if not len(free):
+            return None
+        best = free[np.argmax(urgency[free])]
+        return self._probe(int(zones[best]), corners[best])
+
+    def _stretches(self, corners: Ints) -> tuple[Floats, Floats]:
+        """Return where each zone in a row begins and ends, in the objective that has floors."""
+        top = self._bounds[1 - self._k]
+        steps = np.sort(self._region.levels[:, 1 - self._k])
+        low = corners[:, 1 - self._k]
+        high = np.append(steps, top)[np.searchsorted(steps, low)]
+        return np.where(is_set(low), low - 1, high), high
+
+    def _cuts(self) -> Iterator[Probe]:
+        """Yield probes that cut a row of few zones into enough for the workers to share."""
+        if not self._in_a_row:
+            return
+        corners = self._zones.corners(self._zones.open())
+        low, high = self._stretches(corners)
+        spacing = max(2, (high - low).sum() / (2 * self._search.workers + 2))
+        for corner, begin, end in zip(corners, low, high, strict=True):
+            for floor in np.linspace(begin, end, int((end - begin) / spacing + 1.5))[1:-1]:
+                cut = corner.copy()
+                cut[1 - self._k] = max(cut[1 - self._k], int(floor))
+                if not self._region.is_cleared(cut):
+                    yield self._probe(_NO_ZONE, cut)
+
+    def _probe(self, zone: int, corner: Ints) -> Probe:
+        region, k = self._region, self._k
+        # In a row, the next zone's first stage does the work of this one's second. That is slow
+        # only where many points tie, which shows when an optimum is no lower than the last.
+        ties_from = region.highest(k, corner) if self._in_a_row else NO_BOUND
+        return Probe(zone, corner, k, region.to_sums(corner), region.best(k, corner), ties_from)
+
+    def _take(self, probe: Probe, findings: Findings) -> None:
+        region, k, solution = self._region, self._k, findings.solution
+        cleared = probe.corner.copy()
+        if solution is not None:
+            level = region.to_levels(solution.point)
+            if region.is_new(solution.point):
+                region.add(solution, findings.proven)
+            cleared[k] = max(cleared[k], level[k] + 1)
+            if not region.setup.formulation.whole[k] and (best := region.best(k, cleared)):
+                # A point that differs from a known one by noise alone must not keep a zone open.
+                cleared[k] = max(probe.corner[k], region.to_levels(best.point)[k] + 1)
+            if region.setup.problem.has_whole_sums:
+                self._unproven.append(level)
+        region.clear(cleared)
+        self._probed += 1
+        if self._in_a_row and region.ledger.trusted:
+            self._prove()
+
+    def _prove(self) -> None:
+        """Mark the points that nothing can beat, by one unit, in either objective."""
+        waiting, self._unproven = self._unproven, []
+        for level in waiting:
+            if all(map(self._region.is_cleared, level + np.eye(2, dtype=np.int64))):
+                self._search.prove(level)
+            elif np.all(self._region.levels >= level, axis=1).sum() == 1:
+                self._unproven.append(level)
+
+    def _show(self, share: float) -> None:
+        closed = self._closed_before + (1 - self._closed_before) * share
+        self._search.closed = max(self._search.closed or 0.0, closed)
+
+
+def _leading_objective(setup: Setup) -> int:
+    """Return the objective to maximise; the others get floors.
+
+    A continuous one must lead, since no floor can step past it. Otherwise the best is one that
+    HiGHS can rank exactly, with values so many that few solutions tie.
+    """
+    goals = [objective(setup.problem, k) for k in range(len(setup.problem.profits))]
+    merits = [
+        (not whole, goal.exact, np.abs(goal.costs).sum())
+        for whole, goal in zip(setup.formulation.whole, goals, strict=True)
+    ]
+    return merits.index(max(merits))

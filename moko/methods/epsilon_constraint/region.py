@@ -1,0 +1,134 @@
+"""What a run knows of objective space: the points found, and the orthants proven empty."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from moko.arrays import Array, Bools, Floats, Ints
+from moko.errors import SolverFailure
+from moko.methods.highs.formulation import is_set
+from moko.methods.highs.jobs import Ledger
+from moko.methods.highs.milp import Setup, Solution
+from moko.methods.zones import NO_BOUND, Zones
+
+if TYPE_CHECKING:
+    from moko.driver.search import Search
+
+_JOURNAL = "cleared corners"
+_NOISE = 1e-8
+
+
+class Region:
+    """The search zones, and the corners c for which no solution has `z >= c`.
+
+    Zones need whole numbers, so everything here is in levels. The level of a whole objective is
+    its sum, and that of a continuous one is the rank of its sum among the floats.
+
+    Attributes:
+        levels: (k, p) the points found, some of which may be dominated.
+        solutions: one for each of them.
+    """
+
+    def __init__(
+        self, setup: Setup, search: Search, ledger: Ledger, zones: Zones | None = None
+    ) -> None:
+        self.setup, self.search, self.ledger = setup, search, ledger
+        self._whole = setup.formulation.whole
+        count = len(self._whole)
+        self.zones = Zones(np.full(count, NO_BOUND)) if zones is None else zones
+        points = search.points()
+        self.levels = self.to_levels(points)
+        self.solutions = list(map(Solution, search.solutions(), points))
+        self.zones.add(np.random.default_rng(0).permutation(self.levels))
+        self._cleared = np.zeros((0, count), np.int64)
+        for corner in search.recall(_JOURNAL):
+            self._apply(corner)
+            search.check()
+
+    def to_levels(self, points: Array) -> Ints:
+        """Return the levels of points."""
+        if self._whole.all():
+            return points.astype(np.int64)
+        ranks = np.sign(points).astype(np.int64) * (np.abs(points).view(np.int64) >> 2)
+        return np.where(self._whole, np.where(self._whole, points, 0).astype(np.int64), ranks)
+
+    def to_sums(self, levels: Ints) -> Array:
+        """Undo `to_levels`."""
+        if self._whole.all():
+            return levels.copy()
+        ranked = ~self._whole & is_set(levels)
+        sizes = (np.where(ranked, np.abs(levels), 0) << 2).view(np.float64)
+        return np.where(ranked, np.sign(levels) * sizes, levels)
+
+    def is_new(self, point: Array) -> bool:
+        """Return whether no point found is as good, to within the noise of continuous sums."""
+        if not self._whole.all():
+            sizes = np.abs(point) + np.abs(self.setup.problem.profits).max(axis=1)
+            point = point - _NOISE * sizes * ~self._whole
+        return not np.all(self.levels >= self.to_levels(point), axis=1).any()
+
+    def add(self, solution: Solution, proven: bool) -> None:
+        """Report a solution, and split the zones that hold it."""
+        level = self.to_levels(solution.point)
+        if self.is_cleared(level):
+            self._contradict()
+        self.levels = np.vstack([self.levels, level])
+        self.solutions.append(solution)
+        known = len(self.zones)
+        self.zones.add(level[None])
+        for zone in self.zones.open(known):
+            if self.is_cleared(self.zones.corners(zone)):
+                self.zones.close(zone)
+        self.search.report(solution.x, proven and self.ledger.trusted)
+
+    def clear(self, corner: Ints) -> None:
+        """Record that no solution reaches `corner`, and close the zones that this empties."""
+        self.search.record(_JOURNAL, corner)
+        self._apply(corner)
+
+    def is_cleared(self, corner: Ints) -> bool:
+        """Return whether it is known that no solution reaches `corner`."""
+        return bool(np.all(self._cleared <= corner, axis=1).any())
+
+    def highest(self, k: int, corner: Ints) -> int:
+        """Return a bound on level k for the solutions that reach `corner` in the others."""
+        below = _in_others(self._cleared <= corner, k)
+        return int(self._cleared[below, k].min(initial=-NO_BOUND)) - 1
+
+    def best(self, k: int, corner: Ints) -> Solution | None:
+        """Return the known solution with the most of objective k that reaches the rest of it."""
+        rows = np.flatnonzero(_in_others(self.levels >= corner, k))
+        return self.solutions[rows[np.argmax(self.levels[rows, k])]] if len(rows) else None
+
+    def ceiling(self, bounds: Floats) -> Array:
+        """Return points that bound what is missing, given a bound on each objective."""
+        if not self.ledger.trusted:
+            return bounds[None]
+        top = self.to_levels(
+            np.where(self._whole, np.floor(bounds), bounds).clip(NO_BOUND, -NO_BOUND)
+        )
+        uncleared = Zones(-top - 1)  # zones again, seen from above
+        uncleared.add(np.random.default_rng(0).permutation(-self._cleared))
+        peaks = -uncleared.corners(uncleared.open())
+        needed = np.zeros(len(peaks), bool)
+        for corner in self.zones.corners(self.zones.open()):
+            needed |= np.all(peaks >= corner, axis=1)
+        return self.to_sums(peaks[needed])
+
+    def _apply(self, corner: Ints) -> None:
+        if np.all(self.levels >= corner, axis=1).any():
+            self._contradict()
+        self._cleared = np.vstack([self._cleared, corner])
+        zones = self.zones.open()
+        self.zones.close(zones[np.all(self.zones.corners(zones) >= corner, axis=1)])
+
+    def _contradict(self) -> None:
+        if self._whole.all() and self.ledger.trusted:
+            raise SolverFailure("HiGHS found no solution in a region where one exists.")
+
+
+def _in_others(holds: Bools, k: int) -> Bools:
+    holds[:, k] = True
+    return np.logical_and.reduce(holds, axis=1)

@@ -1,0 +1,212 @@
+"""Subproblems as tasks: the steps that methods share, and how their findings come back."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, NamedTuple, Protocol
+
+import numpy as np
+
+from moko.arrays import Array, Floats
+from moko.driver.halt import Halt, Stop
+from moko.errors import ModelError, SolverFailure
+from moko.methods.highs.formulation import is_set
+from moko.methods.highs.milp import Goal, Milp, Setup, Solution, Unbounded
+from moko.problem import UNLIMITED, Problem
+
+if TYPE_CHECKING:
+    from moko.driver.search import Search
+
+_LARGEST_VALUE = 1e6  # the tested size of an integer variable
+_LP_ERROR = 1e-6
+_worker = threading.local()
+
+
+class Job(Protocol):
+    """A picklable task for `perform`."""
+
+    def run(self, milp: Milp) -> tuple[Solution | None, bool]:
+        """Return a solution or None, and whether the solution is proven non-dominated."""
+
+
+class Findings(NamedTuple):
+    """What came of a job. Unless it `finished`, the solution is only the last one seen."""
+
+    solution: Solution | None
+    proven: bool
+    finished: bool
+    solves: int
+    failure: str | None = None
+
+
+def perform(setup: Setup, job: Job, halt: Halt) -> Findings:
+    """Run a job on this worker's `Milp`."""
+    milp = _milp(setup, halt)
+    try:
+        return Findings(*job.run(milp), True, milp.solves)
+    except Stop:
+        return Findings(milp.latest, False, False, milp.solves)
+    except SolverFailure as failure:
+        return Findings(milp.latest, False, False, milp.solves, str(failure))
+
+
+def _perform_numbered(setup: Setup, numbered: tuple[int, Job], halt: Halt) -> Findings:
+    return perform(setup, numbered[1], halt)
+
+
+def _milp(setup: Setup, halt: Halt) -> Milp:
+    milp: Milp | None = getattr(_worker, "milp", None)
+    if milp is None or milp.setup.key != setup.key:
+        milp = _worker.milp = Milp(setup)
+    milp.halt, milp.solves, milp.latest = halt, 0, None
+    return milp
+
+
+class Ledger:
+    """Takes in the findings of a run, and knows whether they still amount to proof."""
+
+    def __init__(self, setup: Setup, search: Search) -> None:
+        self.trusted = True
+        self._setup, self._problem = setup, setup.problem
+        self._search = search
+        search.count("milp_solves", 0)
+        if setup.doubt:
+            self.distrust(setup.doubt)
+        self._watch(search.solutions())
+
+    def distrust(self, reason: str) -> None:
+        """Go on, but prove nothing more."""
+        if self.trusted:
+            self._search.note(f"The front is not proven: {reason}.", warn=True)
+        self.trusted = False
+
+    def accept(self, findings: Findings) -> bool:
+        """Return whether a job finished, or raise its failure.
+
+        A job that is cut short leaves a solution that may be far from the front. A resumed run
+        could not take it back, so it is reported only if there is nothing else to show.
+        """
+        self._search.count("milp_solves", findings.solves)
+        if findings.solution is not None:
+            self._watch(findings.solution.x[None])
+            if not findings.finished and not len(self._search.points()):
+                self._search.report(findings.solution.x)
+        if findings.failure:
+            raise SolverFailure(findings.failure)
+        return findings.finished
+
+    def solve_each(self, jobs: Sequence[Job]) -> Iterator[tuple[int, Findings]]:
+        """Run jobs on the workers, and yield the position and findings of each as it finishes."""
+        tasks = self._search.tasks(_perform_numbered, self._setup)
+        for numbered in enumerate(jobs):
+            tasks.submit(numbered)
+        for numbered, findings in tasks:
+            if self.accept(findings):
+                yield numbered[0], findings
+            else:
+                tasks.submit(numbered)
+
+    def _watch(self, solutions: Array) -> None:
+        if not self._problem.is_binary:
+            sizes = np.abs(solutions).max(axis=0, initial=0) * self._problem.integer
+            for j in np.flatnonzero(sizes > _LARGEST_VALUE):
+                self.distrust(
+                    f"integer variable {self._problem.variables[j]} reaches {sizes[j]:.1e}, and "
+                    f"HiGHS is trusted up to {_LARGEST_VALUE:.0e}"
+                )
+
+
+def upper_bounds(setup: Setup, search: Search) -> Floats | None:
+    """Return a bound on each objective, or None if the model is infeasible.
+
+    Raises:
+        ModelError: an objective is unbounded.
+    """
+    ((_, bounds),) = search.map(_upper_bounds, setup, [None])
+    return bounds
+
+
+def _upper_bounds(setup: Setup, _task: None, halt: Halt) -> Floats | None:
+    milp, problem, bounds = _milp(setup, halt), setup.problem, []
+    for k, profits in enumerate(problem.profits.astype(float)):
+        vertex = milp.relax(profits, no_floor(problem))
+        try:
+            best = vertex or milp.maximise(objective(problem, k), no_floor(problem))
+        except Unbounded:
+            way = "grow" if problem.senses[k] == "max" else "fall"
+            raise ModelError(
+                f"objective {problem.objectives[k]} is unbounded: it can {way} without limit. "
+                "Bound its variables, or check its sense."
+            ) from None
+        if best is None:
+            return None
+        bounds.append(profits @ best.x + _LP_ERROR * (np.abs(profits) @ (1 + np.abs(best.x))))
+    return np.array(bounds)
+
+
+def no_floor(problem: Problem) -> Array:
+    """Return the floor that every solution reaches."""
+    return np.full(len(problem.profits), -UNLIMITED, np.int64 if problem.has_whole_sums else float)
+
+
+def objective(problem: Problem, k: int) -> Goal:
+    """Return the goal of maximising objective k."""
+    return Goal.of(problem, [j == k for j in range(len(problem.profits))])
+
+
+def whole_weights(weights: Iterable[Fraction]) -> tuple[int, ...]:
+    """Return the least whole numbers in the same proportions."""
+    weights = list(weights)
+    scale = math.lcm(*(weight.denominator for weight in weights))
+    whole = [int(weight * scale) for weight in weights]
+    return tuple(weight // (math.gcd(*whole) or 1) for weight in whole)
+
+
+def best_in(milp: Milp, k: int, floor: Array, start: Solution | None = None) -> Solution | None:
+    """The first stage: maximise objective k over the solutions that reach `floor`.
+
+    `start` need not reach the floor in objective k, and is returned if nothing does.
+    """
+    goal, floor = objective(milp.setup.problem, k), floor.copy()
+    if goal.exact or not milp.setup.formulation.whole[k] or milp.setup.doubt:
+        if start is not None and start.point[k] >= floor[k] - goal.exact * goal.unit:
+            floor[k] = -UNLIMITED  # as a cutoff, the start does more than the row would
+            return milp.maximise(goal, floor, start)
+        least = floor[k] / goal.unit if is_set(floor[k]) else -math.inf
+        return milp.maximise(goal, floor, None, least) or start
+    # HiGHS cannot rank such costs to the last unit. They guide it, and the proof that nothing is
+    # better comes from the row of the objective, which is exact.
+    while True:
+        if start is not None:
+            floor[k] = max(floor[k], start.point[k] + 1)
+        least = floor[k] / goal.unit if is_set(floor[k]) else -math.inf
+        if (better := milp.maximise(goal, floor, None, least)) is None:
+            return start
+        start = better
+
+
+def undominated(milp: Milp, solution: Solution, settled: int | None = None) -> Solution:
+    """The second stage: return a non-dominated solution that is as good in every objective.
+
+    Objective `settled` is known to be at its best already.
+    """
+    problem, whole = milp.setup.problem, milp.setup.formulation.whole
+    others = [k for k in range(len(whole)) if k != settled]
+    if problem.has_whole_sums:
+        units = np.gcd.reduce(problem.profits, axis=1).clip(1).tolist()
+    else:
+        units = np.abs(problem.profits).max(axis=1).clip(1).tolist()
+    weights = whole_weights(Fraction(k in others, unit) for k, unit in enumerate(units))
+    goal = Goal.of(problem, weights)
+    if others and (goal.exact or not problem.has_whole_sums):
+        solution = milp.maximise(goal, solution.point, solution) or solution
+    elif others:
+        for k in others:
+            solution = best_in(milp, k, solution.point, solution) or solution
+    if settled is not None and not whole[settled] and others:
+        vertex = milp.relax(objective(problem, settled).costs, solution.point, solution.x)
+        solution = (vertex and milp.check(vertex.x, solution.point)) or solution
+    return solution

@@ -1,0 +1,110 @@
+"""Weighted sums on HiGHS, for any linear model."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from moko.decimals import plain
+from moko.errors import ModelError, OptionError
+from moko.methods.highs.jobs import Ledger, objective, upper_bounds, whole_weights
+from moko.methods.highs.milp import Setup
+from moko.methods.highs.options import checked_options
+from moko.methods.weighted_sum.extremes import Extremes, Weighing, is_among
+from moko.models.knapsack import number_rows
+
+if TYPE_CHECKING:
+    from moko.driver.search import Search
+    from moko.problem import Problem
+
+_JOURNAL = "weights done"
+
+
+@dataclass(frozen=True)
+class WeightedSum:
+    """The extreme supported points of any linear model, or the optima for given weights.
+
+    A point is supported if some positive weights make it the best, and extreme if some make it
+    the only best. Most points of a knapsack's front are neither.
+
+    Attributes:
+        weights: one weight per objective, or several such rows. They apply to the objectives in
+            the model's own units, each in its own sense, so none is negative.
+        options: HiGHS options for each subproblem, such as `{"presolve": "off"}`.
+    """
+
+    name: ClassVar[str] = "weighted-sum"
+
+    weights: Sequence[float] | Sequence[Sequence[float]] | None = None
+    options: Mapping[str, Any] | None = None
+
+    def __post_init__(self) -> None:
+        if self.weights is not None:
+            object.__setattr__(self, "weights", _checked_weights(self.weights))
+        object.__setattr__(self, "options", checked_options(self.options))
+
+    def refusal(self, problem: Problem) -> str | None:
+        """Return why the weights do not fit the problem, or None."""
+        count = len(problem.objectives)
+        for row in [] if self.weights is None else number_rows(self.weights, "weights"):
+            if len(row) != count:
+                return (
+                    f"WeightedSum needs one weight for each of the {count} objectives "
+                    f"({', '.join(problem.objectives)}), but got {len(row)}."
+                )
+        return None
+
+    def run(self, problem: Problem, search: Search) -> bool:
+        """Report the optima. They are the complete front only if there is at most one."""
+        setup = Setup.of(problem, self.options)
+        ledger = Ledger(setup, search)
+        bounds = upper_bounds(setup, search)
+        if bounds is None:
+            return ledger.trusted
+        search.bound_missing(lambda: bounds[None])
+        if self.weights is not None:
+            self._weigh(problem, search, ledger)
+            return ledger.trusted and not len(search.points())
+        count = Extremes(setup, search, ledger).run()
+        if count > 1:
+            search.note("These are the extreme supported points; others may lie between them.")
+        # One point that is best in every objective is the whole front.
+        ranked = count == 1 and all(objective(problem, k).exact for k in range(len(bounds)))
+        return ledger.trusted and (not count or ranked)
+
+    def _weigh(self, problem: Problem, search: Search, ledger: Ledger) -> None:
+        rows, units = number_rows(self.weights, "weights"), problem.objective_units
+        done = set(search.recall(_JOURNAL).ravel().tolist())
+        left = [i for i in range(len(rows)) if i not in done]
+        jobs = [
+            Weighing(
+                whole_weights(
+                    Fraction(w) * abs(u.step) for w, u in zip(rows[i], units, strict=True)
+                )
+            )
+            for i in left
+        ]
+        for i, findings in ledger.solve_each(jobs):
+            solution = findings.solution
+            if solution is not None and not is_among(solution.point, search.points()):
+                search.report(solution.x, ledger.trusted)
+            search.record(_JOURNAL, [left[i]])
+            done.add(left[i])
+            search.closed = len(done) / len(rows)
+
+
+def _checked_weights(weights: Any) -> tuple[tuple[float, ...], ...]:
+    try:
+        rows = number_rows(weights, "weights")
+    except ModelError as error:
+        raise OptionError(str(error)) from None
+    checked = tuple(tuple(map(plain, row)) for row in rows)
+    for row in checked:
+        if not any(row) or min(row) < 0:
+            raise OptionError(
+                f"weights must be 0 or more, and not all 0, but got {list(row)}. "
+                "A minimised objective takes a positive weight too."
+            )
+    return checked
