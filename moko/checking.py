@@ -13,6 +13,7 @@ from moko.problem import UNLIMITED, Problem
 
 #: How far a continuous variable, or a row that holds one, may pass a limit, relative to its size.
 TOLERANCE = 1e-6
+_BLOCK = 2**16  # terms to hold at once
 
 
 class Checked(NamedTuple):
@@ -103,14 +104,19 @@ class Checker:
         shape = len(solutions), count + len(problem.constraints)
         whole = np.zeros(shape, np.int64)
         real, extent = np.zeros(shape), np.zeros(shape)
-        for j in np.flatnonzero(solutions.any(axis=0)):
-            rows, values = row[start[j] : start[j + 1]], value[start[j] : start[j + 1]]
-            terms = np.outer(solutions[:, j].astype(float), values)
-            if problem.integer[j]:
-                whole[:, rows] += np.outer(solutions[:, j].astype(np.int64), values)
-                extent[:, rows] += np.abs(terms)
-            else:
-                real[:, rows] += terms
+        column = np.repeat(np.arange(len(problem.integer)), np.diff(start))
+        by_row = np.argsort(row, kind="stable")
+        for integer in True, False:
+            entries = by_row[problem.integer[column[by_row]] == integer]
+            rows, firsts = np.unique(row[entries], return_index=True)
+            step = max(1, _BLOCK // max(1, len(entries)))
+            for block in (slice(i, i + step) for i in range(0, shape[0] * bool(len(rows)), step)):
+                values = solutions[block].take(column[entries], axis=1)
+                terms = values.astype(float) * value[entries]
+                if integer:
+                    extent[block, rows] = np.add.reduceat(np.abs(terms), firsts, axis=1)
+                    terms = values.astype(np.int64) * value[entries]
+                (whole if integer else real)[block, rows] = np.add.reduceat(terms, firsts, axis=1)
         if extent.max(initial=0) > SUM_LIMIT:
             raise ModelError("a solution's sums are too large for int64; bound the variables")
         continuous = np.repeat(~problem.integer, np.diff(start))

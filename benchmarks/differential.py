@@ -1,0 +1,82 @@
+"""Solve seeded small models with every exact method, and compare with enumeration.
+
+The exit code is 1 if any claim is wrong. `--first SEED --models 1` repeats one case.
+"""
+
+import dataclasses
+import logging
+import sys
+from collections import Counter
+from collections.abc import Iterable
+
+import moko
+from benchmarks.harness import options, publish
+from benchmarks.small_models import small_model
+from moko.methods.registry import named_method, refusal
+
+#: The methods of each part, its number of models, and the most items that one has.
+PARTS = {
+    "native": (["exact-core", "murty-ranking", "iso-item"], 100_000, 16),
+    "highs": (["epsilon-constraint"], 5_000, 8),
+}
+_OUTCOMES = "refused", "complete", "not complete", "wrong"
+
+
+def compare(names: list[str], seeds: Iterable[int], most_items: int) -> dict[str, Counter[str]]:
+    """Count each method's outcomes, and print the seed of any that is wrong."""
+    methods = {name: named_method(name) for name in names}
+    counts: dict[str, Counter[str]] = {name: Counter() for name in names}
+    for seed in seeds:
+        model = small_model(seed, most_items)
+        problem, truths = model.problem(), {}
+        for name, method in methods.items():
+            every = seed % 5 == 0 and hasattr(method, "all_solutions")
+            if every:
+                method = dataclasses.replace(method, all_solutions=True)
+            if refusal(method, problem) is not None:
+                counts[name]["refused"] += 1
+                continue
+            if every not in truths:
+                truths[every] = model.front(every)
+            try:
+                front = moko.solve(problem, method, workers=1 + (seed % 7 == 0), time_limit=60)
+                fault = _fault(front, truths[every])
+            except Exception as error:
+                fault = repr(error)
+            if fault:
+                print(f"seed {seed}, {name}: {fault}", flush=True)
+            counts[name][
+                "wrong" if fault else "complete" if front.complete else "not complete"
+            ] += 1
+    return counts
+
+
+def _fault(front: moko.Front, truth: list[list[int]]) -> str | None:
+    if front.complete and front.points.tolist() != truth:
+        return f"{len(front)} points are called complete, but differ from the true {len(truth)}"
+    if not front.complete and any(p not in truth for p in front.points[front.proven].tolist()):
+        return "a dominated point is called proven"
+    return None
+
+
+def main() -> None:
+    """Run the chosen parts."""
+    parser = options(__doc__, PARTS)
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--models", type=int, help="how many seeds, in place of the part's own")
+    arguments = parser.parse_args()
+    logging.getLogger("moko").setLevel(logging.ERROR)
+    wrong = 0
+    for part in arguments.parts:
+        names, models, most_items = PARTS[part]
+        seeds = range(arguments.first, arguments.first + (arguments.models or models))
+        counts = compare(names, seeds, most_items)
+        rows = [[name, len(seeds), *(counts[name][o] for o in _OUTCOMES)] for name in names]
+        header = "Method", "Models", "Refused", "Complete and right", "Not called complete", "Wrong"
+        publish(f"differential-{part}", header, rows, arguments.write)
+        wrong += sum(count["wrong"] for count in counts.values())
+    sys.exit(bool(wrong))
+
+
+if __name__ == "__main__":
+    main()
