@@ -51,7 +51,7 @@ _SINGLE = {
 
 def table_options(command: Callable[..., None]) -> Callable[..., None]:
     """Replace a command's parameter `table` by the options that make up a `TableOptions`."""
-    own = [p for p in inspect.signature(command, eval_str=True).parameters.values()]
+    own = inspect.signature(command, eval_str=True).parameters.values()
     parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in own if p.name != "table"]
     for options, kind in (_REPEATED, list[str] | None), (_SINGLE, str | None):
         parameters += [

@@ -62,8 +62,8 @@ class Numbers:
             if value is None:
                 raise self._other_mark(row, column, pairs)
             # Commas between the cells leave the point as the decimal mark.
-            if mark is None and amount.is_ambiguous:
-                if table.delimiter != "," or "," in row.text(column):
+            doubtful = mark is None and amount.is_ambiguous
+            if doubtful and (table.delimiter != "," or "," in row.text(column)):
                     raise table.fault(
                         row,
                         column,

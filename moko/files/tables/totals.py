@@ -3,6 +3,7 @@
 Either mistake would give a wrong front, so a row on which the two disagree is refused.
 """
 
+import itertools
 import re
 from enum import IntEnum
 from typing import NamedTuple
@@ -16,7 +17,7 @@ from moko.files.tables.table import Table
 _WORD = (
     r"(?:(?:grand|sub|sous|running|overall)[ -]?)?(?:tota+l(?:s|e|es|i|t|en)?|totaux)"
     r"|sum(?:s|me|men|a|ma)?|somm[ae]|soma|(?:gesamt|zwischen|end)(?:summe|ergebnis|betrag)?"
-    r"|insgesamt|razem|celkem|yhteensä|toplam|összesen|итого|всего|合计|总计|合計|小計|합계|σ|∑"
+    r"|insgesamt|razem|celkem|yhteensä|toplam|összesen|итого|всего|合计|总计|合計|小計|합계|\u03c3|∑"
     r"|average|avg|mean|mittelwert|durchschnitt|moyenne"
 )
 _HINT = rf"{_WORD}|all|overall|portfolio|summary|result|ergebnis|gesamt\w+"
@@ -66,7 +67,7 @@ def item_rows(table: Table, values: Floats, name_column: int | None) -> list[Row
     last = max(np.flatnonzero(~np.isnan(values).all(axis=1)), default=0)
     suspects = [i for i, label in enumerate(labels) if label or i in (0, last)]
     ends = [i for i in suspects if labels[i]] + [len(rows)]
-    following = dict(zip(ends, ends[1:], strict=False))
+    following = dict(itertools.pairwise(ends))
     dropped: set[int] = set()
     start, excess = 0, _Block(0, sums[0])  # after the latest total; totals that `sums` includes
     for i in suspects:

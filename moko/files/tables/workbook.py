@@ -33,8 +33,9 @@ def read_sheet(data: bytes, sheet: str | int | None, columns: Sequence[str]) -> 
     if not grids:
         raise FileError("the workbook is empty" if sheet is None else f"sheet {sheet!r} is empty")
     matches = [find_header(grid.rows, columns).matches for grid in grids]
-    first, *others = (g for g, count in zip(grids, matches, strict=True) if count == max(matches))
-    if others and max(matches):
+    most = max(matches)
+    first, *others = (grid for grid, count in zip(grids, matches, strict=True) if count == most)
+    if others and most:
         _log.warning(
             "Sheet %r was read, but %r has these columns too. --sheet picks another.",
             first.sheet,

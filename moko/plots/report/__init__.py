@@ -1,0 +1,91 @@
+"""The HTML report: one file that works offline.
+
+The page draws on a plain canvas, which shows every point of a large front with no need for WebGL.
+The user's text reaches it only as JSON, and its scripts set it only as `textContent`.
+"""
+
+import base64
+import hashlib
+import json
+import string
+import zlib
+from fractions import Fraction
+from importlib import resources
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from moko.arrays import Array
+from moko.front import Front
+from moko.names import labels
+from moko.plots.fronts import supported
+from moko.summary import allowance, remarks, run_line, verdict
+from moko.usage import limits
+
+_SCRIPTS = "front.js", "chart.js", "panels.js", "page.js"
+_FLOAT_EXACT = 2**53
+
+
+def write(front: Front, file: BinaryIO) -> None:
+    """Write the report."""
+
+    def part(name: str) -> str:
+        return resources.files(__name__).joinpath(name).read_text("utf-8")
+
+    script = "\n".join(map(part, _SCRIPTS))
+    page = string.Template(part("page.html")).substitute(
+        style=part("page.css"),
+        script=script,
+        digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        data=json.dumps(_data(front), separators=(",", ":")).replace("<", "\\u003c"),
+        verdict=verdict(front),
+        state="complete" if front.complete else "partial",
+    )
+    file.write(page.encode())
+
+
+def _data(front: Front) -> dict[str, Any]:
+    problem, two = front._problem, len(front.objectives) == 2
+    names = labels(front.objectives)
+    coefficients: list[Any] = [None] * len(names)
+    if problem is not None:
+        pairs = zip(problem.objective_units, problem.profits, strict=True)
+        coefficients = [_numbers(unit._replace(offset=Fraction(0)).apply(row)) for unit, row in pairs]
+    bits = front._stored.dtype == np.uint64
+    stored = front._stored if bits else front._stored.astype("<f8")
+    return {
+        "run": run_line(front),
+        "remarks": remarks(front),
+        "complete": bool(front.complete),
+        "fingerprint": front.fingerprint,
+        "items": front.item_names,
+        "objectives": [
+            {"name": name, "sense": sense, "values": _numbers(values), "coefficients": row}
+            for name, sense, values, row in zip(
+                names, front.senses, front.points.T, coefficients, strict=True
+            )
+        ],
+        "limits": [
+            {
+                "name": limit.name,
+                "allowance": allowance(limit),
+                "lower": limit.lower,
+                "upper": limit.upper,
+                "columns": limit.columns.tolist(),
+                "multiples": limit.values.tolist(),
+                "step": float(limit.unit.step),
+                "offset": float(limit.unit.offset),
+            }
+            for limit in limits(problem)
+        ],
+        # 0 is not proven, 1 proven, and 2 proven but unsupported.
+        "kinds": (front.proven * (2 - supported(front) if two else 1)).tolist(),
+        "knee": front.knee() if len(front) else None,
+        "bits": bool(bits),
+        "solutions": base64.b64encode(zlib.compress(stored.tobytes(), 3)).decode(),
+    }
+
+
+def _numbers(values: Array) -> list[Any]:
+    """Whole numbers that JavaScript would round are passed as text."""
+    return [str(v) if isinstance(v, int) and abs(v) > _FLOAT_EXACT else v for v in values.tolist()]
