@@ -64,13 +64,13 @@ class Numbers:
             # Commas between the cells leave the point as the decimal mark.
             doubtful = mark is None and amount.is_ambiguous
             if doubtful and (table.delimiter != "," or "," in row.text(column)):
-                    raise table.fault(
-                        row,
-                        column,
-                        f"{row.text(column)!r} could be {plain(amount.point or 0)} or "
-                        f"{plain(amount.comma or 0)}. Pass --decimal . for the first, or "
-                        "--decimal , for the second.",
-                    )
+                raise table.fault(
+                    row,
+                    column,
+                    f"{row.text(column)!r} could be {plain(amount.point or 0)} or "
+                    f"{plain(amount.comma or 0)}. Pass --decimal . for the first, or "
+                    "--decimal , for the second.",
+                )
             values.append(value)
         return values
 

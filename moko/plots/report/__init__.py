@@ -50,7 +50,9 @@ def _data(front: Front) -> dict[str, Any]:
     coefficients: list[Any] = [None] * len(names)
     if problem is not None:
         pairs = zip(problem.objective_units, problem.profits, strict=True)
-        coefficients = [_numbers(unit._replace(offset=Fraction(0)).apply(row)) for unit, row in pairs]
+        coefficients = [
+            _numbers(unit._replace(offset=Fraction(0)).apply(row)) for unit, row in pairs
+        ]
     bits = front._stored.dtype == np.uint64
     stored = front._stored if bits else front._stored.astype("<f8")
     return {

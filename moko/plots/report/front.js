@@ -61,6 +61,11 @@ const numberFormat = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 
 const amount = (value) =>
   numberFormat.format(typeof value === "string" ? BigInt(value) : rounded(value));
 
+function times(coefficient, value) {
+  const whole = Number.isInteger(Number(coefficient)) && Number.isInteger(value);
+  return whole ? String(BigInt(coefficient) * BigInt(value)) : coefficient * value;
+}
+
 function change(from, to) {
   let step;
   if ([from, to].every((value) => Number.isInteger(Number(value)))) {
@@ -78,7 +83,7 @@ function portfolio(i) {
   const values = solution(i);
   const columns = data.objectives.filter((objective) => objective.coefficients).map((o) => ({
     name: o.name,
-    of: (j) => (values[j] === 1 ? o.coefficients[j] : o.coefficients[j] * values[j]),
+    of: (j) => times(o.coefficients[j], values[j]),
   }));
   for (const limit of data.limits.length <= 6 ? data.limits : []) {
     if (columns.some((column) => column.name === limit.name)) continue;

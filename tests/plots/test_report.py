@@ -1,0 +1,195 @@
+"""The report, used in headless Chromium. Screenshots stay in pytest's temporary folders."""
+
+import csv
+import os
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import moko
+from moko.models.linear import Constraint, LinearModel, Objective, Variable, to_problem
+from tests import fronts
+
+BROWSERS = "chromium", "chromium-browser", "google-chrome", "google-chrome-stable"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        candidates = os.environ.get("MOKO_BROWSER"), *BROWSERS, playwright.chromium.executable_path
+        found = next(filter(None, (name and shutil.which(name) for name in candidates)), None)
+        if found is None:
+            reason = "no Chromium is installed; run `make browser`, or set MOKO_BROWSER to its path"
+            (pytest.fail if os.environ.get("MOKO_REQUIRE_BROWSER") else pytest.skip)(reason)
+        yield playwright.chromium.launch(executable_path=found, args=["--disable-gpu"])
+
+
+@pytest.fixture
+def report(browser, tmp_path):
+    """Open a front's report with no network, and fail on any error or outside request."""
+    context = browser.new_context(offline=True, viewport={"width": 1280, "height": 900})
+    page, faults, path = context.new_page(), [], tmp_path / "report.html"
+    page.on("pageerror", faults.append)
+    page.on("console", lambda message: faults.append(message.text))
+    page.on("request", lambda r: r.url == path.as_uri() or faults.append(r.url))
+
+    def show(front):
+        front.save(path)
+        page.goto(path.as_uri())
+        if len(front):
+            expect(page.locator("#count")).to_contain_text("shown")
+        return page
+
+    yield show
+    page.screenshot(path=tmp_path / "report.png", full_page=True)
+    context.close()
+    assert not faults
+
+
+def place(page, i):
+    x, y = page.evaluate("i => chart.place(i)", i)
+    return {"x": x, "y": y}
+
+
+def click(page, i, *modifiers):
+    page.locator("#chart").click(position=place(page, i), modifiers=modifiers)
+
+
+def cells(page, table):
+    script = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
+    return page.locator(f"#{table} tr").evaluate_all(script)[1:]
+
+
+def downloaded(page):
+    with page.expect_download() as download:
+        page.get_by_text("Download CSV").click()
+    with Path(download.value.path()).open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.reader(file))
+
+
+def position(front, point):
+    return front.points.tolist().index(point)
+
+
+def test_a_click_shows_the_items_and_the_limits_used(report):
+    front = fronts.portfolio()
+    page = report(front)
+    expect(page.locator("#verdict")).to_contain_text(f"{len(front)} points: the complete front")
+    for i, solution in enumerate(front.solutions):
+        click(page, i)
+        assert [row[0] for row in cells(page, "items")] == [*np.array(fronts.NAMES)[solution == 1]]
+    click(page, position(front, [261, 6]))
+    assert cells(page, "values") == [["value (max)", "261"], ["risk (min)", "6"]]
+    assert cells(page, "usage") == [["cost", "139", "at most 200", "69.5%"]]
+    assert downloaded(page) == [
+        ["item", "value", "risk", "cost"],
+        ["Roof", "60", "1", "45"],
+        ["Solar panels", "135", "3", "70"],
+        ["Training", "66", "2", "24"],
+    ]
+
+
+def test_two_points_are_compared(report):
+    front = fronts.portfolio()
+    page, a, b = report(front), position(front, [261, 6]), position(front, [411, 14])
+    click(page, a)
+    page.get_by_text("Compare with another").click()
+    click(page, b)
+    expected = [
+        ["value (max)", "261", "411", "+150"],
+        ["risk (min)", "6", "14", "+8"],
+        ["cost used", "139", "174", "+35"],
+    ]
+    assert cells(page, "changes") == expected
+    expect(page.locator("#differences li")).to_have_text(["Roof", "Web shop"])
+    page.get_by_text("Stop comparing").click()
+    expect(page.locator("#comparison")).to_be_hidden()
+    click(page, a)
+    click(page, b, "Shift")
+    assert cells(page, "changes") == expected
+
+
+def test_the_ranges_are_narrowed_by_typing_and_by_dragging(report):
+    front = fronts.portfolio()
+    page, count = report(front), len(front)
+    page.get_by_label("risk to").fill("3")
+    expect(page.locator("#count")).to_contain_text(f"4 of {count} points")
+    page.get_by_text("How often").click()
+    expect(page.locator("#frequency tr")).to_have_count(7)
+    assert cells(page, "frequency")[0] == ["Roof", "1", "25%"]
+    page.get_by_label("value from").fill("1000")
+    expect(page.locator("#nothing")).to_be_visible()
+    page.get_by_text("Reset").click()
+    start, end = place(page, 2), place(page, 5)
+    corners = {"x": start["x"] - 4, "y": start["y"] + 4}, {"x": end["x"] + 4, "y": end["y"] - 4}
+    canvas = page.locator("#chart")
+    canvas.drag_to(canvas, source_position=corners[0], target_position=corners[1])
+    assert page.evaluate("shown") == [2, 3, 4, 5]
+    click(page, 4)
+    for _ in range(2):
+        page.keyboard.press("ArrowRight")
+    expect(page.locator("#number")).to_have_value("5")
+
+
+def test_a_partial_front_says_so(report):
+    page = report(fronts.partial())
+    for words in "may be incomplete", "time limit", "62.5% of the search", "more than 4%":
+        expect(page.locator("#verdict")).to_contain_text(words)
+    click(page, 1)
+    expect(page.locator("#proof")).to_contain_text("Not proven")
+
+
+def test_an_infeasible_model_says_so(report):
+    empty = replace(fronts.portfolio().take([]), complete=True, status=moko.Status.INFEASIBLE)
+    page = report(empty)
+    expect(page.locator("#verdict")).to_contain_text("infeasible")
+    expect(page.locator("#main")).to_be_hidden()
+
+
+def test_any_pair_of_three_objectives_can_be_shown(report):
+    front = fronts.portfolio(objectives=("value", "risk", "projects"))
+    page = report(front)
+    page.get_by_label("Up").select_option("projects")
+    heights = [place(page, i)["y"] for i in range(len(front))]
+    assert np.corrcoef(heights, front.points[:, 2])[0, 1] == pytest.approx(-1)
+    click(page, len(front) - 1)
+    assert [row[1] for row in cells(page, "values")] == [str(v) for v in front.points[-1]]
+
+
+def test_names_stay_text(report):
+    front = fronts.portfolio(fronts.HOSTILE, fronts.HOSTILE[1:3], notes=tuple(fronts.HOSTILE))
+    page = report(front)
+    page.get_by_text("How often").click()
+    expect(page.locator("#frequency tr")).to_have_count(7)
+    assert {row[0] for row in cells(page, "frequency")} == set(fronts.HOSTILE)
+    click(page, position(front, [261, 6]))
+    names = [row[0] for row in downloaded(page)]
+    assert (names[1], names[-1]) == ("'=1+1", "'@SUM(A1);'-2+3")
+    assert page.title().startswith("Pareto front")
+    assert (page.locator("img").count(), page.locator("script").count()) == (0, 2)
+
+
+def test_counts_and_large_values_are_exact(report):
+    objectives = [Objective("a", {0: 2**58 + 1}), Objective("b", {1: 1})]
+    rows = [Constraint("room", {0: 2, 1: 2}, upper=6)]
+    problem = to_problem(LinearModel([Variable("u", 0, 3), Variable("v", 0, 3)], objectives, rows))
+    page = report(fronts.front_of(problem, [[0, 3], [1, 2], [2, 1], [3, 0]]))
+    click(page, 3)
+    assert cells(page, "values")[0][1] == f"{3 * (2**58 + 1):,}"
+    assert cells(page, "items") == [["u", "3", f"{3 * (2**58 + 1):,}", "0", "6"]]
+
+
+def test_thirty_thousand_points_can_be_told_apart(report):
+    page = report(fronts.long_front(30_000))
+    expect(page.locator("#count")).to_have_text("30,000 of 30,000 points shown")
+    click(page, 20_000)
+    assert abs(int(page.locator("#number").input_value()) - 20_000) < 100
+    page.get_by_label("value from").fill("16380")
+    page.get_by_label("value to").fill("16390")
+    click(page, 16_385)
+    assert [row[0] for row in cells(page, "items")] == ["bit 0", "bit 14"]
+    page.get_by_text("Reset").click()
