@@ -83,7 +83,9 @@ def small_model(seed: int, most_items: int = 16) -> SmallModel:
     shape = random.choice(["knapsack", "equal weights", "equal sums", "general"], p=_SHAPES)
     general = shape == "general"
     objectives = 2 if chance(0.6 if general else 0.8) else int(random.choice([1, 3, 3, 3, 4, 5, 6]))
-    items = int(random.integers(1, 1 + min(most_items, 16 if objectives < 4 else 10), 2).max())
+    items = int(
+        random.integers(1, 1 + (most_items if objectives < 4 else most_items * 5 // 8), 2).max()
+    )
     if items > 13 and chance(0.6):
         items -= 5
     profits = _numbers(random, objectives, items, chance(0.4 if general else 0.1))

@@ -13,6 +13,7 @@ from moko.problem import UNLIMITED, Problem
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
+_MOST_CORNERS = 20_000
 _MOST_ROWS = 20  # of constraints that are tried for the ideal point
 _MOST_PAIRS = 10**8  # of a ceiling point and a point found, for the gap
 _ROUNDING = 1e-12
@@ -36,6 +37,7 @@ def ceiling_of(problem: Problem, given: ArrayLike | None) -> Array | None:
         if corners.dtype.kind == "f":
             corners = np.floor(np.fmin(corners, ideal).clip(-UNLIMITED))
         corners = np.minimum(corners.astype(np.int64), ideal.astype(np.int64))
+    corners = _coarsened(corners) if len(corners) > _MOST_CORNERS else corners
     corners = corners[nondominated_rows(corners)]
     return corners[differs_from_previous(corners)]
 
@@ -70,6 +72,19 @@ def gap_below(ceiling: Array, points: Array) -> float | None:
         points = points[:: 1 + len(points) * len(ceiling) // _MOST_PAIRS]
         gap = moocore.epsilon_additive(points, ref=ceiling, maximise=True)
     return max(0.0, round(float(gap), 12))
+
+
+def _coarsened(corners: Array) -> Array:
+    """Lay a grid over all objectives but the last, and keep one bound for each of its cells."""
+    steps = int(_MOST_CORNERS ** (1 / max(1, corners.shape[1] - 1)))
+    cell = np.zeros(len(corners), np.int64)
+    for values in corners.T[:-1]:
+        marks = np.quantile(values[:: len(values) // _MOST_CORNERS], np.arange(1, steps) / steps)
+        cell = cell * steps + np.searchsorted(marks, values)
+    bounds = np.full((corners.shape[1], _MOST_CORNERS), corners.min())
+    for bound, values in zip(bounds, corners.T, strict=True):
+        np.maximum.at(bound, cell, values)
+    return bounds.T[np.flatnonzero(np.bincount(cell))]
 
 
 def _ideal_point(problem: Problem) -> Floats:

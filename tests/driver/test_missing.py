@@ -40,6 +40,16 @@ def test_the_gap_follows_its_definition(seed, objectives):
     assert gap_below(ceiling, points) == pytest.approx(max(0, wanted))
 
 
+@pytest.mark.parametrize("objectives", [1, 2, 4])
+def test_a_huge_ceiling_is_coarsened_and_still_covers(objectives):
+    shares = np.random.default_rng(0).dirichlet(np.ones(objectives), 50_000)
+    corners = (10**6 * shares).astype(int)
+    ceiling = ceiling_of(knapsack_problem([[10**6, 1]] * objectives, [0, 0], 0), corners)
+    assert len(ceiling) <= 20_000
+    assert all(np.all(ceiling >= corner, axis=1).any() for corner in corners[::200])
+    assert np.median(ceiling.sum(axis=1)) < 1.2e6
+
+
 def test_a_methods_ceiling_comes_in_the_models_units_and_senses():
     def script(_, search):
         search.report([[0] * 8, FIRST])
