@@ -1,0 +1,81 @@
+"""The model as the components and their kernels read it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from moko.arrays import Bools, Floats, Ints
+from moko.kernels import kernel
+from moko.methods.items import Items
+
+
+class Knapsack(NamedTuple):
+    """Maximise `profits @ y` over binary y, subject to `weights @ y <= capacity`.
+
+    Attributes:
+        profits, weights, capacity: (p, n), (m, n) and (m,) whole numbers of any sign.
+        unit: (p,) what 1 of each row of `profits` is worth in the model's own units, unsigned.
+        start, row, value: `weights` by column. Item j has the entries from `start[j]` to
+            `start[j + 1]`.
+    """
+
+    profits: Ints
+    weights: Ints
+    capacity: Ints
+    unit: Floats
+    start: Ints
+    row: Ints
+    value: Ints
+
+    @staticmethod
+    def of(items: Items) -> Knapsack:
+        """Return the arrays of `items`."""
+        unit = np.array([float(abs(unit.step)) for unit in items.problem.objective_units])
+        item, row = np.nonzero(items.weights.T)
+        start = np.searchsorted(item, np.arange(len(items.variable) + 1))
+        columns = start, row.copy(), items.weights[row, item]
+        return Knapsack(items.profits, items.weights, items.capacity, unit, *columns)
+
+
+@kernel
+def flip(knapsack: Knapsack, packed: Bools, slack: Ints, j: int) -> None:
+    """Pack or unpack item j, and keep the slacks up to date."""
+    sign = 1 if packed[j] else -1
+    packed[j] = not packed[j]
+    for e in range(knapsack.start[j], knapsack.start[j + 1]):
+        slack[knapsack.row[e]] += sign * knapsack.value[e]
+
+
+@kernel
+def may_flip(knapsack: Knapsack, packed: Bools, slack: Ints, j: int) -> bool:
+    """Return whether the rows that hold item j are kept once it is flipped."""
+    sign = 1 if packed[j] else -1
+    for e in range(knapsack.start[j], knapsack.start[j + 1]):
+        if slack[knapsack.row[e]] + sign * knapsack.value[e] < 0:
+            return False
+    return True
+
+
+@kernel
+def slacks(knapsack: Knapsack, packed: Bools) -> Ints:
+    """Return `capacity - weights @ packed`."""
+    slack = knapsack.capacity.copy()
+    for j in range(len(packed)):
+        if packed[j]:
+            for e in range(knapsack.start[j], knapsack.start[j + 1]):
+                slack[knapsack.row[e]] -= knapsack.value[e]
+    return slack
+
+
+@kernel
+def surrogate_weights(knapsack: Knapsack, multipliers: Floats) -> Floats:
+    """Return `multipliers @ weights`."""
+    total = np.empty(len(knapsack.start) - 1)
+    for j in range(len(total)):
+        weight = 0.0
+        for e in range(knapsack.start[j], knapsack.start[j + 1]):
+            weight += multipliers[knapsack.row[e]] * knapsack.value[e]
+        total[j] = weight
+    return total

@@ -1,0 +1,182 @@
+"""The overall procedure (section 3.6 of the paper), whichever components fill it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from moko.arrays import Array, Bits, Bools, Ints
+from moko.driver.archive import Archive, Entries
+from moko.errors import MethodError
+from moko.methods.items import Items
+from moko.methods.scatter_search.bounds import ceiling, guided_gap
+from moko.methods.scatter_search.components import FEWEST_RIVALS, Guide, PairOfPoints, Pool, Subset
+from moko.methods.scatter_search.knapsack import Knapsack
+from moko.methods.scatter_search.workers import ShareUsed, Workers
+from moko.packing import pack, unpack
+
+if TYPE_CHECKING:
+    from moko.driver.halt import Halt
+    from moko.driver.search import Search
+    from moko.methods.scatter_search.method import ScatterSearch
+
+#: How many iterations are run when neither they nor the time are limited.
+USUAL_ITERATIONS = 30
+
+_LEAST_PATIENCE = 10  # iterations without a new point before a search with no set length ends
+_TASKS_PER_BATCH = 64
+_MOST_RIVALS = 1024
+
+
+class _Jobs(NamedTuple):
+    """Trials or subsets for one task, each with the seed of its own random numbers."""
+
+    component: Callable[..., Bools]
+    inputs: Sequence[Any]
+    seeds: Sequence[Sequence[int]]
+
+
+def _apply(knapsack: Knapsack, jobs: _Jobs, halt: Halt) -> Bits:
+    count = knapsack.profits.shape[1]
+    found = []
+    for given, seed in zip(jobs.inputs, jobs.seeds, strict=True):
+        packings = np.asarray(jobs.component(knapsack, given, np.random.default_rng(seed), halt))
+        if packings.shape[1:] != (count,):
+            raise MethodError(
+                f"{jobs.component!r} returned an array of shape {packings.shape}, "
+                f"but must return one row of {count} zeros and ones for each packing"
+            )
+        found.append(pack(packings))
+        if halt:
+            break
+    return np.concatenate(found)
+
+
+def _packings(items: Items, solutions: Array) -> Bools:
+    """Undo `items.to_solutions`. A variable's last item is the odd one, so it is tried first."""
+    rest = (solutions - items.base).astype(np.int64)
+    packings = np.zeros((len(solutions), len(items.variable)), bool)
+    for j in reversed(range(len(items.variable))):
+        packings[:, j] = rest[:, items.variable[j]] >= items.multiple[j]
+        rest[:, items.variable[j]] -= packings[:, j] * items.multiple[j]
+    return packings
+
+
+class Loop:
+    """One run of a `ScatterSearch`, which goes on from whatever `search` already holds."""
+
+    def __init__(
+        self, method: ScatterSearch, items: Items, search: Search, seconds: float = math.inf
+    ) -> None:
+        self._method = method
+        self._items = items
+        self._search = search
+        self._workers = Workers(items, search, seconds, method.trace)
+        self._timed = math.isfinite(min(seconds, search.halt.seconds_left))
+        points = search.points().astype(np.int64) - items.offset
+        bits = pack(_packings(items, search.solutions()))
+        self._archive = Archive(Entries(bits, points, np.zeros(len(points), bool)), False)
+        count = len(items.profits)
+        self._guides = [
+            Guide(row[:count], row[count:-1], row[-1]) for row in search.recall("scatter guides")
+        ]
+        self._combined: set[PairOfPoints] = set(map(tuple, search.recall("scatter pairs").tolist()))
+
+    def run(self) -> None:
+        """Search until a limit is reached, or nothing is left to try."""
+        search = self._search
+        if len(self._items.profits) == 2:
+            search.bound_missing(lambda: ceiling(self._items, self._guides, search.points()))
+        try:
+            if not self._guides:
+                self._diversify()
+            self._iterate()
+        except ShareUsed:
+            pass
+        finally:
+            if (gap := guided_gap(self._items, self._guides, search.points())) is not None:
+                search.stats["lp_gap"] = gap
+
+    def _diversify(self) -> None:
+        method, workers = self._method, self._workers
+        for number, trials in enumerate(method.diversification(workers.knapsack, workers)):
+            self._guides += [trial.guide for trial in trials]
+            found = self._spread(method.improvement, len(trials), trials.__getitem__, (0, number))
+            self._search.count("trials", len(trials))
+            workers.trace("improved", lambda: workers.to_points(found))  # noqa: B023
+        if self._guides:
+            self._search.record("scatter guides", [np.hstack(guide) for guide in self._guides])
+
+    def _iterate(self) -> None:
+        method, search = self._method, self._search
+        most = method.iterations
+        if most is None and not self._timed:
+            most = USUAL_ITERATIONS
+        done = search.stats["iterations"] = len(search.recall("scatter iterations"))
+        gained = done
+        while len(self._archive) and self._guides and (most is None or done < most):
+            if method.iterations is None and done - gained >= max(_LEAST_PATIENCE, 2 * gained):
+                return
+            before = self._archive.entries()
+            pool = Pool(before.sums, before.stored, self._guides, self._combined)
+            reference = method.reference_update(pool, np.random.default_rng([method.seed, 1, done]))
+            pairs = method.subset_generation(pool, reference)
+            if not len(pairs):
+                return
+            self._spread(method.combination, len(pairs), self._subsets(pool, pairs), (2, done))
+            keys = [pool.pair(*pair) for pair in pairs]
+            self._combined.update(keys)
+            search.record("scatter pairs", keys)
+            search.record("scatter iterations", [done])
+            done = search.stats["iterations"] = done + 1
+            after = self._archive.points()
+            self._workers.trace("iterations", lambda: self._workers.to_points(after)[None])  # noqa: B023
+            if not np.array_equal(after, before.sums):
+                gained = done
+
+    def _subsets(self, pool: Pool, pairs: Sequence[tuple[int, int]]) -> Callable[[int], Subset]:
+        """Return a function that makes the subset of each pair."""
+        weights = np.array([guide.weights for guide in pool.guides])
+        bounds = np.array([guide.bound for guide in pool.guides])
+        points, spans = pool.points.astype(float), pool.spans()
+        lengths = np.linalg.norm(weights * spans, axis=1)
+
+        def subset(number: int) -> Subset:
+            rows = list(pairs[number])
+            middle = points[rows].mean(axis=0)
+            guide = pool.guides[int(np.argmin((bounds - weights @ middle) / lengths))]
+            scores = points @ guide.weights
+            last = max(0, len(scores) - FEWEST_RIVALS)
+            rivals = np.flatnonzero(scores >= min(*scores[rows], np.partition(scores, last)[last]))
+            if len(rivals) > _MOST_RIVALS:
+                distances = np.linalg.norm((points[rivals] - middle) / spans, axis=1)
+                rivals = rivals[distances <= np.partition(distances, _MOST_RIVALS)[_MOST_RIVALS]]
+            parents = unpack(pool.bits[rows], len(self._items.variable)).astype(bool)
+            return Subset(parents, guide, pool.points[rivals])
+
+        return subset
+
+    def _spread(
+        self,
+        component: Callable[..., Bools],
+        count: int,
+        make: Callable[[int], Any],
+        stage: tuple[int, int],
+    ) -> Ints:
+        """Apply a component to `make(0)`, `make(1)`, ...; keep what it finds; return the points."""
+
+        def jobs() -> Iterator[_Jobs]:
+            for first in range(min(count, _TASKS_PER_BATCH)):
+                numbers = range(first, count, _TASKS_PER_BATCH)
+                seeds = [(self._method.seed, *stage, number) for number in numbers]
+                yield _Jobs(component, [make(number) for number in numbers], seeds)
+
+        found = {-1: np.zeros((0, len(self._items.profits)), np.int64)}
+        for number, bits in self._workers.each(_apply, jobs()):
+            if len(bits):
+                found[number] = points = self._items.report(self._search, bits)
+                self._archive.add(Entries(bits, points, np.zeros(len(points), bool)))
+        return np.concatenate([found[number] for number in sorted(found)])

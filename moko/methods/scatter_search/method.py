@@ -1,0 +1,157 @@
+"""Scatter search as a method: its settings, and the models that it takes."""
+
+from __future__ import annotations
+
+import contextlib
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING, Any
+
+from moko.errors import OptionError, SolverFailure
+from moko.methods.items import items_obstacle, to_items
+from moko.methods.registry import exact_method_for
+from moko.methods.scatter_search.components import (
+    Combination,
+    Diversification,
+    Improvement,
+    ReferenceUpdate,
+    SubsetGeneration,
+)
+from moko.methods.scatter_search.cores import CoreCombination, CoreImprovement
+from moko.methods.scatter_search.duals import DualDiversification
+from moko.methods.scatter_search.exchanges import GreedyImprovement, SwapCombination
+from moko.methods.scatter_search.loop import Loop
+from moko.methods.scatter_search.reference import (
+    ConsecutivePairs,
+    HammingReference,
+    SpreadReference,
+)
+from moko.methods.scatter_search.surrogate import SurrogateDiversification
+from moko.options import require_count
+from moko.problem import Problem
+
+if TYPE_CHECKING:
+    from moko.driver.search import Search
+
+#: Each component, and its class in the paper.
+_PUBLISHED = {
+    "diversification": SurrogateDiversification,
+    "improvement": GreedyImprovement,
+    "reference_update": HammingReference,
+    "subset_generation": ConsecutivePairs,
+    "combination": SwapCombination,
+}
+
+
+@dataclass(frozen=True)
+class ScatterSearch:
+    """Approximate the front of a large model with many constraints. It proves nothing.
+
+    `ScatterSearch()` takes multipliers from the LP of each weight and searches that weight's core.
+    `ScatterSearch.published()` is the method of Gomes da Silva, Clímaco and Figueira (2004).
+
+    Attributes:
+        seed: with `iterations`, it fixes the front, whatever the number of workers.
+        iterations: how many times to choose a reference set and combine it. By default the search
+            goes on until the time limit, or for 30 iterations without one, but ends once it has
+            long found nothing new.
+        trace: whether to keep the points of each stage in `Front.stats["trace"]`.
+        diversification, improvement, reference_update, subset_generation, combination: the five
+            components. `moko.methods.scatter_search` has the built-in ones and their protocols.
+    """
+
+    seed: int = 0
+    _: KW_ONLY
+    iterations: int | None = None
+    trace: bool = False
+    diversification: Diversification = DualDiversification()  # noqa: RUF009
+    improvement: Improvement = CoreImprovement()  # noqa: RUF009
+    reference_update: ReferenceUpdate = SpreadReference()  # noqa: RUF009
+    subset_generation: SubsetGeneration = ConsecutivePairs()  # noqa: RUF009
+    combination: Combination = CoreCombination()  # noqa: RUF009
+
+    def __post_init__(self) -> None:
+        require_count("seed", self.seed, least=0)
+        if self.iterations is not None:
+            require_count("iterations", self.iterations, least=0)
+        if not isinstance(self.trace, bool):
+            raise OptionError(f"trace must be True or False, not {self.trace!r}")
+        for role, component in self._components().items():
+            if isinstance(component, type):
+                name = component.__name__
+                raise OptionError(f"{role} must be an object, not a class: write {name}()")
+            if not callable(component):
+                raise OptionError(f"{role} must be callable, not {component!r}")
+
+    @classmethod
+    def published(
+        cls,
+        *,
+        iterations: int | None = 30,
+        reference_size: int = 30,
+        rule: int = 2,
+        steps: int = 50,
+        trace: bool = False,
+    ) -> ScatterSearch:
+        """Return the paper's method, by default with the settings of its Table II.
+
+        Args:
+            iterations, trace: as for the class.
+            reference_size: how many solutions the reference set holds.
+            rule, steps: the step-size rule, 1 or 2, and the length of the subgradient procedure.
+        """
+        require_count("reference_size", reference_size, least=2)
+        return cls(
+            iterations=iterations,
+            trace=trace,
+            diversification=SurrogateDiversification(rule, steps),
+            improvement=GreedyImprovement(),
+            reference_update=HammingReference(reference_size),
+            subset_generation=ConsecutivePairs(tabu=True),
+            combination=SwapCombination(),
+        )
+
+    @property
+    def name(self) -> str:
+        """The command-line name."""
+        return "scatter-search-published" if self._is_published() else "scatter-search"
+
+    def refusal(self, problem: Problem) -> str | None:
+        """Return why this method does not apply to `problem`, or None if it does."""
+        if (obstacle := items_obstacle(problem)) is not None:
+            return f"ScatterSearch {obstacle}. {exact_method_for(problem)}"
+        choosy = [part for part in self._components().values() if hasattr(part, "obstacle")]
+        for component in choosy:
+            if (obstacle := component.obstacle(to_items(problem))) is not None:
+                who = f"ScatterSearch with {type(component).__name__}"
+                who = "ScatterSearch.published()" if self._is_published() else who
+                return (
+                    f"{who} {obstacle}. The default ScatterSearch() approximates this front, "
+                    f"and {exact_method_for(problem)}"
+                )
+        return None
+
+    def run(self, problem: Problem, search: Search) -> bool:
+        """Report the solutions found. The front is never claimed to be complete."""
+        Loop(self, to_items(problem), search).run()
+        if not len(search.points()):
+            raise SolverFailure(
+                "ScatterSearch found no feasible solution, though there may be one. "
+                + exact_method_for(problem)
+            )
+        return False
+
+    def _components(self) -> dict[str, Any]:
+        return {role: getattr(self, role) for role in _PUBLISHED}
+
+    def _is_published(self) -> bool:
+        return all(type(part) is _PUBLISHED[role] for role, part in self._components().items())
+
+
+def explore(problem: Problem, search: Search, seconds: float) -> None:
+    """Run the default on another method's search for at most about `seconds`, and return.
+
+    It goes on from the solutions that `search` holds, and from an earlier call. It ends the caller
+    only as `search.check` would. The problem must be one that `ScatterSearch()` does not refuse.
+    """
+    with contextlib.suppress(SolverFailure):
+        Loop(ScatterSearch(), to_items(problem), search, seconds).run()
