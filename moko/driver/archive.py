@@ -1,5 +1,6 @@
 """The non-dominated solutions that a run has found."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,8 @@ from moko.arrays import Array, Bools, Ints
 from moko.dominance import differs_from_previous, nondominated_rows
 
 _SMALLEST_BACKLOG = 4096
-_MOST_CHUNKS = 4096
+_MOST_CHUNKS = 2048
+_BLOCK_WORDS = 2**15
 
 
 class Entries(NamedTuple):
@@ -83,6 +85,12 @@ class Archive:
             return Entries(_gather(chunks, rows[order]), sums[order], proven[order])
         return Entries(_gather(chunks, rows), sums.copy(), proven.copy())
 
+    def unsorted(self) -> tuple[Iterator[Array], Bools]:
+        """Return the solutions of `entries()` in small blocks as they came, and their proofs."""
+        chunks, rows, _, proven, _ = self.filter()
+        order = np.argsort(rows)
+        return _blocks(chunks, rows[order]), proven[order]
+
     def filter(self) -> _Held:
         """Drop what is dominated or repeated."""
         held = self._held
@@ -115,14 +123,22 @@ class Archive:
 
 def _gather(chunks: list[Array], rows: Ints) -> Array:
     """Return `np.concatenate(chunks)[rows]`, without the large copy in between."""
-    ends = np.cumsum([len(chunk) for chunk in chunks])
-    if ends[-1] * chunks[0].shape[1] < 2**17:
+    if sum(map(len, chunks)) * chunks[0].shape[1] < _BLOCK_WORDS:
         return np.concatenate(chunks).take(rows, axis=0)
     result = np.empty((len(rows), chunks[0].shape[1]), chunks[0].dtype)
-    order = np.argsort(rows, kind="stable")
-    cuts = [0, *np.searchsorted(rows[order], ends).tolist()]
-    for i, chunk in enumerate(chunks):
-        for start in range(cuts[i], cuts[i + 1], _SMALLEST_BACKLOG):
-            places = order[start : min(cuts[i + 1], start + _SMALLEST_BACKLOG)]
-            result[places] = chunk.take(rows[places] - (ends[i] - len(chunk)), axis=0)
+    order, done = np.argsort(rows), 0
+    for block in _blocks(chunks, rows[order]):
+        result[order[done : done + len(block)]] = block
+        done += len(block)
     return result
+
+
+def _blocks(chunks: list[Array], rows: Ints) -> Iterator[Array]:
+    """Yield the solutions of ascending `rows`, in blocks that fit the processor's cache."""
+    ends = np.cumsum([len(chunk) for chunk in chunks])
+    cuts = [0, *np.searchsorted(rows, ends).tolist()]
+    step = 1 + _BLOCK_WORDS // max(1, chunks[0].shape[1])
+    for i, chunk in enumerate(chunks):
+        for start in range(cuts[i], cuts[i + 1], step):
+            part = rows[start : min(cuts[i + 1], start + step)]
+            yield chunk.take(part - (ends[i] - len(chunk)), axis=0)

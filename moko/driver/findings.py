@@ -9,6 +9,7 @@ import numpy as np
 
 from moko.arrays import Array
 from moko.checking import Checker
+from moko.driver import deltas
 from moko.driver.archive import Archive, Entries
 from moko.driver.checkpoint_file import Snapshot
 from moko.problem import Problem
@@ -28,7 +29,8 @@ class Findings:
 
     def __init__(self, problem: Problem, all_solutions: bool) -> None:
         self.checker = Checker(problem)
-        self.archive = Archive(Entries(*self.checker.nothing()), all_solutions)
+        self._empty = Entries(*self.checker.nothing())
+        self.archive = Archive(self._empty, all_solutions)
         self.journal: dict[str, list[Array]] = {}
         self.notes: list[str] = []
         self.closed: float | None = None
@@ -51,7 +53,8 @@ class Findings:
 
     def snapshot(self, seconds: float) -> Snapshot:
         """Return the state after this run has taken `seconds`."""
-        stored, _, proven = self.archive.entries()
+        blocks, proven = self.archive.unsorted()
+        changed, changes = deltas.encode(blocks, self._empty.stored.shape[1])
         facts: dict[str, Any] = {
             "complete": self.complete,
             "contradicted": self.archive.contradicted,
@@ -59,20 +62,21 @@ class Findings:
             "seconds": self.earlier_seconds + seconds,
         }
         journal = {_JOURNAL + kind: self.recall(kind) for kind in self.journal}
-        return Snapshot(facts, {"solutions": stored, "proven": proven, **journal})
+        return Snapshot(
+            facts, {"changed": changed, "changes": changes, "proven": proven, **journal}
+        )
 
     def restore(self, snapshot: Snapshot) -> None:
         """Go on from a snapshot. Raise a `ValueError` if its solutions do not fit the problem."""
         facts, arrays = snapshot
-        stored, proven = arrays["solutions"], arrays["proven"]
-        like = self.archive.entries().stored
-        if (stored.dtype, stored.shape) != (like.dtype, (len(proven), like.shape[1])):
-            raise ValueError("the solutions have the wrong form")
+        like = self._empty.stored
+        stored = deltas.decode(arrays["changed"], arrays["changes"], like.shape[1]).view(like.dtype)
         check = self.checker.check_bits if stored.dtype == np.uint64 else self.checker.check
         checked = check(stored)
         if not checked.feasible.all():
             raise ValueError("a solution is infeasible")
-        self.archive.add(Entries(checked.stored, checked.sums, proven.astype(bool).reshape(-1)))
+        proven = arrays["proven"].astype(bool).reshape(len(stored))
+        self.archive.add(Entries(checked.stored, checked.sums, proven))
         self.archive.contradicted |= bool(facts["contradicted"])
         for name, rows in arrays.items():
             if name.startswith(_JOURNAL):
