@@ -51,8 +51,8 @@ def tidy(text: str) -> str:
 
 
 def folded(text: str) -> str:
-    """Return the form in which two names are the same apart from spaces and letter case."""
-    return tidy(text).casefold()
+    """Return the form in which two names are the same apart from spaces, case and width."""
+    return unicodedata.normalize("NFKC", tidy(text)).casefold()
 
 
 def suggestion(typed: str, names: Iterable[str]) -> str:

@@ -1,5 +1,7 @@
 """A front in words, for the terminal, the workbook, the report and a notebook alike."""
 
+from decimal import ROUND_CEILING, Context
+
 from moko.front import Front, Status
 from moko.names import labels, printable
 from moko.usage import Limit, Usage, limits
@@ -58,8 +60,9 @@ def remarks(front: Front) -> list[str]:
     if not front.complete and front.closed is not None:
         lines.append(f"{int(1000 * front.closed) / 10:g}% of the search is closed.")
     if not front.complete and front.gap is not None:
+        percent = float(Context(3, ROUND_CEILING).create_decimal(f"{100 * front.gap:.12g}"))
         lines.append(
-            f"No missing point beats its nearest point here by more than {100 * front.gap:.3g}% "
+            f"No missing point beats its nearest point here by more than {amount(percent)}% "
             "of an objective's range."
         )
     if not front.complete and front.ceiling is not None and len(front.ceiling):

@@ -46,8 +46,10 @@ def point(front: Front, i: int) -> list[str]:
     lines = [f"Point {i}{'' if front.proven[i] else ', which is not proven non-dominated'}"]
     lines += [f"  {sense} {name}: {amount(value)}" for name, sense, value in values]
     for use in front.usage(i):
-        share = f" ({use.used / use.upper:.1%})" if use.upper and use.upper > 0 else ""
-        lines.append(f"  {use.name}: {amount(use.used)} of {allowance(use)}{share}")
+        share = (
+            f" ({int(1000 * use.used / use.upper) / 10}%)" if use.upper and use.upper > 0 else ""
+        )
+        lines.append(f"  {use.name}: {amount(use.used)} used{share}; {allowance(use)}")
     lines.append(counted(len(chosen), "item"))
     lines += [f"  {name}{'' if v == 1 else f' = {amount(v)}'}" for name, v in chosen.items()]
     return [printable(line) for line in lines]

@@ -23,7 +23,6 @@ VERSION = 1
 MAX_FRONT_BYTES = 2 * 2**30
 
 _SOLUTION_TYPES = {"u": "bits", "i": "int64", "f": "float64"}
-_SHARES = "closed", "gap"
 _FRACTION = re.compile(r"-?[0-9]+(/[0-9]+)?")
 
 
@@ -121,7 +120,7 @@ def _front(members: dict[str, Any]) -> Front:
     ceiling = decode(members["ceiling"])
     if ceiling is not None and getattr(ceiling, "shape", ())[1:] != (len(objectives),):
         raise ValueError("ceiling must be an array with a column for each objective")
-    closed, gap = (None if members[n] is None else float(decode(members[n])) for n in _SHARES)
+    closed, gap = (None if members[n] is None else _number(members, n) for n in ("closed", "gap"))
     if closed is not None and not 0 <= closed <= 1:
         raise ValueError("closed must be from 0 to 1")
     return Front(
@@ -135,7 +134,7 @@ def _front(members: dict[str, Any]) -> Front:
         variables=variables,
         method=_member(members, "method", str),
         settings=dict(decode(_member(members, "settings", dict))),
-        seconds=float(members["seconds"]),
+        seconds=_number(members, "seconds"),
         stats=dict(decode(_member(members, "stats", dict))),
         resolution={k: float(v) for k, v in _member(members, "resolution", dict).items()},
         closed=closed,
@@ -192,6 +191,12 @@ def _member(members: dict[str, Any], name: str, kind: type) -> Any:
     if type(members[name]) is not kind:
         raise ValueError(f"{name} must be of the type {kind.__name__}")
     return members[name]
+
+
+def _number(members: dict[str, Any], name: str) -> float:
+    if type(value := decode(members[name])) not in (int, float) or not value >= 0:
+        raise ValueError(f"{name} must be a number, 0 or more")
+    return float(value)
 
 
 def _texts(members: dict[str, Any], name: str) -> tuple[str, ...]:

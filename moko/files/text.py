@@ -20,6 +20,7 @@ _MARKS = (
 )
 _SAMPLE = 2**16
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
+_STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 _log = logging.getLogger("moko")
 
 
@@ -60,7 +61,7 @@ def decode(data: bytes, path: str | os.PathLike[str], encoding: str | None = Non
     except UnicodeError as error:
         if named:
             raise FileError(f"{path} is not valid {named} text: {error}") from error
-        text = data.decode(_code_page(data, path), errors="replace")
+        text = _legacy_text(data, path)
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if not text.strip():
         raise FileError(f"{path} is empty")
@@ -78,8 +79,12 @@ def _unicode_form(data: bytes) -> str | None:
     return None
 
 
-def _code_page(data: bytes, path: str | os.PathLike[str]) -> str:
+def _legacy_text(data: bytes, path: str | os.PathLike[str]) -> str:
     """Western text has accents here and there; other scripts have whole words outside ASCII."""
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(text) - len(text.translate(dict.fromkeys(_STRAY_BYTES)))
+    if len(data) - len(text) > strays:  # UTF-8, with a few letters pasted in from elsewhere
+        return text.translate(_STRAY_BYTES)
     name = "cp1252"
     if word := re.search(rb"[\x80-\xff]{4}", data):
         import charset_normalizer
@@ -88,5 +93,6 @@ def _code_page(data: bytes, path: str | os.PathLike[str]) -> str:
         sample = data[start : start + _SAMPLE].rpartition(b"\n")[0] or data[start:]
         guess = charset_normalizer.from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best()
         name = name if guess is None else guess.encoding
-    _log.info("%s is not UTF-8, and was read as %s.", path, name)
-    return name
+    level = logging.INFO if name == "cp1252" else logging.WARNING
+    _log.log(level, "%s is not UTF-8, and was read as %s. --encoding names another.", path, name)
+    return data.decode(name, "replace")

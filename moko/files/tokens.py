@@ -8,6 +8,7 @@ from moko.decimals import Exact, exact
 from moko.errors import FileError
 
 _NUMBER = re.compile(r"[+-]?([0-9]{1,200}\.?[0-9]{0,200}|\.[0-9]{1,200})([eE][+-]?[0-9]{1,3})?")
+_TYPED_DIGITS, _TYPED_PLACES = 15, 6
 
 
 def data_lines(text: str) -> Iterator[tuple[int, list[str]]]:
@@ -25,11 +26,20 @@ def parse_number(word: str, line: int, what: str) -> Exact:
 
 
 def spelled_number(word: str, what: str) -> Exact:
-    """Return the value of a well-formed number. A printed float is read as that float would be."""
+    """Return the value of a well-formed number. A printed float is read as that float would be.
+
+    >>> spelled_number("0.07000000000000001", "a cell"), spelled_number("1e3", "a cell")
+    (Fraction(7, 100), 1000)
+    """
     if word.isdigit():
         return int(word)
     decimal = Decimal(word)
-    return exact(float(word) if len(word) > 16 and repr(float(word)) == word else decimal, what)
+    _, digits, exponent = decimal.as_tuple()
+    if len(digits) > _TYPED_DIGITS and int(exponent) < -_TYPED_PLACES:
+        printed = repr(float(word)), f"{float(word):.{len(digits) - 1}e}"
+        if decimal in map(Decimal, printed):
+            return exact(float(word), what)
+    return exact(decimal, what)
 
 
 def number_text(number: Exact) -> str:

@@ -109,6 +109,7 @@ def _matrix(front: Front, ax: Axes) -> Axes:
         marks(cell, pairs[~front.proven], "not proven", size, **_UNPROVEN)
         bottom, left = row == side - 1, column == 0
         style.dress(cell, titles[column] * bottom, titles[row + 1] * left, ticks=4)
+        cell.locator_params(axis="y", nbins=6)
         cell.tick_params(labelbottom=bottom, labelleft=left, labelsize="small")
     if not front.proven.all():
         style.legend(cells[0, 0], front, loc="upper left", bbox_to_anchor=(1, 1))

@@ -1,6 +1,7 @@
 """`moko choose`."""
 
 import contextlib
+import math
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -132,7 +133,7 @@ def _assignment(text: str) -> tuple[str, float]:
 
 
 def _number(word: str, text: str) -> float:
-    for kind in int, float:
-        with contextlib.suppress(ValueError):
-            return kind(word)
+    with contextlib.suppress(ValueError):
+        if math.isfinite(float(word)):
+            return int(word) if word.strip().lstrip("+-").isdigit() else float(word)
     raise OptionError(f"{word.strip()!r} in {text!r} is not a plain number such as 1250.5")

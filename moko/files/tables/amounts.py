@@ -13,7 +13,10 @@ from moko.files.tokens import spelled_number
 from moko.names import tidy
 
 _LONGEST = 100
-_PLAIN = str.maketrans("\u2212\u2013\u2019\u02bc\uff05", "--''%")
+_PLAIN = str.maketrans("\u2212\u2013\u2019\u02bc", "--''") | {
+    0xFEE0 + code: code
+    for code in range(ord("!"), ord("@"))  # full-width digits and signs
+}
 _UNIT = re.compile(
     r"%|(?:US|CA?|AU?|R|HK|NZ|S|MX|NT)?\$|[¢£¤¥\u20a0-\u20c0\uffe5]|kr\.?|zł|Kč|Ft|lei|S?Fr\.|Rs\.?"
     r"|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|ZAR|SGD|HKD|KRW|TRY"

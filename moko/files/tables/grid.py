@@ -73,7 +73,7 @@ def find_header(rows: Sequence[Row], columns: Sequence[str]) -> Header:
     wanted = set(map(folded, columns))
     best = Header(0, 0, 0)
     for position, row in enumerate(itertools.islice(rows, HEADER_DEPTH)):
-        texts = [text for cell in row.cells if (text := as_text(cell).casefold())]
+        texts = [text for cell in row.cells if (text := folded(as_text(cell)))]
         words = sum(any(map(str.isalpha, text)) for text in texts)
         header = Header(len(wanted.intersection(texts)), words, position)
         # Below a header that matches, only a lone title can be outdone by a wider row.

@@ -43,7 +43,7 @@ class Items:
             remedy = "or pass the column of names as --name."
             if not name:
                 raise table.fault(row, name_column, f"the name is empty. Type one, {remedy}")
-            if (first := self._positions.setdefault(name.casefold(), j)) != j:
+            if (first := self._positions.setdefault(folded(name), j)) != j:
                 message = f"the name {name!r} is repeated from row {rows[first].number}."
                 raise table.fault(row, name_column, f"{message} Rename one of them, {remedy}")
 
@@ -57,9 +57,9 @@ class Items:
         found = set()
         for j, row, column in self._cells(title):
             text = row.text(column)
-            if text.casefold() in _YES:
+            if folded(text) in _YES:
                 found.add(j)
-            elif text.casefold() not in _NO:
+            elif folded(text) not in _NO:
                 message = f"{text[:60]!r} is neither yes nor no. Type yes, or leave the cell empty."
                 raise self._table.fault(row, column, message)
         return found
@@ -70,7 +70,7 @@ class Items:
         groups = defaultdict(list)
         for j, row, column in self._cells(title):
             if (text := row.text(column)).casefold() not in _NOTHING:
-                groups[spellings.setdefault(text.casefold(), text)].append(j)
+                groups[spellings.setdefault(folded(text).rstrip("."), text)].append(j)
         for group, members in groups.items():
             if len(members) == 1:
                 where = self._table.where(self._rows[members[0]])

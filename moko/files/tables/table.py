@@ -55,7 +55,7 @@ class Table:
 
     def column(self, name: str) -> int:
         """Return the position of the column that the user means by `name`."""
-        found = [j for j, title in enumerate(self.titles) if title.casefold() == folded(name)]
+        found = [j for j, title in enumerate(self.titles) if folded(title) == folded(name)]
         if len(found) > 1:
             found = [j for j in found if self.titles[j] == tidy(name)] or found
         if not found:
@@ -125,7 +125,7 @@ class Table:
         free = [j for j in range(len(self.titles)) if j not in self.named]
         by_title = defaultdict(list)
         for j in free:
-            by_title[self.titles[j].casefold()].append(j)
+            by_title[folded(self.titles[j])].append(j)
         named, numbered = (
             [j for title in titles for j in by_title[title]]
             for titles in (_NAME_HEADERS, _ID_HEADERS)
@@ -145,7 +145,7 @@ class Table:
         return bool(self.named) and all(
             isinstance(cell := row.cell(j), str)
             and not cell[:1].isdigit()
-            and folded(cell) == self.titles[j].casefold()
+            and folded(cell) == folded(self.titles[j])
             for j in self.named
         )
 

@@ -24,6 +24,13 @@ _HINT = rf"{_WORD}|all|overall|portfolio|summary|result|ergebnis|gesamt\w+"
 _CLEAR = re.compile(rf"\W*(?:{_WORD})(?: général| general| geral)?\W*")
 _HINTED = re.compile(rf"(?<!\w)(?:{_HINT})(?!\w)")
 _ROUNDING = 0.005  # a total of the unrounded values differs from the sum of those shown
+_STALE = 0.3  # how far a total may be out of date
+_DOUBTS = (
+    "the row's numbers look like totals of the other rows. Delete the row or name it 'Total'; "
+    "if it is an item, move it between two other items.",
+    "the row is named like a row of totals, but its numbers are not totals. "
+    "Delete the row, or rename it if it is an item.",
+)
 
 
 class _Label(IntEnum):
@@ -76,7 +83,8 @@ def item_rows(table: Table, values: Floats, name_column: int | None) -> list[Row
         below = block(i + 1, len(rows))
         blocks = [above, block(start, i), block(i + 1, following.get(i, len(rows))), below]
         if labels[i] is _Label.CLEAR:
-            is_total = i - 1 in dropped or _bears_out(values[i], blocks)
+            others = _Block(above.size + below.size, above.sums + below.sums)
+            is_total = i - 1 in dropped or _bears_out(values[i], blocks, others)
             doubtful = not is_total
         else:
             least = 1 if labels[i] is _Label.HINT else 2
@@ -96,14 +104,6 @@ def item_rows(table: Table, values: Floats, name_column: int | None) -> list[Row
     return [row for i, row in enumerate(rows) if i not in dropped]
 
 
-_DOUBTS = (
-    "the row's numbers look like totals of the other rows. Delete the row or name it 'Total'; "
-    "if it is an item, move it between two other items.",
-    "the row is named like a row of totals, but its numbers are not totals. "
-    "Delete the row, or rename it if it is an item.",
-)
-
-
 def _label(row: Row, name_column: int | None) -> _Label:
     name = "" if name_column is None else row.text(name_column)
     texts = [name] if name else [as_text(cell) for cell in row.cells if isinstance(cell, str)]
@@ -115,28 +115,23 @@ def _label(row: Row, name_column: int | None) -> _Label:
     return _Label.NONE if name or name_column is None else _Label.MISSING
 
 
-def _bears_out(values: Floats, blocks: list[_Block]) -> bool:
+def _bears_out(values: Floats, blocks: list[_Block], others: _Block) -> bool:
     """Whether the numbers of a row called "Total" fit that name, even if they are out of date."""
-    if np.isnan(values).any() or not values.any():
+    if np.isnan(values).any() or not values.any() or any(b.explains(values) for b in blocks):
+        return True
+    if np.all(np.abs(values) >= (1 - _STALE) * np.abs(others.sums)):
         return True
     return any(
-        b.summed(values, _ROUNDING) or b.summed(values * b.size, _ROUNDING) or _is_large(values, b)
+        b.summed(values, _ROUNDING) or b.summed(values * b.size, _ROUNDING) == len(values)
         for b in blocks
-        if b.size
+        if b.size > 1
     )
-
-
-def _is_large(values: Floats, block: _Block) -> bool:
-    return bool(np.all(np.abs(values) >= 0.7 * np.abs(block.sums)))
 
 
 def _looks_like_total(values: Floats, rest: _Block, label: _Label) -> bool:
     if rest.size < 3:
         return False
     if label:
-        return rest.summed(values, 1e-9) > 0 or (rest.size > 3 and _is_near(values, rest))
+        stale = rest.size > 3 and rest.summed(values, _STALE) == len(values)
+        return stale or rest.summed(values, 1e-9) > 0
     return rest.summed(values, 1e-9) >= min(2, len(values))
-
-
-def _is_near(values: Floats, block: _Block) -> bool:
-    return block.summed(values, 0.3) == len(values)

@@ -18,15 +18,15 @@ from moko.names import suggestion
 MAX_UNPACKED_BYTES = 512 * 2**20
 MAX_SECONDS = 120
 
+_BASE_MEMORY, _MEMORY_PER_BYTE = 768 * 2**20, 40
 _DAMAGED = "it cannot be read as a workbook ({}). Save it again as xlsx or CSV, with no password."
 _log = logging.getLogger("moko")
 
 
 def read_sheet(data: bytes, sheet: str | int | None, columns: Sequence[str]) -> Grid:
     """Return `sheet`, or else the first visible sheet with the most of `columns`."""
-    if data.startswith(b"PK"):
-        _check_archive(data)
-    content = _content(data, sheet)
+    size = _unpacked_size(data) if data.startswith(b"PK") else len(data)
+    content = _content(data, sheet, memory=_BASE_MEMORY + _MEMORY_PER_BYTE * size)
     if sheet is not None and not content["sheets"]:
         raise FileError(f"there is no sheet {sheet!r}. {suggestion(str(sheet), content['names'])}")
     grids = [grid for found in content["sheets"] if (grid := _grid(*found)).rows]
@@ -44,7 +44,7 @@ def read_sheet(data: bytes, sheet: str | int | None, columns: Sequence[str]) -> 
     return first
 
 
-def _check_archive(data: bytes) -> None:
+def _unpacked_size(data: bytes) -> int:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             size = sum(member.file_size for member in archive.infolist())
@@ -59,12 +59,13 @@ def _check_archive(data: bytes) -> None:
         )
     if damaged is not None:
         raise FileError(_DAMAGED.format(f"{damaged} is damaged"))
+    return size
 
 
-def _content(data: bytes, sheet: str | int | None) -> dict[str, Any]:
+def _content(data: bytes, sheet: str | int | None, memory: int) -> dict[str, Any]:
     try:
         done = subprocess.run(
-            [sys.executable, "-P", workbook_process.__file__],
+            [sys.executable, "-P", workbook_process.__file__, str(memory)],
             input=pickle.dumps((data, sheet, MAX_CELLS)),
             capture_output=True,
             timeout=MAX_SECONDS,

@@ -3,7 +3,8 @@
 A small file can ask the native reader for gigabytes, and that reader ends its process when it gets
 none. So it has a process of its own, with a cap on memory where the system has one.
 
-Standard input holds the pickled arguments of `read`, and standard output its pickled result.
+Standard input holds the pickled arguments of `read`, standard output its pickled result, and the one
+argument the cap in bytes.
 """
 
 import contextlib
@@ -11,8 +12,6 @@ import io
 import pickle
 import sys
 from typing import Any
-
-_MEMORY = 2 * 2**30
 
 
 def read(data: bytes, sheet: str | int | None, max_cells: int) -> dict[str, Any]:
@@ -51,5 +50,5 @@ if __name__ == "__main__":
         import resource
 
         with contextlib.suppress(ValueError, OSError):
-            resource.setrlimit(resource.RLIMIT_AS, (_MEMORY, _MEMORY))
+            resource.setrlimit(resource.RLIMIT_AS, (int(sys.argv[1]),) * 2)
     pickle.dump(read(*pickle.load(sys.stdin.buffer)), sys.stdout.buffer)

@@ -13,7 +13,7 @@ function scale([low, high], start, end) {
   low -= margin;
   high += margin;
   const perUnit = (end - start) / (high - low);
-  const rough = Math.max(100 / Math.abs(perUnit), Math.abs(high) * 1e-13) * 0.8;
+  const rough = Math.max(60 / Math.abs(perUnit), Math.abs(high) * 1e-13);
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * [1, 2, 5, 10].find((multiple) => multiple * power >= rough);
   const ticks = [];

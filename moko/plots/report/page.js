@@ -95,8 +95,9 @@ function buildControls() {
     byId(id).selectedIndex = Math.min(k, data.objectives.length - 1);
     byId(id).onchange = redraw;
   });
+  const supported = `supported: best ${data.complete ? "" : "of these "}for some weights`;
   const kinds = [
-    [1, two ? "supported: best for some weights" : "proven"],
+    [1, two ? supported : "proven"],
     [2, "unsupported"],
     [0, "not proven"],
   ];

@@ -1,0 +1,91 @@
+import pytest
+
+import moko
+from tests import fronts
+
+
+@pytest.fixture
+def choose(command, tmp_path):
+    def run(*arguments, front=None):
+        (front or fronts.portfolio()).save(tmp_path / "front.json")
+        return command("choose", tmp_path / "front.json", *arguments)
+
+    return run
+
+
+def table(out):
+    return [line.split() for line in out.splitlines()]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "value"),
+    [
+        (["--weights", "1,50"], 60),
+        (["--weights", "risk=50, value=1"], 60),
+        (["--weights", "1,1"], 436),
+        (["--weights", "1,1", "--scaled"], 261),
+        (["--weights", "1,1", "--at-most", "risk=5"], 201),
+        (["--nearest", "200,5"], 201),
+        (["--nearest", "200,4"], 195),
+        (["--nearest", "200,4", "--unscaled"], 201),
+        (["--knee"], 261),
+        (["--point", "3"], 135),
+    ],
+)
+def test_one_point_is_picked(choose, arguments, value):
+    code, out, _ = choose(*arguments)
+    assert (code, ["max", "value:", str(value)] in table(out)) == (0, True)
+
+
+def test_a_point_shows_its_items_and_limits(choose):
+    assert choose("--knee")[1].endswith(
+        "  cost: 139 used (69.5%); at most 200\n3 items\n  Roof\n  Solar panels\n  Training\n"
+    )
+
+
+def test_points_keep_their_numbers_within_bounds(choose, tmp_path):
+    bounds = "--at-least", "value=135", "--at-most", "risk=6"
+    _, out, _ = choose(*bounds, "--spread", "2", "-o", tmp_path / "two.json")
+    assert table(out)[3:5] == [["3", "135", "3", "1", "yes"], ["6", "261", "6", "3", "yes"]]
+    two = moko.load_front(tmp_path / "two.json")
+    assert (two.points.tolist(), two.complete) == ([[135, 3], [261, 6]], False)
+    assert ["Solar", "panels", "4", "100.0%"] in table(choose(*bounds, "--frequency")[1])
+
+
+def test_two_points_are_compared(choose):
+    out = choose("--difference", "5", "4")[1]
+    assert ["value", "201", "195", "-6"] in table(out)
+    assert out.endswith("Only in point 5\n  Training\nOnly in point 4\n  Roof\n")
+
+
+def test_a_long_list_is_cut(choose):
+    assert "and 60 more" in choose(front=fronts.long_front(100))[1]
+    assert len(table(choose("--all", front=fronts.long_front(100))[1])) == 102
+
+
+def test_names_cannot_steer_the_terminal(choose):
+    front = fronts.portfolio(fronts.HOSTILE, ["a,\nb", "\x1b[2J"])
+    for arguments in ["--frequency"], ["--weights", "a,\nb=1"], ["--difference", "0", "12"]:
+        code, out, _ = choose(*arguments, front=front)
+        assert (code, "\x1b" in out, "\\x1b[2J[bold]" in out) == (0, False, True)
+
+
+def test_bounds_that_leave_nothing_exit_with_1(choose):
+    assert choose("--at-most", "risk=-1", "--knee")[0] == 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--knee", "--spread", "3"], "one at a time"),
+        (["--at-most", "risk"], "as in risk=20"),
+        (["--at-most", "rsik=2"], "Did you mean 'risk'"),
+        (["--weights", "1,x"], "not a plain number"),
+        (["--nearest", "1," + "9" * 400], "not a plain number"),
+        (["--point", "99"], "no solution 99"),
+        (["--point", "9", "--at-most", "risk=2"], "outside the bounds"),
+    ],
+)
+def test_a_bad_option_exits_with_2(choose, arguments, message):
+    code, _, err = choose(*arguments)
+    assert (code, message in err) == (2, True)
