@@ -1,16 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test
+.PHONY: browser demo test
 
 demo: .venv/installed .venv/kernels
 	$(BIN)/python examples/first_front.py build/first_front.png
 
-test: .venv/installed-dev .venv/kernels
+test: .venv/installed-dev .venv/kernels browser
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -q -n 2 --dist loadfile
+
+browser: .venv/installed-dev
+	.ci/install-browser $(BIN)/python
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -3,7 +3,7 @@
 import numpy as np
 
 from moko.errors import FileError
-from moko.files.tokens import number_text
+from moko.files.tokens import in_decimals, number_text
 from moko.models.linear import from_problem
 from moko.problem import Problem
 
@@ -26,14 +26,14 @@ def knapsack_text(
             raise refusal(f"has no constants, but {objective.name} has one")
     profits = [[number_text(o.terms.get(j, 0)) for j in items] for o in model.objectives]
     weights, capacity = [], []
-    for row in model.constraints:
+    for row in map(in_decimals, model.constraints):
         limits = [(1, row.upper), (-1, row.lower)]
         if row.upper is None and row.lower is None:
-            limits = [(1, row.constant + sum(max(0, value) for value in row.terms.values()))]
+            limits = [(1, sum(max(0, value) for value in row.terms.values()))]
         for sign, limit in limits:
             if limit is not None:
                 weights.append([number_text(sign * row.terms.get(j, 0)) for j in items])
-                capacity.append(number_text(sign * (limit - row.constant)))
+                capacity.append(number_text(sign * limit))
     if not items or not weights:
         raise refusal("needs at least one item and one constraint")
     if constraints not in (None, len(weights)):

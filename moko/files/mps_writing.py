@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from moko.decimals import Exact
 from moko.files.mps import NEGATED
-from moko.files.tokens import number_text
+from moko.files.tokens import in_decimals, number_text
 from moko.models.linear import Constraint, Variable, from_problem
 from moko.names import printable
 from moko.problem import Problem
@@ -20,7 +20,7 @@ def spell(problem: Problem) -> Iterator[str]:
     variables, objectives, constraints = from_problem(problem)
     # A row with no limit would be an N row, and so one more objective.
     rows = [row for row in constraints if (row.lower, row.upper) != (None, None)]
-    rows = [half for row in rows for half in _as_ranges(row)]
+    rows = [half for row in rows for half in _as_ranges(in_decimals(row))]
     names = _words([o.name for o in objectives] + [row.name for row in rows])
     goals = list(zip(names, objectives, strict=False))
     limits = list(zip(names[len(goals) :], rows, strict=True))
@@ -43,7 +43,7 @@ def spell(problem: Problem) -> Iterator[str]:
         yield f" {kind}  {name}"
         for j, value in row.terms.items():
             entries[j].append((name, value))
-        sides.append((name, ((row.lower if kind == "G" else row.upper) or 0) - row.constant))
+        sides.append((name, (row.lower if kind == "G" else row.upper) or 0))
         if row.lower is not None and row.upper is not None and kind == "L":
             ranges.append((name, row.upper - row.lower))
 

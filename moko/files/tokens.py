@@ -1,11 +1,13 @@
 """The numbers of a model file: read with errors that name the line, and written exactly."""
 
+import math
 import re
 from collections.abc import Iterator
 from decimal import Context, Decimal, Inexact
 
 from moko.decimals import Exact, exact
 from moko.errors import FileError
+from moko.models.linear import Constraint
 
 _NUMBER = re.compile(r"[+-]?([0-9]{1,200}\.?[0-9]{0,200}|\.[0-9]{1,200})([eE][+-]?[0-9]{1,3})?")
 _TYPED_DIGITS, _TYPED_PLACES = 15, 6
@@ -48,6 +50,19 @@ def number_text(number: Exact) -> str:
         return format(Context(200, traps=[Inexact]).divide(*number.as_integer_ratio()), "f")
     except Inexact:
         return repr(float(number))
+
+
+def in_decimals(row: Constraint) -> Constraint:
+    """Return the same constraint with no constant, scaled if its decimals would never end.
+
+    Rounding a third could make a packing fit that does not.
+    """
+    ends = [None if end is None else end - row.constant for end in (row.lower, row.upper)]
+    scale = math.lcm(*(number.denominator for number in (*row.terms.values(), *ends) if number))
+    if pow(10, scale.bit_length(), scale) == 0:
+        scale = 1
+    lower, upper = (None if end is None else scale * end for end in ends)
+    return Constraint(row.name, {j: scale * v for j, v in row.terms.items()}, lower, upper)
 
 
 def parse_count(word: str, line: int, what: str, least: int = 1) -> int:

@@ -102,12 +102,12 @@ def test_settings_reach_the_method(command, projects, runs):
     command("solve", projects, *TABLE, "--sample", "5")
     command("solve", projects, *TABLE, "--all-solutions")
     command("solve", projects, *TABLE, "--method", "scatter-search", "--seed", "0")
-    command("solve", projects, *TABLE, "--method", "core-heuristic", "--set", "size=12")
+    command("solve", projects, *TABLE, "--method", "epsilon-constraint", "--set", "sample=12")
     assert [method for _, method in runs] == [
         moko.EpsilonConstraint(sample=5),
         moko.ExactCore(all_solutions=True),
         moko.ScatterSearch(seed=0),
-        moko.CoreHeuristic(size=12),
+        moko.EpsilonConstraint(sample=12),
     ]
 
 

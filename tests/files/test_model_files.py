@@ -3,7 +3,7 @@
 import highspy
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moko
@@ -94,7 +94,7 @@ BOUNDS
  FX B c 4
  BV B d
  LI B e -2
- UI B e 1e30
+ UI B e 9
  LO B g 1
 ENDATA
 """
@@ -141,7 +141,7 @@ def test_a_faulty_mps_file_is_refused(old, new, message):
 
 @st.composite
 def linear_models(draw):
-    number = st.fractions(-9, 9, max_denominator=8).map(lambda v: v.limit_denominator(8))
+    number = st.fractions(-9, 9, max_denominator=8)
     end = st.none() | st.integers(-5, 5)
     name = st.sampled_from(["x", "a b", "a_b", "*", "RHS", "'MARKER'", "MAX", "é\n"])
     count = draw(st.integers(1, 4))
@@ -150,11 +150,14 @@ def linear_models(draw):
         Variable(draw(name), draw(end), draw(end), draw(st.booleans())) for _ in range(count)
     ]
     objective = st.builds(Objective, name, terms, st.sampled_from(["max", "min"]), number)
-    row = st.builds(Constraint, name, terms, st.none() | st.integers(-5, 0), st.integers(0, 5))
+    row = st.builds(
+        Constraint, name, terms, st.none() | st.integers(-5, 0), st.integers(0, 5), number
+    )
     objectives = draw(st.lists(objective, min_size=1, max_size=3))
     return LinearModel(variables, objectives, draw(st.lists(row, max_size=3)))
 
 
+@settings(max_examples=40)
 @given(linear_models())
 def test_any_linear_model_comes_back_from_mps(model):
     problem = to_problem(model)

@@ -51,7 +51,7 @@ def read_table(
     >>> print(model.limit["cost"].expr)
     1250*x[Roof] + 750*x[Lift]  <=  1500
     """
-    from moko.files.tables.model import pyomo_model, read_portfolio
+    from moko.files.tables.model import table_model
 
     options = TableOptions.from_arguments(
         maximize,
@@ -68,4 +68,4 @@ def read_table(
         decimal=decimal,
         encoding=encoding,
     )
-    return pyomo_model(read_portfolio(source, options))
+    return table_model(source, options)

@@ -21,6 +21,7 @@ _UNIT = re.compile(
     r"%|(?:US|CA?|AU?|R|HK|NZ|S|MX|NT)?\$|[¢£¤¥\u20a0-\u20c0\uffe5]|kr\.?|zł|Kč|Ft|lei|S?Fr\.|Rs\.?"
     r"|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|ZAR|SGD|HKD|KRW|TRY"
 )
+_SIMPLE = re.compile(r"(-?[0-9]+)\.([0-9]{1,2}|[0-9]{4,6})")  # a short cut for most cells
 _PARTS = re.compile(r"([-+( ]*)([0-9.,](?:[0-9.,' ]*[0-9.,])?)([eE][-+]?[0-9]{1,3})?([-) ]*)")
 _SIGNS = {("", ""): "", ("+", ""): "", ("-", ""): "-", ("", "-"): "-", ("(", ")"): "-"}
 _FORMS = {
@@ -74,6 +75,8 @@ def parse_amount(cell: Any) -> Amount | None:
 def _parse_text(text: str) -> Amount | None:
     if text.isascii() and text.isdigit():
         return Amount(int(text), int(text))
+    if simple := _SIMPLE.fullmatch(text):
+        return Amount(_whole(Fraction(int(simple[1] + simple[2]), 10 ** len(simple[2]))), None)
     text = tidy(text).translate(_PLAIN)
     if quoted := re.fullmatch(r"""="(.*)"|'(.*)""", text):  # two ways to keep a number as text
         text = quoted[1] or quoted[2] or ""
@@ -99,8 +102,12 @@ def _parse_text(text: str) -> Amount | None:
             continue
         digits = re.sub("[^0-9]", "", match[1]) + (f".{match[3]}" if match[3] else "")
         number = spelled_number(sign + digits + (parts[3] or ""), "a cell")
-        readings.append(exact(Fraction(number, 100), "a cell") if unit == "%" else number)
+        readings.append(_whole(Fraction(number, 100)) if unit == "%" else number)
     return None if readings == [None, None] else Amount(readings[0], readings[1], unit)
+
+
+def _whole(number: Fraction) -> Exact:
+    return number.numerator if number.denominator == 1 else number
 
 
 def marks_shown(amounts: Iterable[Amount | None]) -> set[str]:

@@ -1,6 +1,9 @@
 """The model that a table stands for, as a `Problem` and in Pyomo."""
 
+import gc
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from moko.decimals import Exact, plain
@@ -33,8 +36,19 @@ class Portfolio(NamedTuple):
     rules: list[Rule]
 
 
-def read_portfolio(source: Any, options: TableOptions) -> Portfolio:
-    """Read a table from a file or a data frame."""
+@contextmanager
+def _no_collections() -> Iterator[None]:
+    """Reading leaves no cyclic garbage, and the collector's passes would grow faster than the table."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+def _portfolio(source: Any, options: TableOptions) -> Portfolio:
     table = open_table(source, options)
     if not options.objectives:
         raise OptionError(
@@ -97,9 +111,10 @@ def _ties(items: Items, options: TableOptions) -> list[Rule]:
     return rules
 
 
+@_no_collections()
 def table_problem(source: Any, options: TableOptions) -> Problem:
     """Return the `Problem` of a table without going through Pyomo, under the bare item names."""
-    items, objectives, rules = read_portfolio(source, options)
+    items, objectives, rules = _portfolio(source, options)
     constraints = [
         Constraint(key[0] if kind == "limit" else f"{kind}[{','.join(key)}]", terms, lower, upper)
         for kind, key, terms, lower, upper in rules
@@ -107,12 +122,13 @@ def table_problem(source: Any, options: TableOptions) -> Problem:
     return to_problem(LinearModel(items, objectives, constraints))
 
 
-def pyomo_model(portfolio: Portfolio) -> Any:
+@_no_collections()
+def table_model(source: Any, options: TableOptions) -> Any:
     """Return a `ConcreteModel` whose components are indexed by the user's names."""
     import pyomo.environ as pyo
     from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-    items, objectives, rules = portfolio
+    items, objectives, rules = _portfolio(source, options)
     model = pyo.ConcreteModel()
     model.x = pyo.Var([item.name for item in items], domain=pyo.Binary)
     columns = list(model.x.values())

@@ -110,7 +110,7 @@ def _label(row: Row, name_column: int | None) -> _Label:
     if any(_CLEAR.fullmatch(text.casefold()) for text in texts):
         return _Label.CLEAR
     # A label may also stand in the first column, beside a count in the column of names.
-    if any(_HINTED.search(text.casefold()) for text in [*texts, row.text(0)]):
+    if any(_HINTED.search(text.casefold()) for text in {*texts, row.text(0)}):
         return _Label.HINT
     return _Label.NONE if name or name_column is None else _Label.MISSING
 

@@ -3,8 +3,8 @@
 A small file can ask the native reader for gigabytes, and that reader ends its process when it gets
 none. So it has a process of its own, with a cap on memory where the system has one.
 
-Standard input holds the pickled arguments of `read`, standard output its pickled result, and the one
-argument the cap in bytes.
+Standard input holds the pickled arguments of `read`, standard output its pickled result, and the
+one argument the cap in bytes.
 """
 
 import contextlib

@@ -186,6 +186,11 @@ def test_an_item_may_be_named_a_little_like_a_total(read, name):
     assert seen(read(CLEAN.replace("Roof", name)))[0] == expected()[0]
 
 
+def test_an_item_called_total_is_not_dropped_for_being_like_its_neighbour(read):
+    with pytest.raises(moko.FileError, match="rename it if it is an item"):
+        read("name,value,risk,cost\nShell,9,2,5\nTotal,12,2,7\nVitol,30,4,20\n")
+
+
 def test_a_small_table_may_add_up_by_chance(read):
     assert list(read("name,value,risk,cost\na,1,1,1\nb,2,2,2\nc,3,3,3\n").x) == ["a", "b", "c"]
 

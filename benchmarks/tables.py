@@ -1,0 +1,99 @@
+"""How the time to read a table grows with its rows, and what a report of a large front costs."""
+
+import random
+import shutil
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+
+import xlsxwriter
+
+import moko
+from benchmarks import harness
+
+SIZES = 10_000, 100_000
+HEADER = "name", "value", "risk", "cost"
+
+
+def made_up_rows(count):
+    draw = random.Random(count)
+    return [
+        (f"Project {j}", draw.randrange(10**7) / 100, draw.randrange(50), draw.randrange(1, 10**6))
+        for j in range(count)
+    ]
+
+
+def plain_csv(path, rows):
+    path.write_text("".join(",".join(map(str, row)) + "\n" for row in [HEADER, *rows]))
+
+
+def european_csv(path, rows):
+    swap = str.maketrans(",.", ".,")
+    lines = [
+        f"{n};{value:,.2f} €;{risk} %;{cost:,}".translate(swap) for n, value, risk, cost in rows
+    ]
+    path.write_text("\n".join([";".join(HEADER), *lines]), "utf-16")
+
+
+def workbook(path, rows):
+    with xlsxwriter.Workbook(path) as book:
+        sheet = book.add_worksheet()
+        for i, row in enumerate([HEADER, *rows]):
+            sheet.write_row(i, 0, row)
+
+
+def reading(folder, write):
+    read = partial(moko.read_table, maximize="value", minimize="risk", at_most={"cost": "40%"})
+    table = []
+    for name, save in (
+        ("CSV", plain_csv),
+        ("CSV in UTF-16, with `1.250,00 €` and `5 %`", european_csv),
+        ("xlsx", workbook),
+    ):
+        seconds = []
+        for count in SIZES:
+            save(folder / "table", made_up_rows(count))
+            seconds.append(harness.timed(partial(read, folder / "table"), repeats=2)[0])
+        table.append((name, *seconds, seconds[1] / seconds[0]))
+    header = "File", *(f"{count:,} rows (s)" for count in SIZES), "Ratio"
+    harness.publish("tables-reading", header, table, write)
+
+
+def report(folder, write):
+    from playwright.sync_api import sync_playwright
+
+    browser = shutil.which("chromium") or shutil.which("google-chrome")
+    if browser is None:
+        print("The report was not measured: there is no Chromium on the PATH.")
+        return
+    front = moko.solve(moko.generate("random", 2400, seed=1, high=1000))
+    path = folder / "report.html"
+    saving, _ = harness.timed(partial(front.save, path))
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=browser).new_page()
+
+        def until_drawn(action):
+            started = time.perf_counter()
+            action()
+            page.wait_for_selector("#items tr")
+            page.evaluate("new Promise(drawn => requestAnimationFrame(() => setTimeout(drawn)))")
+            return time.perf_counter() - started
+
+        opening = until_drawn(partial(page.goto, path.as_uri()))
+        x, y = page.evaluate("chart.place(pointCount >> 2)")
+        box = page.locator("#chart").bounding_box()
+        clicking = until_drawn(partial(page.mouse.click, box["x"] + x, box["y"] + y))
+        bound = str(front.points[len(front) // 10, 0])
+        narrowing = until_drawn(partial(page.locator("#ranges input").first.fill, bound))
+    row = len(front), len(front.variables), path.stat().st_size / 1e6
+    header = "Points", "Items", "File (MB)", "Write (s)", "Open (s)", "Click (s)", "Narrow (s)"
+    harness.publish("tables-report", header, [(*row, saving, opening, clicking, narrowing)], write)
+
+
+if __name__ == "__main__":
+    parts = {"reading": reading, "report": report}
+    arguments = harness.options(__doc__, parts).parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        for part in arguments.parts:
+            parts[part](Path(scratch), arguments.write)
