@@ -15,7 +15,7 @@ from moko.methods.highs import Program, Solver
 from moko.methods.scatter_search.components import FEWEST_RIVALS, Guide, Subset, Trial
 from moko.methods.scatter_search.knapsack import Knapsack, slacks, surrogate_weights
 from moko.methods.scatter_search.repair import fill, flip_costs, repair
-from moko.methods.scatter_search.tabu import Core, Finds, walk
+from moko.methods.scatter_search.tabu import KEY_BITS, Core, Finds, walk
 from moko.options import require_count
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ _LEAST_COST = 0.05  # of a flip in a repair, likewise
 _NEW_POINTS = (
     128,
     32,
-)  # room for a walk's finds; less beyond two objectives, where few are dominated
+)  # room for a walk's finds; less beyond two objectives, where most last
 _MILP_OPTIONS = {"mip_max_nodes": 500, "mip_rel_gap": 0.01, "threads": 1}
 
 
@@ -88,7 +88,7 @@ class CoreImprovement(_CoreSearch):
 
     Attributes:
         size: how many items the core holds.
-        effort: the length of the search. 100 is some 10 to 20 ms.
+        effort: the length of the search. At 100 it takes some 20 ms on a large model.
     """
 
     def __call__(self, knapsack: Knapsack, trial: Trial, rng: Generator, halt: Halt) -> Bools:
@@ -108,7 +108,7 @@ class CoreCombination(_CoreSearch):
 
     Attributes:
         size: how many items the core holds.
-        effort: the length of the search. 100 is some 10 to 20 ms.
+        effort: the length of the search. At 100 it takes some 20 ms on a large model.
     """
 
     def __call__(self, knapsack: Knapsack, subset: Subset, rng: Generator, halt: Halt) -> Bools:
@@ -142,7 +142,8 @@ def _core(
     factors = rng.integers(-(2**63), 2**63, with_nothing.shape[1]) | 1
     merits = scores - _CHARGE * (weights @ multipliers)
     prices = multipliers + 0.1 / sizes
-    return Core(profits, weights, scores, merits, with_nothing @ factors, prices), rows
+    keys = (with_nothing @ factors) % 2**KEY_BITS
+    return Core(profits, weights, scores, merits, keys, prices), rows
 
 
 def _finds(rivals: Ints, weights: Floats, size: int) -> Finds:

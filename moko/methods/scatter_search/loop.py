@@ -57,11 +57,11 @@ def _apply(knapsack: Knapsack, jobs: _Jobs, halt: Halt) -> Bits:
 
 def _packings(items: Items, solutions: Array) -> Bools:
     """Undo `items.to_solutions`. A variable's last item is the odd one, so it is tried first."""
-    rest = (solutions - items.base).astype(np.int64)
+    rest = solutions - items.base
     packings = np.zeros((len(solutions), len(items.variable)), bool)
     for j in reversed(range(len(items.variable))):
         packings[:, j] = rest[:, items.variable[j]] >= items.multiple[j]
-        rest[:, items.variable[j]] -= packings[:, j] * items.multiple[j]
+        rest[packings[:, j], items.variable[j]] -= int(items.multiple[j])
     return packings
 
 

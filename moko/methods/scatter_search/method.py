@@ -6,6 +6,8 @@ import contextlib
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from moko.errors import OptionError, SolverFailure
 from moko.methods.items import items_obstacle, to_items
 from moko.methods.registry import exact_method_for
@@ -118,7 +120,7 @@ class ScatterSearch:
     def refusal(self, problem: Problem) -> str | None:
         """Return why this method does not apply to `problem`, or None if it does."""
         if (obstacle := items_obstacle(problem)) is not None:
-            return f"ScatterSearch {obstacle}. {exact_method_for(problem)}"
+            return f"ScatterSearch {obstacle}{_rows_affected(problem)}. {exact_method_for(problem)}"
         choosy = [part for part in self._components().values() if hasattr(part, "obstacle")]
         for component in choosy:
             if (obstacle := component.obstacle(to_items(problem))) is not None:
@@ -134,10 +136,7 @@ class ScatterSearch:
         """Report the solutions found. The front is never claimed to be complete."""
         Loop(self, to_items(problem), search).run()
         if not len(search.points()):
-            raise SolverFailure(
-                "ScatterSearch found no feasible solution, though there may be one. "
-                + exact_method_for(problem)
-            )
+            raise SolverFailure(_nothing_found(problem))
         return False
 
     def _components(self) -> dict[str, Any]:
@@ -145,6 +144,25 @@ class ScatterSearch:
 
     def _is_published(self) -> bool:
         return all(type(part) is _PUBLISHED[role] for role, part in self._components().items())
+
+
+def _rows_affected(problem: Problem) -> str:
+    """Return a clause on the first row that holds a variable which is not an item, if one does."""
+    counted = problem.integer & np.isfinite(problem.lower) & np.isfinite(problem.upper)
+    for row in problem.rows.owners()[~counted[problem.rows.column]]:
+        return f", and it cannot handle constraint {problem.constraints[row]}"
+    return ""
+
+
+def _nothing_found(problem: Problem) -> str:
+    equalities = np.flatnonzero(problem.rows.lower == problem.rows.upper)
+    hint = "".join(
+        f": equalities such as {problem.constraints[row]} are hard for it" for row in equalities[:1]
+    )
+    return (
+        f"ScatterSearch found no feasible solution, though there may be one{hint}. "
+        + exact_method_for(problem)
+    )
 
 
 def explore(problem: Problem, search: Search, seconds: float) -> None:

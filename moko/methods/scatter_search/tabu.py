@@ -17,11 +17,14 @@ from moko.arrays import Array, Bools, Floats, Ints
 from moko.kernels import halted, kernel
 from moko.methods.scatter_search.lanes import LANES, price_excess
 
+#: Keys count modulo this power of two, which leaves room to add them up.
+KEY_BITS = 44
+
 _RISE, _FALL = 1.01, 0.85  # of all prices; the walk is then feasible one step in 17
 _ROW_RISE, _ROW_DECAY = 0.03, 0.003  # of a broken row's own price, and back to where it began
 _PRICE_RANGE = 1e6
 _SEEN_BITS = 18
-_LOOKUP_WORK = 20
+_LOOKUP_WORK = 20  # what it costs to look a point up, in rows priced
 
 
 class Core(NamedTuple):
@@ -127,7 +130,7 @@ def _fits(weights: Ints, slack: Ints, out: int, into: int) -> bool:
 
 @kernel
 def _slot(key: int) -> int:
-    return (key >> (64 - _SEEN_BITS)) & ((1 << _SEEN_BITS) - 1)
+    return (key >> (KEY_BITS - _SEEN_BITS)) & ((1 << _SEEN_BITS) - 1)
 
 
 @kernel

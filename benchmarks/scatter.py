@@ -1,0 +1,130 @@
+"""The default ScatterSearch on one worker: LP gaps, shares of known fronts, and equal-time peers.
+
+Each part replaces its own rows of a stored table, so the parts can be run one at a time.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import moocore
+import numpy as np
+
+import moko
+from benchmarks import instances
+from benchmarks.harness import RESULTS, in_child, options, publish
+from benchmarks.scatter_paper import TABLE_2
+from moko.analysis.approximation import lp_gap
+
+#: The LP gap to stay within, in percent, by items and constraints.
+TARGETS = {
+    (1000, 10): 0.06,
+    (1000, 30): 0.13,
+    (1000, 100): 0.2,
+    (2000, 100): 0.12,
+    (3000, 10): 0.03,
+}
+SECONDS_PER_ITEM = 0.045
+SHORT_SECONDS = 10
+PEER_INSTANCES = "knapsack.750.2", "1000x10", "1000x100"
+
+
+def _instance(name: str) -> moko.Problem:
+    if name.startswith("knapsack"):
+        return instances.load(f"zitzler-thiele/{name}")
+    items, constraints = map(int, name.split("x"))
+    return moko.generate("multidimensional", items, constraints=constraints, seed=100)
+
+
+def _default(problem: moko.Problem, seconds: float) -> np.ndarray:
+    return moko.solve(problem, moko.ScatterSearch(), time_limit=seconds, workers=1).points
+
+
+def _default_on(name: str, seconds: float) -> np.ndarray:
+    return _default(_instance(name), seconds)
+
+
+def gap_row(items: int, constraints: int, share: float) -> list[Any]:
+    """Run both settings on one instance. The default has a process of its own, for its memory."""
+    name, seconds = f"{items}x{constraints}", share * SECONDS_PER_ITEM * items
+    problem = _instance(name)
+    points, peak = in_child(_default_on, name, seconds)
+    published = moko.solve(problem, moko.ScatterSearch.published())
+    return [
+        name,
+        f"{seconds:g}",
+        f"{lp_gap(problem, points):.3%} ({TARGETS[items, constraints]:.2f}%)",
+        f"{len(points):,} ({TABLE_2[items, constraints][0]:,.0f})",
+        round(peak / 1e6),
+        f"{lp_gap(problem, published):.3%}",
+        len(published),
+    ]
+
+
+def known_front_row(name: str, share: float) -> list[Any]:
+    """Count the published points that the default finds."""
+    truth = set(map(tuple, instances.published(f"zitzler-thiele/{name}")))
+    found = truth & set(map(tuple, _default_on(name, share * SHORT_SECONDS).tolist()))
+    return [name, len(truth), len(found), f"{len(found) / len(truth):.1%}"]
+
+
+def peer_rows(name: str, share: float) -> list[list[Any]]:
+    """Give each peer the default's time. Hypervolume is measured from the default's nadir."""
+    from benchmarks.scatter_pymoo import ALGORITHMS, evolve
+
+    problem, seconds = _instance(name), share * SHORT_SECONDS
+    ours = _default(problem, seconds)
+    peers = {peer: evolve(problem, peer, seconds) for peer in ALGORITHMS}
+    sample = moko.EpsilonConstraint(sample=50, options={"mip_rel_gap": 0.005})
+    peers["HiGHS sample"] = moko.solve(problem, sample, time_limit=seconds, workers=1).points
+
+    def volume(points: np.ndarray) -> float:
+        return (
+            moocore.hypervolume(points, ref=ours.min(axis=0), maximise=True) if len(points) else 0
+        )
+
+    rows = []
+    for peer, points in peers.items():
+        beaten = [np.any((ours >= z).all(axis=1) & (ours > z).any(axis=1)) for z in points]
+        dominated = f"{np.mean(beaten):.1%}" if beaten else "-"
+        ratio = f"{volume(points) / volume(ours):.3f}"
+        rows.append([f"{name}, {peer}", len(points), len(ours), dominated, ratio])
+    return rows
+
+
+def _publish_rows(name: str, header: Sequence[str], rows: list[list[Any]], write: bool) -> None:
+    """Publish `rows`; with `write`, also the stored rows whose first cells are not among them."""
+    if not rows:
+        return
+    stored, path = [], RESULTS / f"{name}.md"
+    if write and path.exists():
+        lines = [line for line in path.read_text(encoding="utf-8").splitlines() if "|" in line]
+        stored = [line[2:-2].split(" | ") for line in lines[2:]]
+    publish(name, header, {row[0]: row for row in stored + rows}.values(), write)
+
+
+def main() -> None:
+    sizes = {"{}x{}".format(*size): size for size in TARGETS}
+    parser = options(__doc__, [*sizes, "fronts", "peers"])
+    parser.add_argument("--share", type=float, default=1, help="of the full time for each run")
+    arguments = parser.parse_args()
+    parts, share, write = arguments.parts, arguments.share, arguments.write
+    if write and share != 1:
+        parser.error("the manual's tables are for the full time")
+    for method in moko.ScatterSearch(iterations=1), moko.ScatterSearch.published():
+        moko.solve(_instance("20x2"), method)  # to compile
+
+    header = ["Items x constraints", "Seconds", "LP gap (target)", "Points (paper)", "Peak MB"]
+    header += ["`published()`: LP gap", "`published()`: points"]
+    rows = [gap_row(*sizes[part], share) for part in parts if part in sizes]
+    _publish_rows("scatter-gaps", header, rows, write)
+    if "fronts" in parts:
+        rows = [known_front_row(f"knapsack.{items}.2", share) for items in (100, 250)]
+        publish("scatter-fronts", ["Instance", "Published points", "Found", "Share"], rows, write)
+    if "peers" in parts:
+        header = ["Instance, peer", "Peer's points", "Our points", "Peer's points dominated"]
+        rows = [row for name in PEER_INSTANCES for row in peer_rows(name, share)]
+        publish("scatter-peers", [*header, "Peer's hypervolume / ours"], rows, write)
+
+
+if __name__ == "__main__":
+    main()

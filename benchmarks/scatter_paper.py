@@ -1,0 +1,122 @@
+"""Repeat the scatter search paper's Tables I and II and Figures 2 to 6 with `published()`.
+
+The paper's figures are from Gomes da Silva, Clímaco and Figueira (2004). Nothing here is timed.
+"""
+
+import numpy as np
+
+import moko
+from benchmarks import instances
+from benchmarks.harness import RESULTS, options, publish
+from moko.analysis.approximation import surrogate_measures
+
+#: The points found on knapsack.<items>.2.
+TABLE_1 = {250: 153, 500: 295, 750: 404}
+
+#: By items and constraints, means over 15 instances of: the points; the mean, largest and least
+#: gap in percent; the gaps' standard deviation as a share; STD-C; STD-D.
+TABLE_2 = {
+    (1000, 10): (931.93, 0.8335, 1.3229, 0.5206, 0.0015, 3.63, 40.06),
+    (1000, 20): (1033.07, 1.2710, 1.8202, 0.9445, 0.0019, 3.86, 38.12),
+    (1000, 30): (1163.73, 1.6818, 2.2547, 1.3067, 0.0021, 4.06, 33.00),
+    (1000, 50): (1300.87, 2.0030, 2.4987, 1.6063, 0.0019, 4.23, 28.66),
+    (1000, 100): (1422.67, 2.5125, 2.9744, 2.1349, 0.0016, 4.36, 28.93),
+    (2000, 10): (1536.00, 0.6488, 1.0253, 0.3529, 0.0022, 4.68, 55.07),
+    (2000, 20): (1762.20, 1.0719, 1.4989, 0.7213, 0.0017, 4.77, 48.44),
+    (2000, 30): (1970.87, 1.2209, 1.6759, 0.8928, 0.0017, 5.14, 44.34),
+    (2000, 50): (2283.00, 1.5407, 1.9478, 1.2680, 0.0014, 5.50, 38.27),
+    (2000, 100): (2649.79, 1.7660, 2.1329, 1.4918, 0.0013, 6.18, 34.96),
+    (3000, 10): (2182.73, 0.5421, 0.8846, 0.2841, 0.0012, 5.46, 64.82),
+}
+
+EXAMPLE_1 = (
+    [[1, 87, 28, 32, 38, 9, 8, 6, 92, 78], [4, 21, 68, 17, 43, 48, 85, 30, 37, 33]],
+    [
+        [70, 85, 72, 31, 17, 33, 47, 25, 83, 28],
+        [49, 15, 88, 29, 78, 98, 50, 89, 83, 3],
+        [15, 15, 51, 3, 60, 1, 78, 66, 78, 71],
+        [56, 21, 69, 60, 96, 65, 100, 25, 68, 30],
+    ],
+    [246, 291, 219, 295],
+)
+
+
+def table_1(write: bool) -> None:
+    """Count the points on the Zitzler-Thiele files. The paper gives no number of iterations."""
+    rows = []
+    for items, points in TABLE_1.items():
+        problem = instances.load(f"zitzler-thiele/knapsack.{items}.2")
+        methods = [
+            moko.ScatterSearch.published(reference_size=50, iterations=iterations)
+            for iterations in (0, 1, 2, 30)
+        ]
+        rows.append(
+            [f"knapsack.{items}.2", points, *(len(moko.solve(problem, m)) for m in methods)]
+        )
+    header = ["Instance", "Paper", "Before any iteration", "After 1", "After 2", "After 30"]
+    publish("scatter-table-1", header, rows, write)
+
+
+def _measured(items: int, constraints: int, seed: int) -> list[float]:
+    problem = moko.generate("multidimensional", items, constraints=constraints, seed=seed)
+    front = moko.solve(problem, moko.ScatterSearch.published(), workers=1)
+    gaps, distance_spread, region_spread, _ = surrogate_measures(problem, front)
+    percent = [100 * gaps.mean(), 100 * gaps.max(), 100 * gaps.min()]
+    per_point = region_spread * np.sqrt(20 / len(front))
+    return [len(front), *percent, gaps.std(), per_point, distance_spread, region_spread]
+
+
+def table_2(count: int, write: bool) -> None:
+    """Set the means over `count` new instances of each size beside the paper's."""
+    formats = ",.0f", ".2f", ".2f", ".2f", ".4f", ".2f", ".1f"
+    rows = []
+    for size, paper in TABLE_2.items():
+        *ours, region_spread = np.mean([_measured(*size, seed) for seed in range(count)], axis=0)
+        cells = [f"{a:{f}} ({b:{f}})" for a, b, f in zip(ours, paper, formats, strict=True)]
+        rows.append(["{} x {}".format(*size), count, *cells, f"{region_spread:.1f}"])
+    header = ["Items x constraints", "Instances", "Points", "Mean gap, %", "Largest gap, %"]
+    header += ["Least gap, %", "STD of gaps", "STD-C", "STD-D", "`region_spread`"]
+    publish("scatter-table-2", header, rows, write)
+
+
+def figures(write: bool) -> None:
+    """Draw h(u) on Example 1, and the stages on 100 items with 10 constraints."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(10, 4), layout="constrained")
+    left, right = figure.subplots(1, 2, width_ratios=[2, 3])
+    for rule in 1, 2:
+        method = moko.ScatterSearch.published(rule=rule, trace=True)
+        history = moko.solve(moko.knapsack(*EXAMPLE_1), method).stats["trace"]["h"]
+        left.plot(history, label=f"Rule {rule}")
+    left.set(title="Example 1", xlabel="Step", ylabel="h(u)")
+    left.legend()
+
+    front = moko.solve(moko.generate("multidimensional", 100), method)
+    trace = {
+        name: np.array(rows) for name, rows in front.stats["trace"].items() if name != "iterations"
+    }
+    right.plot(*trace["surrogate"].T, color="black", linewidth=1, label="Surrogate frontier")
+    for name in "rounded_up", "rounded_down", "improved":
+        right.plot(*trace[name].T, ".", markersize=3, label=name.replace("_", " ").capitalize())
+    right.plot(*front.points.T, "x", markersize=4, label="After the last iteration")
+    right.set(title="100 items, 10 constraints", xlabel="$z_1$", ylabel="$z_2$")
+    right.legend()
+    if write:
+        figure.savefig(RESULTS / "scatter-stages.png", dpi=90)
+
+
+def main() -> None:
+    parser = options(__doc__, ["table-1", "table-2", "figures"])
+    parser.add_argument("--instances", type=int, default=15, help="of each size in Table II")
+    arguments = parser.parse_args()
+    if "table-1" in arguments.parts:
+        table_1(arguments.write)
+    if "table-2" in arguments.parts:
+        table_2(arguments.instances, arguments.write)
+    if "figures" in arguments.parts:
+        figures(arguments.write)
+
+
+if __name__ == "__main__":
+    main()
