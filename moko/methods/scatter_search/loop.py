@@ -78,7 +78,9 @@ class Loop:
         self._timed = math.isfinite(min(seconds, search.halt.seconds_left))
         points = search.points().astype(np.int64) - items.offset
         bits = pack(_packings(items, search.solutions()))
-        self._archive = Archive(Entries(bits, points, np.zeros(len(points), bool)), False)
+        known = Entries(bits, points, np.zeros(len(points), bool))
+        self._archive = Archive(Entries(*(column[:0] for column in known)), False)
+        self._archive.add(known)
         count = len(items.profits)
         self._guides = [
             Guide(row[:count], row[count:-1], row[-1]) for row in search.recall("scatter guides")
