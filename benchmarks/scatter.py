@@ -25,7 +25,7 @@ TARGETS = {
 }
 SECONDS_PER_ITEM = 0.045
 SHORT_SECONDS = 10
-PEER_INSTANCES = "knapsack.750.2", "1000x10", "1000x100"
+PEER_INSTANCES = "knapsack.750.2", "1000x30"
 
 
 def _instance(name: str) -> moko.Problem:
