@@ -13,7 +13,6 @@ import numpy as np
 from moko.arrays import Array, Floats
 from moko.driver.halt import Halt, Stop
 from moko.errors import ModelError, SolverFailure
-from moko.methods.highs.formulation import is_set
 from moko.methods.highs.milp import Goal, Milp, Setup, Solution, Unbounded
 from moko.problem import UNLIMITED, Problem
 
@@ -170,22 +169,12 @@ def best_in(milp: Milp, k: int, floor: Array, start: Solution | None = None) -> 
 
     `start` need not reach the floor in objective k, and is returned if nothing does.
     """
-    goal, floor = objective(milp.setup.problem, k), floor.copy()
-    if goal.exact or not milp.setup.formulation.whole[k] or milp.setup.doubt:
-        if start is not None and start.point[k] >= floor[k] - goal.exact * goal.unit:
-            floor[k] = -UNLIMITED  # as a cutoff, the start does more than the row would
-            return milp.maximise(goal, floor, start)
-        least = floor[k] / goal.unit if is_set(floor[k]) else -math.inf
-        return milp.maximise(goal, floor, None, least) or start
-    # HiGHS cannot rank such costs to the last unit. They guide it, and the proof that nothing is
-    # better comes from the row of the objective, which is exact.
-    while True:
-        if start is not None:
-            floor[k] = max(floor[k], start.point[k] + 1)
-        least = floor[k] / goal.unit if is_set(floor[k]) else -math.inf
-        if (better := milp.maximise(goal, floor, None, least)) is None:
-            return start
-        start = better
+    goal = objective(milp.setup.problem, k)
+    if start is not None and start.point[k] >= floor[k] - milp.setup.formulation.whole[k]:
+        floor = floor.copy()
+        floor[k] = -UNLIMITED  # as a cutoff, the start does more than the row would
+        return milp.maximise(goal, floor, start)
+    return milp.maximise(goal, floor) or start
 
 
 def undominated(milp: Milp, solution: Solution, settled: int | None = None) -> Solution:

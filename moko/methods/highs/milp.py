@@ -14,19 +14,24 @@ from moko.arrays import Array, Floats
 from moko.checking import Checker
 from moko.driver.halt import Halt, Stop
 from moko.errors import SolverFailure
-from moko.methods.highs.formulation import LARGEST, Formulation, is_set
+from moko.methods.highs.digits import LARGEST
+from moko.methods.highs.formulation import Formulation, is_set
 from moko.methods.highs.options import TUNED, option_doubt
 from moko.methods.highs.pricing import price, roundings, tightened
 from moko.methods.highs.program import Program, normalised
 from moko.methods.highs.relaxation import Relaxation, Vertex
 from moko.methods.highs.solver import Outcome, Solver
+from moko.methods.highs.tree import Tree
 from moko.problem import Problem
 
 _COST_BITS = 16
-_MOST_REPAIRS = 200
-_NOISE = 1e-9
+_SMALLEST = 1e-8
 _RAY_STEPS = 100  # t counts hundredths of the direction
 _RAY_GAP = {"mip_abs_gap": 0.1}  # a ray only picks a point, so near enough will do
+
+
+class Unbounded(SolverFailure):
+    """The costs of a subproblem can grow without limit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,22 +64,39 @@ class Solution(NamedTuple):
 
 
 class Goal(NamedTuple):
-    """Costs to maximise. If `exact`, they are small whole numbers, and so is every value."""
+    """A weighted sum of the objectives to maximise, which is `unit * costs @ x`.
+
+    Attributes:
+        exact: whether the costs are small whole numbers, on integer variables only.
+        objective: the one objective that counts, if it is only one. A whole one is maximised
+            exactly, however large its profits.
+    """
 
     costs: Floats
+    unit: float
     exact: bool
-    unit: float  # the weighted sum of the objectives, for each unit of `costs @ x`
+    objective: int | None
 
     @staticmethod
     def of(problem: Problem, weights: Sequence[int]) -> Goal:
-        """Return the goal for whole weights, of any size, on the objectives."""
+        """Return the goal for whole weights of any size."""
+        counted = [k for k, weight in enumerate(weights) if weight]
+        objective = counted[0] if len(counted) == 1 else None
         costs = np.array([int(w) for w in weights], object) @ problem.profits.astype(object)
         unit = math.gcd(*costs) or 1
         reduced = (costs // unit).astype(float)
         if np.abs(reduced).max(initial=0) <= LARGEST and not reduced[~problem.integer].any():
-            return Goal(reduced, True, unit)
+            return Goal(reduced, unit, True, objective)
         scaled, factor = normalised(reduced, _COST_BITS)
-        return Goal(scaled, False, unit / factor)
+        return Goal(scaled, unit / factor, False, objective)
+
+    def prefers(self, one: Solution, other: Solution | None) -> bool:
+        """Return whether one solution is better than another, or than none."""
+        if other is None:
+            return True
+        if self.objective is not None:
+            return bool(one.point[self.objective] > other.point[self.objective])
+        return bool(self.costs @ (one.x - other.x) > 0)
 
 
 class Milp:
@@ -94,11 +116,71 @@ class Milp:
         problem, program = setup.problem, setup.formulation.program
         self._checker = Checker(problem)
         self._solver = Solver(program, setup.options)
-        self._sizes = 1 + np.bincount(program.column, np.abs(program.value), len(program.lower))
-        self._relaxed = Program.from_problem(problem).with_rows(problem.profits.astype(float))
+        relaxed = Program.from_problem(problem)._replace(lower=program.lower, upper=program.upper)
+        self._relaxed = relaxed.with_rows(problem.profits.astype(float))
         self._relaxation = Relaxation(self._relaxed)
         self._floor_rows = len(problem.constraints) + np.arange(len(problem.profits))
         self._ray: tuple[list[float], Solver] | None = None
+
+    def maximise(self, goal: Goal, floor: Array, start: Solution | None = None) -> Solution | None:
+        """Return an optimum among the solutions that reach `floor`, or None if there is none.
+
+        `start` is one of them, and is returned unless it is beaten.
+        """
+        integer, costs, k = self._relaxed.integer, goal.costs, goal.objective
+        bounds = self._relaxed.lower, self._relaxed.upper
+        # The goal's own floor would hide the prices of the other rows.
+        others = floor if k is None else np.where(np.arange(len(floor)) == k, -np.inf, floor)
+        vertex = self.relax(costs, others) if integer.any() else None
+        if vertex is not None:
+            least = floor[k] / goal.unit if k is not None and is_set(floor[k]) else -math.inf
+            if integer.all():
+                beaten = least - 0.5 if start is None else float(costs @ start.x)
+                for x in roundings(self._relaxed, costs, vertex, beaten):
+                    if (offer := self.check(x, floor)) and goal.prefers(offer, start):
+                        self.latest = start = offer
+                        break
+            least = least if start is None else float(costs @ start.x)
+            prices = price(self._relaxed, costs, vertex.duals)
+            if goal.exact and prices.bound < least + (start is not None):
+                return start
+            bounds = tightened(self._relaxed, prices, least)
+        return Tree(self, goal, floor, start).run(*bounds)
+
+    def along_ray(self, floor: Array, origin: Floats, direction: Floats) -> Solution | None:
+        """Return a solution that reaches `floor`, and about the largest t with `z >= origin + t d`.
+
+        Objectives without a floor do not count. None means that no solution reaches the floor.
+        """
+        problem, formulation = self.setup.problem, self.setup.formulation
+        program, count = formulation.program, len(problem.variables)
+        sizes = np.abs(problem.profits).max(axis=1, initial=1)
+        if self._ray is None or self._ray[0] != direction.tolist():
+            matrix = np.column_stack([problem.profits, -direction / _RAY_STEPS]) / sizes[:, None]
+            longer = program.with_column().with_rows(np.where(abs(matrix) > _SMALLEST, matrix, 0))
+            self._ray = direction.tolist(), Solver(longer, {**self.setup.options, **_RAY_GAP})
+        ahead = [np.where(is_set(floor), origin / sizes, -np.inf), np.full(len(sizes), np.inf)]
+        limits = np.hstack([formulation.limits(floor, {}, program.lower, program.upper), ahead])
+        self._ray[1].set_row_limits(formulation.loose_rows[0] + np.arange(limits.shape[1]), *limits)
+        costs = np.append(np.zeros(count), float(is_set(floor).any()))
+        if (raw := self._run(self._ray[1], costs, floor, None)) is None:
+            return None
+        anything = Goal(np.zeros(count), 1, True, None)
+        return self.check(raw[:count], floor) or self.maximise(anything, floor)
+
+    def relax(self, costs: Floats, floor: Array, fixed: Array | None = None) -> Vertex | None:
+        """Solve the LP, with the integers at their values in `fixed` if that is given."""
+        relaxed, rows = self._relaxed, self._floor_rows
+        relaxed.row_lower[rows] = np.where(is_set(floor), floor, -np.inf)
+        bounds = [relaxed.lower, relaxed.upper]
+        if fixed is not None:
+            bounds = [np.where(relaxed.integer, fixed, bound) for bound in bounds]
+        try:
+            self._relaxation.set_bounds(*bounds)
+            self._relaxation.set_row_limits(rows, relaxed.row_lower[rows], np.inf)
+            return self._relaxation.maximise(costs, self.halt)
+        except SolverFailure:  # the LP only saves time, and the MILP can do without it
+            return None
 
     def check(self, x: Array, floor: Array) -> Solution | None:
         """Return x as a solution if it is feasible and reaches the floors of whole objectives."""
@@ -109,106 +191,32 @@ class Milp:
         fits = checked.feasible[0] and np.all((point >= floor)[whole])
         return Solution(x, point) if fits else None
 
-    def relax(self, costs: Floats, floor: Array, fixed: Array | None = None) -> Vertex | None:
-        """Solve the LP, with the integers at their values in `fixed` if that is given."""
-        problem, rows = self.setup.problem, self._floor_rows
-        self._relaxed.row_lower[rows] = np.where(is_set(floor), floor, -np.inf)
-        bounds = [problem.lower, problem.upper]
-        if fixed is not None:
-            bounds = [np.where(problem.integer, fixed, bound) for bound in bounds]
-        try:
-            self._relaxation.set_bounds(*bounds)
-            self._relaxation.set_row_limits(rows, self._relaxed.row_lower[rows], np.inf)
-            return self._relaxation.maximise(costs, self.halt)
-        except SolverFailure:  # the LP only saves time, and the MILP can do without it
-            return None
+    def cleaned(self, goal: Goal, floor: Array, raw: Floats) -> Solution | None:
+        """Like `check`, with the continuous variables moved to their optimum for the integers."""
+        integer = self.setup.problem.integer
+        if integer.any() and not integer.all():
+            vertex = self.relax(goal.costs, floor, np.rint(raw))
+            if vertex is not None and (solution := self.check(vertex.x, floor)):
+                return solution
+        return self.check(raw, floor)
 
-    def maximise(
-        self, goal: Goal, floor: Array, start: Solution | None = None, least: float = -math.inf
-    ) -> Solution | None:
-        """Return an optimum among the solutions that reach `floor`, or None if there is none.
+    def solve(
+        self,
+        costs: Floats,
+        floor: Array,
+        limits: Floats,
+        bounds: tuple[Floats, Floats],
+        start: Floats | None,
+    ) -> Floats | None:
+        """Return what HiGHS takes for the optimum, with these limits on the loose rows."""
+        self._solver.set_bounds(*bounds)
+        self._solver.set_row_limits(self.setup.formulation.loose_rows, *limits)
+        raw = self._run(self._solver, costs, floor, start)
+        if raw is None and start is not None and self.setup.problem.integer.all():
+            raise SolverFailure("HiGHS overlooked a solution that is known to exist.")
+        return raw
 
-        `start` is one of them, and is returned unless it is beaten. `least` is a value of the
-        costs that the floor implies.
-        """
-        problem, costs = self.setup.problem, goal.costs
-        bounds = problem.lower, problem.upper
-        vertex = self.relax(costs, floor) if problem.integer.any() else None
-        if vertex is not None:
-            if problem.integer.all():
-                beaten = least if start is None else float(costs @ start.x)
-                offers = roundings(self._relaxed, costs, vertex, beaten)
-                start = next(filter(None, (self.check(x, floor) for x in offers)), start)
-                self.latest = start or self.latest
-            least = least if start is None else float(costs @ start.x)
-            prices = price(self._relaxed, costs, vertex.duals)
-            if goal.exact and prices.bound < least + (start is not None):
-                return start
-            bounds = tightened(self._relaxed, prices, least)
-        return self._search(goal, floor, start, *bounds)
-
-    def along_ray(self, floor: Array, origin: Floats, direction: Floats) -> Solution | None:
-        """Return a solution that reaches `floor`, and about the largest t with `z >= origin + t d`.
-
-        Objectives without a floor do not count. None means that no solution reaches the floor.
-        """
-        problem, formulation = self.setup.problem, self.setup.formulation
-        count, rows = len(problem.variables), formulation.floor_rows
-        sizes = np.abs(problem.profits).max(axis=1, initial=1)
-        program = formulation.program.with_columns(-np.inf, np.inf, integer=False)
-        if self._ray is None or self._ray[0] != direction.tolist():
-            matrix = np.zeros((len(sizes), len(program.lower)))
-            matrix[:, :count] = problem.profits / sizes[:, None]
-            matrix[:, -1] = -direction / sizes / _RAY_STEPS
-            program = program.with_rows(np.where(np.abs(matrix) > 10 * _NOISE, matrix, 0))
-            self._ray = direction.tolist(), Solver(program, {**self.setup.options, **_RAY_GAP})
-        limits = np.append(
-            formulation.floor_limits(floor), np.where(is_set(floor), origin / sizes, -np.inf)
-        )
-        rows = rows[0] + np.arange(len(limits))
-        self._ray[1].set_row_limits(rows, limits, np.full(len(rows), np.inf))
-        costs = np.append(np.zeros(len(program.lower) - 1), float(is_set(floor).any()))
-        if (raw := self._solve(self._ray[1], costs, floor, None)) is None:
-            return None
-        anything = Goal(np.zeros(count), True, 1)
-        return self.check(raw[:count], floor) or self.maximise(anything, floor)
-
-    def _search(
-        self, goal: Goal, floor: Array, best: Solution | None, lower: Floats, upper: Floats
-    ) -> Solution | None:
-        """Solve, and branch wherever HiGHS's solution does not survive rounding."""
-        formulation, count = self.setup.formulation, len(lower)
-        program, rows = formulation.program, formulation.floor_rows
-        limits = formulation.floor_limits(floor)
-        self._solver.set_row_limits(rows, limits, np.full(len(rows), np.inf))
-        costs = np.append(goal.costs, np.zeros(len(program.lower) - count))
-        start = None if best is None else formulation.extended(best.x, limits)
-        boxes = [(np.append(lower, program.lower[count:]), np.append(upper, program.upper[count:]))]
-        for _ in range(_MOST_REPAIRS):
-            lower, upper = boxes.pop()
-            self._solver.set_bounds(lower, upper)
-            raw = self._solve(self._solver, costs, floor, start)
-            if start is not None and raw is None and self.setup.problem.integer.all():
-                raise SolverFailure("HiGHS overlooked a solution that is known to exist.")
-            start = None
-            if raw is not None:
-                found = self._cleaned(goal, floor, raw[:count])
-                if found and (best is None or goal.costs @ (found.x - best.x) > 0):
-                    self.latest = best = found
-                slack = 0.25 if goal.exact else _NOISE * (np.abs(costs) @ (1 + np.abs(raw)))
-                if best is None or goal.costs @ best.x < costs @ raw - slack:
-                    parts = self._split(raw, lower, upper)
-                    if not parts and not found:
-                        break
-                    boxes += parts
-            if not boxes:
-                return best
-        raise SolverFailure(
-            "HiGHS keeps returning solutions that break a constraint once they are checked "
-            "exactly. The model's coefficients or values are too large, or too far apart."
-        )
-
-    def _solve(
+    def _run(
         self, solver: Solver, costs: Floats, floor: Array, start: Floats | None
     ) -> Floats | None:
         """Return HiGHS's optimum, or None if there is no solution. Keep one from a failed solve."""
@@ -227,34 +235,7 @@ class Milp:
         if outcome is Outcome.INFEASIBLE:
             return None
         if outcome is Outcome.UNBOUNDED:
-            raise Unbounded("HiGHS found a subproblem unbounded.")
+            raise Unbounded("HiGHS found a subproblem unbounded. Give the variables bounds.")
         if (raw := solver.solution()) is None:
             raise SolverFailure("HiGHS called a subproblem solved, but has no solution to it.")
         return raw
-
-    def _cleaned(self, goal: Goal, floor: Array, raw: Floats) -> Solution | None:
-        """Round the integers, and move the continuous variables to their optimum for those."""
-        integer = self.setup.problem.integer
-        if integer.any() and not integer.all():
-            vertex = self.relax(goal.costs, floor, np.rint(raw))
-            if vertex is not None and (solution := self.check(vertex.x, floor)):
-                return solution
-        return self.check(raw, floor)
-
-    def _split(self, raw: Floats, lower: Floats, upper: Floats) -> list[tuple[Floats, Floats]]:
-        """Cut a box in three at the integer whose rounding matters most, if any is not whole."""
-        free = self.setup.formulation.program.integer & (lower < upper)
-        drift = np.abs(raw - np.rint(raw)) * self._sizes * free
-        if not drift.any():
-            return []
-        j = np.argmax(drift)
-        value, boxes = np.rint(raw[j]), []
-        for low, high in (lower[j], value - 1), (value + 1, upper[j]), (value, value):
-            if low <= high:
-                boxes.append((lower.copy(), upper.copy()))
-                boxes[-1][0][j], boxes[-1][1][j] = low, high
-        return boxes
-
-
-class Unbounded(SolverFailure):
-    """The costs of a subproblem can grow without limit."""

@@ -37,7 +37,8 @@ def price(program: Program, costs: Floats, duals: Floats) -> Prices:
     rests = np.where(reduced_costs > 0, program.upper, program.lower)
     rows, columns = duals[duals != 0] * limits[duals != 0], reduced_costs != 0
     bound = rows.sum() + reduced_costs[columns] @ rests[columns]
-    error = np.abs(rows).sum() + sizes[columns] @ np.abs(rests[columns])
+    reach = np.abs(np.nan_to_num([program.lower, program.upper], posinf=1, neginf=1)).max(axis=0)
+    error = np.abs(rows).sum() + sizes @ reach
     return Prices(float(bound + _ROUNDING * error), reduced_costs, _ROUNDING * sizes)
 
 

@@ -59,12 +59,12 @@ class Program(NamedTuple):
             row_upper=np.append(self.row_upper, np.full(len(matrix), np.inf)),
         )
 
-    def with_columns(self, lower: ArrayLike, upper: ArrayLike, integer: bool) -> Program:
-        """Return the program with more variables."""
+    def with_column(self) -> Program:
+        """Return the program with one more variable, continuous and free."""
         return self._replace(
-            lower=np.append(self.lower, lower),
-            upper=np.append(self.upper, upper),
-            integer=np.append(self.integer, np.full(np.size(lower), integer)),
+            lower=np.append(self.lower, -np.inf),
+            upper=np.append(self.upper, np.inf),
+            integer=np.append(self.integer, False),
         )
 
     def owners(self) -> Ints:
@@ -76,6 +76,13 @@ class Program(NamedTuple):
         sizes = np.zeros(len(self.row_lower))
         np.maximum.at(sizes, self.owners(), np.abs(self.value))
         return sizes
+
+    def reach(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        """Return the least and the greatest sum of each row, within these bounds."""
+        ends = self.value * lower[self.column], self.value * upper[self.column]
+        owners, rows = self.owners(), len(self.row_lower)
+        least, most = (np.bincount(owners, pick(*ends), rows) for pick in (np.minimum, np.maximum))
+        return least.astype(float), most.astype(float)
 
     def scaled(self, factors: Floats) -> Program:
         """Return the program with each row multiplied by a positive factor."""

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from moko.decimals import plain
 from moko.errors import ModelError, OptionError
-from moko.methods.highs.jobs import Ledger, objective, upper_bounds, whole_weights
+from moko.methods.highs.jobs import Ledger, upper_bounds, whole_weights
 from moko.methods.highs.milp import Setup
 from moko.methods.highs.options import checked_options
 from moko.methods.weighted_sum.extremes import Extremes, Weighing, is_among
@@ -71,8 +71,7 @@ class WeightedSum:
         if count > 1:
             search.note("These are the extreme supported points; others may lie between them.")
         # One point that is best in every objective is the whole front.
-        ranked = count == 1 and all(objective(problem, k).exact for k in range(len(bounds)))
-        return ledger.trusted and (not count or ranked)
+        return ledger.trusted and (not count or (count == 1 and problem.has_whole_sums))
 
     def _weigh(self, problem: Problem, search: Search, ledger: Ledger) -> None:
         rows, units = number_rows(self.weights, "weights"), problem.objective_units

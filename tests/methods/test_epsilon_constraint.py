@@ -1,0 +1,293 @@
+import io
+import itertools
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import moko
+from moko.methods.epsilon_constraint import close_zones
+from moko.methods.highs import Solver, milp
+from moko.methods.zones import Zones
+from tests.linear_models import fail_after, integer_models, linear_model
+from tests.toy_methods import Enumerate, Scripted
+from tests.truth import brute_front, case_model, instance, published_front, trap_cases
+
+METHOD = moko.EpsilonConstraint()
+
+
+def knapsack(objectives, items=12, seed=3):
+    random = np.random.default_rng(seed)
+    profits, weights = random.integers(1, 99, (objectives, items)), random.integers(9, 30, items)
+    if objectives == 2:
+        profits[1] = 120 - profits[0] + random.integers(-20, 20, items)
+    arguments = profits.tolist(), weights.tolist(), int(weights.sum() // 2)
+    return moko.knapsack(*arguments), brute_front(*arguments)
+
+
+def solved(model, method=METHOD, **options):
+    front = moko.solve(model, method, **{"workers": 1} | options)
+    assert front.complete
+    return front.points.tolist()
+
+
+@pytest.mark.parametrize("case", trap_cases())
+def test_trap_cases(case):
+    if case["trap"].startswith("sums pass int64"):
+        with pytest.raises(moko.ModelError, match="int64"):
+            solved(case_model(case))
+    else:
+        assert solved(case_model(case)) == case["front"]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *(f"voptlib/SPA/biosppnw{number}.txt" for number in ("08", "32", "40", "41")),
+        "mavrotas/2kp50",
+        "mobkp/random/3D/20_1.in",
+        "mobkp/random/4D/20_1.in",
+    ],
+)
+def test_published_fronts(name):
+    assert solved(instance(name), workers=2) == published_front(name)
+
+
+def test_three_objectives_take_at_most_three_solves_a_point():
+    front = moko.solve(instance("mobkp/random/3D/20_1.in"), METHOD, workers=1)
+    assert front.stats["milp_solves"] <= 3 * len(front)
+
+
+@settings(max_examples=80)
+@given(integer_models())
+def test_random_integer_models(case):
+    model, front = case
+    assert solved(model) == front
+
+
+@pytest.mark.parametrize("size", [3000, 10**7, 10**15])
+@pytest.mark.parametrize("starts", [True, False])
+@settings(max_examples=12)
+@given(data=st.data())
+def test_large_coefficients(size, starts, data):
+    model, front = data.draw(integer_models(size, objectives=(2, 3)))
+    with pytest.MonkeyPatch.context() as patch:
+        if not starts:  # on small models, the starts alone would find every optimum
+            patch.setattr(milp, "roundings", lambda *_: [])
+        assert solved(model) == front
+
+
+def test_computed_floats():
+    random = np.random.default_rng(5)
+    model = moko.knapsack(random.random((2, 10)).tolist(), random.random(10).tolist(), 2.5)
+    assert solved(model) == solved(model, Enumerate())
+
+
+@pytest.mark.parametrize("workers", [2, 9])
+@pytest.mark.parametrize("objectives", [2, 3])
+def test_any_number_of_workers(objectives, workers):
+    model, front = knapsack(objectives, 10)
+    assert solved(model, workers=workers) == front
+
+
+def test_tasks_run_in_other_processes():
+    model, front = knapsack(2, 9)
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        assert solved(model, executor=pool) == front
+
+
+def test_integers_without_a_worst_value():
+    model = linear_model([[1, 0], [0, 1]], [(2, [1, 1], None)], [(0, None, True)] * 2, ["min"] * 2)
+    assert solved(model) == [[0, 2], [1, 1], [2, 0]]
+
+
+def test_many_ties_in_the_leading_objective():
+    profits = [[1000, 999, 0, 0, 0], [0, 1, 1, 2, 4]]
+    domains = [(0, 1, True)] * 2 + [(0, 50, True)] * 3
+    rows = [(None, [1, 1, 0, 0, 0], 1), (None, [0, 0, 1, 1, 1], 100)]
+    front = moko.solve(linear_model(profits, rows, domains), METHOD, workers=1)
+    assert front.points.tolist() == [[999, 301], [1000, 300]]
+    assert front.stats["milp_solves"] < 15
+
+
+def test_a_pyaugmecon_model_is_solved_and_left_unchanged():
+    model, front = knapsack(2, 8)
+    model.obj_list = pyo.ObjectiveList()
+    for objective in model.profit.values():
+        model.obj_list.add(expr=objective.expr, sense=pyo.maximize)
+    model.del_component(model.profit)
+    model.obj_list.deactivate()
+    model.pprint(before := io.StringIO())
+    assert solved(model) == front
+    moko.solve(model, METHOD, time_limit=0)
+    model.pprint(after := io.StringIO())
+    assert before.getvalue() == after.getvalue()
+
+
+def sites(big):
+    """Open sites of capacity 4, 6 and 7 to meet a demand of 9.5, with a big-M link."""
+    rows = [(9.5, [0, 0, 0, 1, 1, 1], None)]
+    rows += [
+        (None, [-big * (j == k) for j in range(3)] + [j == k for j in range(3)], 0)
+        for k in range(3)
+    ]
+    domains = [(0, 1, True)] * 3 + [(0, size, False) for size in (4, 6, 7)]
+    return [(low, list(map(int, w)), high) for low, w, high in rows], domains
+
+
+@pytest.mark.parametrize("big", [10, 10**6])
+def test_continuous_variables_in_constraints_only(big):
+    model = linear_model([[1, 2, 4, 0, 0, 0], [5, 3, 1, 0, 0, 0]], *sites(big), ["min"] * 2)
+    assert solved(model) == [[3, 8], [5, 6], [6, 4]]
+
+
+def test_one_continuous_objective_leaves_the_front_finite():
+    model = linear_model([[1, 2, 4, 0, 0, 0], [0, 0, 0, 3, 2, 1.5]], *sites(10), ["min"] * 2)
+    assert np.allclose(solved(model), [[3, 22.5], [5, 18], [6, 15.5]])
+
+
+def test_coefficients_too_far_apart_are_not_called_complete():
+    model = linear_model([[1, 2, 4, 0, 0, 0], [5, 3, 1, 0, 0, 0]], *sites(10**12), ["min"] * 2)
+    front = moko.solve(model, METHOD)
+    assert not front.complete
+    assert not front.proven.any()
+    assert "constraint row[4] has continuous variables" in front.notes[0]
+
+
+def test_huge_integers_are_not_called_complete():
+    big = 10**12
+    model = linear_model([[1, 0], [0, 1]], [(None, [1, 1], 2 * big + 2)], [(big, None, True)] * 2)
+    front = moko.solve(model, METHOD)
+    assert not front.complete
+    assert "integer variable x[0] reaches 1.0e+12" in front.notes[0]
+
+
+@pytest.mark.parametrize("method", [METHOD, moko.EpsilonConstraint(sample=3), moko.WeightedSum()])
+class TestBadModels:
+    @pytest.mark.parametrize(
+        ("rows", "domains"),
+        [
+            ([(3, [1, 1], None)], [(0, 1, True)] * 2),
+            ([(3, [1, 1], None)], [(0, 1, False)] * 2),
+            ([(1, [2, -2], 1)], [(0, None, True)] * 2),
+            ([(0.2, [0, 1], 0.8)], [(0, None, False), (0, 1, True)]),
+            ([(1, [3, 5], 2)], [(0, 1, True)] * 2),
+        ],
+    )
+    def test_infeasible(self, method, rows, domains):
+        front = moko.solve(linear_model([[1, 0], [0, 1]], rows, domains), method)
+        assert (front.status, len(front), front.complete) == ("infeasible", 0, True)
+
+    @pytest.mark.parametrize("integer", [True, False])
+    def test_unbounded(self, method, integer):
+        domains = [(0, 5, integer), (None, 5, integer)]
+        model = linear_model([[1, 0], [0, 1]], [(None, [1, 1], 9)], domains, ["max", "min"])
+        with pytest.raises(moko.ModelError, match=r"objective goal\[2\] is unbounded: it can fall"):
+            moko.solve(model, method)
+
+    def test_no_variables(self, method):
+        model = pyo.ConcreteModel()
+        model.a, model.b = pyo.Objective(expr=3), pyo.Objective(expr=4)
+        assert solved(model, method) == [[3, 4]]
+        model.nothing = pyo.Expression(expr=0)
+        model.never = pyo.Constraint(expr=(1, model.nothing, 2))
+        assert solved(model, method) == []
+
+
+@pytest.mark.parametrize("objectives", [2, 3])
+@pytest.mark.parametrize("solves", [0, 1, 4, 11])
+def test_a_failing_solver_keeps_the_points_so_far(monkeypatch, tmp_path, objectives, solves):
+    model, true = knapsack(objectives, 11)
+    checkpoint = tmp_path / "run"
+    with monkeypatch.context() as patch:
+        fail_after(patch, solves)
+        front = moko.solve(model, METHOD, workers=1, checkpoint=checkpoint)
+    assert (front.status, front.complete) == ("solver_failure", False)
+    assert "HiGHS ended a subproblem" in front.notes[-1]
+    assert len(front) >= solves / 4
+    assert all(point in true for point in front.points[front.proven].tolist())
+    assert front.proven.any() or solves < 11
+    for point in true:
+        assert point in front.points.tolist() or np.all(front.ceiling >= point, axis=1).any()
+
+    resumed = moko.solve(model, METHOD, workers=1, checkpoint=checkpoint)
+    assert resumed.complete
+    assert resumed.points.tolist() == true
+    if solves == 11:
+        fresh = moko.solve(model, METHOD, workers=1)
+        assert resumed.stats["milp_solves"] < fresh.stats["milp_solves"]
+
+
+def test_a_solver_that_overlooks_solutions_is_caught(monkeypatch):
+    run, count = Solver._run, itertools.count()
+    monkeypatch.setattr(
+        Solver,
+        "_run",
+        lambda solver, *rest: (
+            "kInfeasible" if solver._is_mip and next(count) > 3 else run(solver, *rest)
+        ),
+    )
+    front = moko.solve(knapsack(2)[0], METHOD, workers=1)
+    assert (front.status, front.complete) == ("solver_failure", False)
+
+
+def test_the_time_limit_stops_a_long_subproblem():
+    random = np.random.default_rng(0)
+    weights = random.integers(1, 1000, (30, 250))
+    profits = weights.sum(axis=0) // 30 + random.integers(0, 500, (2, 250))
+    front = moko.solve(
+        moko.knapsack(profits, weights, weights.sum(axis=1) // 4), METHOD, time_limit=0.6
+    )
+    assert (front.status, front.complete, front.proven.any()) == ("time_limit", False, False)
+
+
+class TestOptions:
+    @pytest.mark.parametrize(
+        ("options", "message"),
+        [
+            ({"mip_rel_gapp": 0}, "no option 'mip_rel_gapp'"),
+            ({"presolve": "of"}, "presolve cannot be 'of'"),
+            ({"random_seed": 1.5}, "random_seed cannot be 1.5"),
+            ({"time_limit": float("nan")}, "time_limit cannot be nan"),
+            ({"output_flag": None}, "output_flag cannot be None"),
+            (["presolve"], "must map names"),
+        ],
+    )
+    def test_bad_ones_are_refused_by_name(self, options, message):
+        with pytest.raises(moko.OptionError, match=message):
+            moko.EpsilonConstraint(options=options)
+
+    def test_harmless_ones_keep_the_proof(self):
+        model, front = knapsack(2, 8)
+        options = {"presolve": "off", "random_seed": np.int64(0), "threads": 2, "mip_rel_gap": 0}
+        assert solved(model, moko.EpsilonConstraint(options=options | {"output_flag": 0})) == front
+
+    def test_zero_is_passed_on(self):
+        front = moko.solve(knapsack(2)[0], moko.EpsilonConstraint(options={"time_limit": 0}))
+        assert (front.status, front.complete) == ("solver_failure", False)
+        assert "Time limit reached" in front.notes[-1]
+
+    def test_a_gap_voids_the_proof(self):
+        front = moko.solve(knapsack(2)[0], moko.EpsilonConstraint(options={"mip_rel_gap": 0.1}))
+        assert (front.status, front.complete, front.proven.any()) == ("finished", False, False)
+        assert "mip_rel_gap=0.1" in front.notes[0]
+
+
+@pytest.mark.parametrize("objectives", [2, 3])
+def test_closing_the_zones_that_another_method_left(objectives):
+    model, true = knapsack(objectives, 10)
+    whole = moko.solve(model, METHOD)
+
+    def run(problem, search):
+        zones = Zones(np.full(objectives, -1))
+        zones.add(search.report(whole.solutions[::2]))
+        for zone in zones.open()[::2]:
+            if not np.all(np.array(true) >= zones.corners(zone), axis=1).any():
+                zones.close(zone)
+        return close_zones(problem, search, zones)
+
+    assert solved(model, Scripted(run)) == true
