@@ -1,1 +1,8 @@
-"""Models: builders that return Pyomo models, and the way from Pyomo to `Problem` and back."""
+"""Models: builders that return Pyomo models, and the way from Pyomo to `Problem` and back.
+
+The public names are listed in `__init__.pyi`. Each loads on first use, since Pyomo is slow to load.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

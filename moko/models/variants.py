@@ -1,0 +1,165 @@
+"""The usual kinds of knapsack, as plain Pyomo models to solve or to go on editing.
+
+Each model has a set `ITEMS`, variables `x`, objectives `profit` and constraints `capacity`.
+
+Arguments that all builders share:
+    profits: a row of numbers for each objective. A dictionary of rows names the objectives.
+    weights: one row, or a row for each resource. A dictionary of rows names the resources.
+    capacity: a number, or a list or dictionary with one for each resource.
+    items: the names of the items. By default, the keys of the first row, or 0, 1, 2, ...
+    senses: "max" or "min" for each objective, as a list, or as a dictionary of those that differ
+        from "max".
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.expr import LinearExpression
+
+from moko.decimals import Exact, plain
+from moko.errors import ModelError
+from moko.models.catalogue import (
+    Catalogue,
+    distinct_names,
+    numbers_for,
+    one_for_each,
+    plain_name,
+)
+
+
+def multidimensional_knapsack(
+    profits: Any,
+    weights: Any,
+    capacity: Any,
+    *,
+    items: Iterable[Any] | None = None,
+    senses: Any = None,
+) -> Any:
+    """Take each item or leave it, within the capacity of every resource.
+
+    >>> model = multidimensional_knapsack(
+    ...     {"value": [4, 1], "risk": [2, 1]}, {"cost": [5, 3], "staff": [1, 2]},
+    ...     {"cost": 6, "staff": 2}, items=["Depot", "Fleet"], senses={"risk": "min"})
+    >>> print(model.capacity["cost"].expr)
+    5*x[Depot] + 3*x[Fleet]  <=  6
+    """
+    return _one_knapsack(Catalogue.of(profits, weights, items, senses), capacity, pyo.Binary)
+
+
+def bounded_knapsack(
+    profits: Any,
+    weights: Any,
+    capacity: Any,
+    bounds: Any,
+    *,
+    items: Iterable[Any] | None = None,
+    senses: Any = None,
+) -> Any:
+    """Take up to `bounds` copies of each item: one whole number for all, or one for each.
+
+    A bound of None leaves the number of copies to the capacity.
+    """
+    catalogue = Catalogue.of(profits, weights, items, senses)
+    model = _one_knapsack(catalogue, capacity, pyo.NonNegativeIntegers)
+    limits = numbers_for(list(catalogue.weights), capacity, "capacity", "resource")
+    for item, bound in one_for_each(catalogue.items, bounds, "bounds", "item").items():
+        if bound is None:
+            rows = catalogue.weights.items()
+            room = [limits[r] // w[item] for r, w in rows if w[item] and min(w.values()) >= 0]
+            model.x[item].setub(max(0, min(room)) if room else None)
+            continue
+        copies = numbers_for([item], bound, "bounds", "item")[item]
+        if copies < 0 or copies.denominator != 1:
+            raise ModelError(f"bounds[{item!r}] is {bound}, but must be a whole number, 0 or more")
+        model.x[item].setub(int(copies))
+    return model
+
+
+def multiple_choice_knapsack(
+    profits: Any,
+    weights: Any,
+    capacity: Any,
+    groups: Any,
+    *,
+    optional: bool = False,
+    items: Iterable[Any] | None = None,
+    senses: Any = None,
+) -> Any:
+    """Take exactly one item of each group, or at most one if `optional`.
+
+    `groups` gives the name of each item's group, or None for an item that is free of any. The
+    constraints `choice` are indexed by group.
+    """
+    catalogue = Catalogue.of(profits, weights, items, senses)
+    model = _one_knapsack(catalogue, capacity, pyo.Binary)
+    members: dict[Any, list[Any]] = {}
+    for item, group in one_for_each(catalogue.items, groups, "groups", "item").items():
+        if group is not None:
+            members.setdefault(plain_name(group, "groups"), []).append(model.x[item])
+    model.choice = pyo.Constraint(list(members))
+    for group, variables in members.items():
+        model.choice[group] = sum(variables) <= 1 if optional else sum(variables) == 1
+    return model
+
+
+def multiple_knapsack(
+    profits: Any,
+    weights: Any,
+    capacities: Any,
+    *,
+    items: Iterable[Any] | None = None,
+    senses: Any = None,
+) -> Any:
+    """Put each item into at most one of several knapsacks.
+
+    `capacities` has a capacity for each knapsack, and names them if it is a dictionary. The model
+    has a set `KNAPSACKS`, variables `x[item, knapsack]`, and constraints `once[item]` and
+    `capacity[knapsack, resource]`.
+    """
+    catalogue = Catalogue.of(profits, weights, items, senses)
+    if isinstance(capacities, str | set) or not np.iterable(capacities):
+        raise ModelError(f"capacities must hold one capacity per knapsack, not {capacities!r}")
+    sizes = dict(capacities.items() if hasattr(capacities, "items") else enumerate(capacities))
+    if not sizes:
+        raise ModelError("capacities is empty; give one capacity per knapsack")
+    model = pyo.ConcreteModel()
+    model.ITEMS = pyo.Set(initialize=catalogue.items, dimen=1)
+    model.KNAPSACKS = pyo.Set(initialize=distinct_names(sizes, "capacities"), dimen=1)
+    model.x = pyo.Var(model.ITEMS, model.KNAPSACKS, domain=pyo.Binary)
+    packed = {item: sum(model.x[item, k] for k in model.KNAPSACKS) for item in model.ITEMS}
+    _add_objectives(model, catalogue, packed)
+    resources = list(catalogue.weights)
+    model.capacity = pyo.Constraint(model.KNAPSACKS, resources)
+    for k, size in sizes.items():
+        inside = {item: model.x[item, k] for item in model.ITEMS}
+        for r, limit in numbers_for(resources, size, f"capacities[{k!r}]", "resource").items():
+            model.capacity[k, r] = None, _total(catalogue.weights[r], inside), plain(limit)
+    model.once = pyo.Constraint(model.ITEMS, rule=lambda _, item: packed[item] <= 1)
+    return model
+
+
+def _one_knapsack(catalogue: Catalogue, capacity: Any, domain: Any) -> Any:
+    model = pyo.ConcreteModel()
+    model.ITEMS = pyo.Set(initialize=catalogue.items, dimen=1)
+    model.x = pyo.Var(model.ITEMS, domain=domain)
+    _add_objectives(model, catalogue, model.x)
+    resources = list(catalogue.weights)
+    model.capacity = pyo.Constraint(resources)
+    for resource, limit in numbers_for(resources, capacity, "capacity", "resource").items():
+        model.capacity[resource] = None, _total(catalogue.weights[resource], model.x), plain(limit)
+    return model
+
+
+def _add_objectives(model: Any, catalogue: Catalogue, amounts: Mapping[Any, Any]) -> None:
+    model.profit = pyo.Objective(list(catalogue.profits))
+    for name, row in catalogue.profits.items():
+        model.profit[name] = _total(row, amounts)
+        sense = pyo.maximize if catalogue.senses[name] == "max" else pyo.minimize
+        model.profit[name].set_sense(sense)
+
+
+def _total(row: dict[Any, Exact], amounts: Mapping[Any, Any]) -> Any:
+    terms = [plain(number) * amounts[item] for item, number in row.items()]
+    return pyo.quicksum(terms) if terms else LinearExpression([0])
