@@ -1,0 +1,78 @@
+"""`moko compare`."""
+
+import re
+import runpy
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from moko.cli.methods import make_method, parse_settings
+from moko.cli.options import MemoryLimit, ModelFile, Scheduler, Workers
+from moko.cli.running import run
+from moko.cli.tables import TableOptions, read_model, table_options
+from moko.cli.terminal import ExitCode, say
+from moko.errors import OptionError
+from moko.front import Status
+
+_OWN = re.compile(r"(.+\.py):(\w+)", re.IGNORECASE)
+
+
+@table_options
+def command(
+    file: ModelFile,
+    table: TableOptions,
+    methods: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--method",
+            metavar="NAME",
+            help="A method to run; repeat it for more. Settings follow the name, as in "
+            "'core-heuristic size=12', and FILE.py:CLASS is your own. By default, all that apply.",
+        ),
+    ] = None,
+    reference: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Measure against these points.")
+    ] = None,
+    time_limit: Annotated[
+        float, typer.Option(metavar="S", help="Stop each method after S seconds.")
+    ] = 60,
+    memory_limit: MemoryLimit = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Run several methods on the model in FILE, and tabulate their time and quality."""
+    from moko.analysis.comparison import run_methods
+
+    chosen = [_method(part) for text in methods or [] for part in _parts(text)] or None
+    runner = partial(
+        run, time_limit=time_limit, memory_limit=memory_limit, workers=workers, scheduler=scheduler
+    )
+    comparison = run_methods(read_model(file, table), chosen, reference, runner)
+    say(str(comparison))
+    statuses = {row.status for row in comparison}
+    if Status.TIME_LIMIT in statuses:
+        say(f"Each method had {time_limit:g} s; --time-limit changes that.")
+    if Status.INTERRUPTED in statuses:
+        raise typer.Exit(ExitCode.INTERRUPTED)
+    if Status.INFEASIBLE in statuses:
+        raise typer.Exit(ExitCode.FAULT)
+
+
+def _parts(text: str) -> list[str]:
+    """Bare names may also be listed with commas."""
+    return [text] if "=" in text else text.split(",")
+
+
+def _method(text: str) -> Any:
+    name, *assignments = re.split(r"\s+(?=[\w-]+=)", text.strip())
+    settings = parse_settings(assignments)
+    if (own := _OWN.fullmatch(name)) is None:
+        return make_method(name, settings)
+    try:
+        found = runpy.run_path(own[1], run_name="moko_method")[own[2]]
+        return found(**settings) if callable(found) or settings else found
+    except (Exception, SystemExit) as error:
+        cause = f"{type(error).__name__}: {error}"
+        raise OptionError(f"cannot make a method of {own[2]} in {own[1]} ({cause})") from error

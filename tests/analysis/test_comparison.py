@@ -1,0 +1,89 @@
+import math
+
+import numpy as np
+import pytest
+
+import moko
+from tests.toy_methods import Enumerate, Scripted
+
+POINTS = [[0, 10], [4, 7], [6, 2], [10, 0]]  # only (6, 2) is not supported
+
+
+def pick(*items):
+    return Scripted(lambda _, search: search.report(np.eye(4)[list(items)]))
+
+
+def model(sign=1):
+    profits = np.array(POINTS).T * [[1], [sign]]
+    return moko.knapsack(profits, [1] * 4, 1, senses=["max", "max" if sign > 0 else "min"])
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_indicators_by_hand(sign):
+    table = moko.compare(model(sign), {"ends": pick(0, 3), "all": Enumerate(), "none": pick()})
+    assert (table.exact, table.notes) == (
+        True,
+        ("Reference: the complete front, by all (4 points).",),
+    )
+    # From (-1, -1), the front covers 11 + 4 * 8 + 2 * 3 + 4 = 53, and its ends 11 + 10.
+    assert table["ends"][2:7] == pytest.approx((2, 0.5, 21 / 53, 0.4, (0.4 + 0.2) / 4))
+    assert table["all"][2:] == (4, 1, 1, 0, 0, True, "finished")
+    assert table["none"][2:7] == (0, 0, 0, math.inf, math.inf)
+
+
+def test_without_an_exact_front_it_says_what_the_reference_is():
+    table = moko.compare(model(), [pick(0, 1), pick(1, 2, 3)])
+    assert (table.exact, table.reference.tolist()) == (False, POINTS)
+    assert [(row.method, row.share) for row in table] == [("Scripted", 0.5), ("Scripted #2", 0.75)]
+    assert "the best points of all these methods together" in str(table)
+
+
+def test_a_given_reference():
+    table = moko.compare(model(), "weighted-sum", reference=POINTS)
+    assert (len(table), table[0].share, table.exact) == (1, 0.75, False)
+    assert moko.compare(model(), [pick(0)], reference=moko.solve(model(), Enumerate())).exact
+
+
+def test_a_false_claim_of_completeness_is_pointed_out():
+    liar = Scripted(lambda _, search: search.report([1, 0, 0, 0]) is not None)
+    assert "calls its front complete, but" in str(moko.compare(model(), [Enumerate(), liar]))
+    assert "found a point that the reference lacks" in str(moko.compare(model(), [liar, pick(1)]))
+
+
+def test_the_table_as_text_html_and_frame():
+    table = moko.compare(model(), {"<mine>": Enumerate(), "sums": "weighted-sum"})
+    header, first, second, _ = (line.split() for line in str(table).splitlines())
+    assert header[2:] == ["points", "share", "hypervolume", "epsilon", "IGD+", "status"]
+    assert first[2:] == ["4", "100.0%", "1.000000", "0", "0", "complete"]
+    assert second[2:] == ["3", "75.0%", "0.924528", "0.2", "0.05", "finished"]
+    assert "<td>&lt;mine&gt;</td>" in table._repr_html_()
+    assert table.to_frame().loc["sums", "share"] == 0.75
+
+
+def test_settings_tell_runs_of_one_method_apart():
+    table = moko.compare(model(), [moko.EpsilonConstraint(), moko.EpsilonConstraint(sample=2)])
+    assert list(table.fronts) == ["epsilon-constraint", "epsilon-constraint sample=2"]
+
+
+@pytest.mark.parametrize("objectives", [1, 8])
+def test_any_number_of_objectives(objectives):
+    profits = np.random.default_rng(0).integers(1, 99, (objectives, 9))
+    methods = [Enumerate(), Scripted(lambda _, search: search.report(np.eye(9)))]
+    exact, poor = moko.compare(moko.knapsack(profits, [1] * 9, 4), methods)
+    assert (exact.hypervolume, poor.share) == (1, 0)
+    assert poor.hypervolume < 1
+    assert min(poor.epsilon, poor.igd_plus) > 0
+
+
+def test_an_infeasible_model():
+    table = moko.compare(moko.knapsack([[1], [1]], [1], -1), [Enumerate()])
+    assert str(table).splitlines()[1].split()[2:] == ["0", "-", "-", "-", "-", "infeasible"]
+
+
+def test_every_method_is_checked_before_any_runs():
+    ran = []
+    with pytest.raises(moko.OptionError, match="there is no method"):
+        moko.compare(model(), [Scripted(lambda *_: ran.append(1)), "best"])
+    assert not ran
+    with pytest.raises(moko.OptionError, match="at least one method"):
+        moko.compare(model(), [])
