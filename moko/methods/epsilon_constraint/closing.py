@@ -7,6 +7,7 @@ closes one of the zones that the point makes, and a solve that finds none may cl
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     from moko.problem import Problem
 
 _NO_ZONE = -1
+_WORTH_HALVING = 3  # in mean steps between points
 
 
 def close_zones(problem: Problem, search: Search, zones: Zones) -> bool:
@@ -75,7 +77,8 @@ class Closing:
         # With two whole objectives, the zones lie in a row along the other one.
         self._in_a_row = len(bounds) == 2 and region.setup.problem.has_whole_sums
         self._running: set[int] = set()
-        self._unproven: list[Ints] = []
+        self._halving: set[int] = set()  # the floors of running probes from `_halve`
+        self._unproven, self._unbeaten = np.zeros((0, 2), np.int64), np.zeros((0, 2), bool)
         self._probed = 0
         self._closed_before = self._search.closed or 0.0
         self._widest = 0.0
@@ -96,6 +99,7 @@ class Closing:
         supply()
         for probe, findings in tasks:
             self._running.discard(probe.zone)
+            self._halving.discard(int(probe.corner[1 - self._k]) if self._in_a_row else 0)
             if self._region.ledger.accept(findings):
                 self._take(probe, findings)
             supply()
@@ -116,7 +120,7 @@ class Closing:
             self._show(self._probed / (self._probed + len(zones) + 1))
         free = np.flatnonzero(~np.isin(zones, list(self._running)))
         if not len(free):
-            return None
+            return self._halve(corners) if self._in_a_row else None
         best = free[np.argmax(urgency[free])]
         return self._probe(int(zones[best]), corners[best])
 
@@ -142,6 +146,22 @@ class Closing:
                 if not self._region.is_cleared(cut):
                     yield self._probe(_NO_ZONE, cut)
 
+    def _halve(self, corners: Ints) -> Probe | None:
+        """Give an idle worker half of the longest stretch, if that should hold several points."""
+        low, high = self._stretches(corners)
+        step = (self._widest - (high - low).sum()) / max(1, len(self._region.levels))
+        longest, cut = max(2, _WORTH_HALVING * step), None
+        for i in np.flatnonzero(high - low > longest):
+            marks = sorted([low[i], high[i], *(f for f in self._halving if low[i] < f < high[i])])
+            for begin, end in pairwise(marks):
+                if end - begin > longest:
+                    longest, cut = end - begin, corners[i].copy()
+                    cut[1 - self._k] = (begin + end) // 2
+        if cut is None or cut[1 - self._k] in self._halving or self._region.is_cleared(cut):
+            return None
+        self._halving.add(int(cut[1 - self._k]))
+        return self._probe(_NO_ZONE, cut)
+
     def _probe(self, zone: int, corner: Ints) -> Probe:
         region, k = self._region, self._k
         # In a row, the next zone's first stage does the work of this one's second. That is slow
@@ -151,7 +171,7 @@ class Closing:
 
     def _take(self, probe: Probe, findings: Findings) -> None:
         region, k, solution = self._region, self._k, findings.solution
-        cleared = probe.corner.copy()
+        cleared, level = probe.corner.copy(), None
         if solution is not None:
             level = region.to_levels(solution.point)
             if region.is_new(solution.point):
@@ -160,21 +180,22 @@ class Closing:
             if not region.setup.formulation.whole[k] and (best := region.best(k, cleared)):
                 # A point that differs from a known one by noise alone must not keep a zone open.
                 cleared[k] = max(probe.corner[k], region.to_levels(best.point)[k] + 1)
-            if region.setup.problem.has_whole_sums:
-                self._unproven.append(level)
         region.clear(cleared)
         self._probed += 1
         if self._in_a_row and region.ledger.trusted:
-            self._prove()
+            self._prove(level, cleared)
 
-    def _prove(self) -> None:
+    def _prove(self, level: Ints | None, cleared: Ints) -> None:
         """Mark the points that nothing can beat, by one unit, in either objective."""
-        waiting, self._unproven = self._unproven, []
-        for level in waiting:
-            if all(map(self._region.is_cleared, level + np.eye(2, dtype=np.int64))):
-                self._search.prove(level)
-            elif np.all(self._region.levels >= level, axis=1).sum() == 1:
-                self._unproven.append(level)
+        steps = np.eye(2, dtype=np.int64)
+        if level is not None:
+            self._unproven = np.vstack([self._unproven, level])
+            known = list(map(self._region.is_cleared, level + steps))
+            self._unbeaten = np.vstack([self._unbeaten, known])
+        self._unbeaten |= np.all(self._unproven[:, None] + steps >= cleared, axis=2)
+        if (done := self._unbeaten.all(axis=1)).any():
+            self._search.prove(self._unproven[done])
+            self._unproven, self._unbeaten = self._unproven[~done], self._unbeaten[~done]
 
     def _show(self, share: float) -> None:
         closed = self._closed_before + (1 - self._closed_before) * share

@@ -77,8 +77,8 @@ class Formulation:
     def limits(self, floor: Array, ranges: Ranges, lower: Floats, upper: Floats) -> Floats:
         """Return the lower and the upper limits of `loose_rows`, for `profits @ x >= floor`."""
         limits = []
-        for digits, least in self.large:
-            limits += digits.limits(least, ranges, lower, upper)
+        for digits, limit in self.large:
+            limits += digits.limits(limit, ranges, lower, upper)
         for form, z in zip(self.objectives, floor.tolist(), strict=True):
             if isinstance(form, Digits):
                 limits += form.limits(
