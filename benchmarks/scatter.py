@@ -14,6 +14,8 @@ from benchmarks import instances
 from benchmarks.harness import RESULTS, in_child, options, publish
 from benchmarks.scatter_paper import TABLE_2
 from moko.analysis.approximation import lp_gap
+from moko.methods.highs import Program, Solver
+from moko.methods.scatter_search.bounds import even_weights
 
 #: The LP gap to stay within, in percent, by items and constraints.
 TARGETS = {
@@ -67,6 +69,19 @@ def known_front_row(name: str, share: float) -> list[Any]:
     return [name, len(truth), len(found), f"{len(found) / len(truth):.1%}"]
 
 
+def highs_sample(problem: moko.Problem, seconds: float) -> np.ndarray:
+    """Return HiGHS's best for each of 11 weighted sums, which share the time equally.
+
+    `EpsilonConstraint` would spend it all on proving its first points, so it is no fair peer.
+    """
+    solver, points = Solver(Program.from_problem(problem)), []
+    for weights in (grid := even_weights(2)):
+        solver.maximise(weights @ problem.profits, moko.Halt(seconds / len(grid)))
+        if (solution := solver.solution()) is not None:
+            points.append(problem.profits @ np.rint(solution).astype(np.int64))
+    return np.array(points)
+
+
 def peer_rows(name: str, share: float) -> list[list[Any]]:
     """Give each peer the default's time. Hypervolume is measured from the default's nadir."""
     from benchmarks.scatter_pymoo import ALGORITHMS, evolve
@@ -74,8 +89,7 @@ def peer_rows(name: str, share: float) -> list[list[Any]]:
     problem, seconds = _instance(name), share * SHORT_SECONDS
     ours = _default(problem, seconds)
     peers = {peer: evolve(problem, peer, seconds) for peer in ALGORITHMS}
-    sample = moko.EpsilonConstraint(sample=50, options={"mip_rel_gap": 0.005})
-    peers["HiGHS sample"] = moko.solve(problem, sample, time_limit=seconds, workers=1).points
+    peers["HiGHS sample"] = highs_sample(problem, seconds)
 
     def volume(points: np.ndarray) -> float:
         return (

@@ -208,6 +208,7 @@ def test_first_row_of_table_2():
     problem = moko.generate("multidimensional", 1000)
     front = moko.solve(problem, moko.ScatterSearch.published())
     measures = surrogate_measures(problem, front)
-    assert len(front) == pytest.approx(TABLE_2[1000, 10][0], rel=0.15)
-    assert 0.4484 <= 100 * measures.gaps.mean() <= 1.2580  # the paper's least and largest
-    assert 25.76 <= measures.distance_spread <= 51.48
+    assert len(front) == pytest.approx(TABLE_2[1000, 10][0], abs=3 * 33.39)
+    # One instance lies within three of the paper's standard deviations between instances.
+    assert 100 * measures.gaps.mean() == pytest.approx(TABLE_2[1000, 10][1], abs=3 * 0.2222)
+    assert measures.distance_spread == pytest.approx(TABLE_2[1000, 10][6], abs=3 * 5.91)
