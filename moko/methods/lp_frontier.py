@@ -40,7 +40,7 @@ class LPFrontier:
     breakpoints: Floats
     basic: Ints
     fraction: Floats
-    _first: Bools
+    _items: int
     _flips: Ints  # the items that enter or leave the packed set, in order
     _flipped: Ints  # how many of those flips come before each point
 
@@ -55,8 +55,7 @@ class LPFrontier:
     @cached_property
     def packed(self) -> Bools:
         """(q, n) the items that each extreme solution holds whole. The basic item is not one."""
-        changes = np.zeros((len(self) + 1, len(self._first)), bool)
-        changes[0] = self._first
+        changes = np.zeros((len(self) + 1, self._items), bool)
         point = np.searchsorted(self._flipped, np.arange(len(self._flips)), side="right")
         np.logical_xor.at(changes, (point, self._flips), True)
         return np.logical_xor.accumulate(changes[:-1], axis=0)
@@ -75,7 +74,7 @@ def lp_frontier(
 ) -> LPFrontier:
     """Sweep the relaxation, for (2, n) profits of any sign and weights that are not negative.
 
-    Ties are exact for whole numbers while each profit times each weight is below 9e7; past that,
+    Ties are exact for whole numbers while each profit times each weight is below 1e7; past that,
     points within rounding error of an edge may be added or left out. Once `halt` is set, the
     sweep returns the part that it has.
 
@@ -90,13 +89,10 @@ def lp_frontier(
         raise ModelError("the LP frontier needs finite numbers")
     if capacity < 0 or (sizes < 0).any():
         raise ModelError("the LP frontier needs weights and a capacity that are not negative")
-    first, basic, room = _best_for_z2(values, sizes, float(capacity))
     # The slack is one more item, of no profit and with no upper bound.
     c1, c2, w = np.append(values[0], 0), np.append(values[1], 0), np.append(sizes, 1)
     flag = (Halt() if halt is None else halt).flag
-    vertices, flips = _sweep(
-        c1, c2, w, np.where(np.append(first, False), -1.0, 1.0), basic, room, flag
-    )
+    vertices, flips = sweep(c1, c2, w, float(capacity), flag)
     start, z1, z2, basics, fraction, flipped = np.array(vertices).T
     full = basics < len(sizes)
     return LPFrontier(
@@ -104,22 +100,10 @@ def lp_frontier(
         breakpoints=np.append(start, 1),
         basic=np.where(full, basics, SLACK).astype(np.int64),
         fraction=np.where(full, fraction, 0),
-        _first=first,
+        _items=len(sizes),
         _flips=np.array(flips, np.int64),
         _flipped=flipped.astype(np.int64),
     )
-
-
-def _best_for_z2(profits: Floats, weights: Floats, capacity: float) -> tuple[Bools, int, float]:
-    """Dantzig's greedy solution for λ = 0: its whole items, its break item and the room left."""
-    useful = np.flatnonzero(profits[1] > 0)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        order = useful[np.lexsort(-profits[:, useful] / weights[useful])]
-    load = np.cumsum(np.append(0, weights[order]))
-    count = int(np.searchsorted(load, capacity, side="right")) - 1
-    packed = np.zeros(len(weights), bool)
-    packed[order[:count]] = True
-    return packed, int(order[count]) if count < len(order) else len(weights), capacity - load[count]
 
 
 @kernel
@@ -141,22 +125,31 @@ def _entering(c1: Floats, c2: Floats, w: Floats, move: Floats, f: int) -> tuple[
 
 
 @kernel
-def _sweep(
-    c1: Floats, c2: Floats, w: Floats, move: Floats, f: int, room: float, flag: Array
+def sweep(
+    c1: Floats, c2: Floats, w: Floats, room: float, flag: Array
 ) -> tuple[list[Any], list[int]]:
     """Pivot until no move raises z1; return the vertices and the items flipped on the way.
 
+    The last item is the slack. A vertex is (its least λ, z1, z2, basic item, that item's share,
+    flips so far), and is noted only when λ has to grow, so ties add no point.
+
     `room` is the capacity that whole items leave, and stays below the weight of the basic item f.
     That is the rule for a capacity larger by an infinitesimal, under which every pivot raises z1,
-    so ties cannot cycle. A vertex is noted only when λ has to grow, so ties add no point.
+    so ties cannot cycle.
     """
-    slack = len(w) - 1
+    f = slack = len(w) - 1
     z1 = z2 = 0.0
-    for j in range(slack):
-        if move[j] < 0:
-            z1, z2 = z1 + c1[j], z2 + c2[j]
     vertices = []
     flips: list[int] = []
+    move, key = np.empty(len(w)), np.empty(len(w))
+    for j in range(len(w)):
+        move[j], key[j] = 1.0, -c2[j] / w[j] if c2[j] > 0 else 0.0
+    for j in np.argsort(key):  # Dantzig's greedy solution for λ = 0
+        if c2[j] <= 0 or w[j] > room:
+            f = j if c2[j] > 0 else slack
+            break
+        z1, z2, room, move[j] = z1 + c1[j], z2 + c2[j], room - w[j], -1.0
+        flips.append(j)
     weight, moved = 0.0, True
     while True:
         j, loss, gain = _entering(c1, c2, w, move, f)

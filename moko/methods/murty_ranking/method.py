@@ -1,0 +1,112 @@
+"""The method of section 2.2 of the geometry paper, for equal weights."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from moko.arrays import Bits, Ints
+from moko.driver.halt import Halt
+from moko.methods.equal_weights import (
+    count_optima,
+    efficient_counts,
+    extreme_solutions,
+    normal,
+    with_blanks,
+)
+from moko.methods.items import to_items
+from moko.methods.listing_limit import most_solutions, require_flag, too_many
+from moko.methods.murty_ranking.triangle import Model, Triangle, search_triangle
+from moko.methods.registry import exact_method_for
+from moko.methods.shapes import count_limits, equal_weights_obstacle, two_objectives_obstacle
+from moko.packing import pack
+
+if TYPE_CHECKING:
+    from moko.driver.search import Search
+    from moko.problem import Problem
+
+
+@dataclass(frozen=True)
+class MurtyRanking:
+    """The complete front when all items weigh the same (Models 1 and 3).
+
+    Pivoting gives the extreme supported points. Between each two of them, packings are ranked by
+    the weighted sum of that edge until no further one can be non-dominated.
+
+    Attributes:
+        all_solutions: list every efficient solution, not one for each point.
+        single_ranking: follow the paper, and rank all packings once, by z2. The ranking grows
+            exponentially, so this is for lessons with up to about 30 items.
+    """
+
+    name: ClassVar[str] = "murty-ranking"
+    all_solutions: bool = False
+    single_ranking: bool = False
+
+    def __post_init__(self) -> None:
+        require_flag("all_solutions", self.all_solutions)
+        require_flag("single_ranking", self.single_ranking)
+
+    def refusal(self, problem: Problem) -> str | None:
+        """Return why this method does not apply, or None."""
+        obstacle = two_objectives_obstacle(problem) or equal_weights_obstacle(problem)
+        return obstacle and f"MurtyRanking {obstacle}. {exact_method_for(problem)}"
+
+    def run(self, problem: Problem, search: Search) -> bool:
+        """Find the extreme supported points, then close the triangles between them."""
+        items = to_items(problem)
+        counts = count_limits(items)
+        if counts.least > counts.most:
+            return True
+        counts = efficient_counts(items.profits, counts)
+        labels = np.unique(with_blanks(items.profits, counts), axis=1, return_inverse=True)[1]
+        twins = np.array([np.argsort(labels.ravel(), kind="stable"), labels.ravel()])
+        model = Model(items.profits, counts, twins, self.single_ranking, self.all_solutions)
+
+        ((_, extremes),) = search.map(_extremes, model, [None])
+        hull = items.report(search, extremes, proven=True)
+        search.stats["extreme_points"] = len(hull)
+        limit = most_solutions(len(items.variable), search.halt)
+        if self.all_solutions:
+            _refuse_too_many(model, hull, limit)
+        if self.single_ranking or len(hull) == 1:
+            hull = hull[[0, -1]]
+        done = set(search.recall("triangles").ravel().tolist())
+        triangles = [Triangle(k, *hull[k : k + 2]) for k in range(len(hull) - 1)]
+
+        def ceiling() -> Ints:
+            unclosed = [np.maximum(t.left, t.right) for t in triangles if t.number not in done]
+            return np.reshape(unclosed, (-1, 2)) + items.offset
+
+        search.bound_missing(ceiling)
+        listed = 0
+        waiting = [triangle for triangle in triangles if triangle.number not in done]
+        for triangle, outcome in search.map(search_triangle, model, waiting):
+            closed = not search.halt
+            listed += len(outcome.packings)
+            if self.all_solutions and listed > 2 * limit:  # an end belongs to two triangles
+                raise too_many("MurtyRanking", listed // 2, limit)
+            items.report(search, outcome.packings, proven=closed)
+            search.count("ranked", outcome.ranked)
+            if closed:
+                done.add(triangle.number)
+                search.record("triangles", [triangle.number])
+                search.count("tied_triangles", outcome.tied)
+                search.closed = len(done) / len(triangles)
+        return True
+
+
+def _extremes(model: Model, _task: None, halt: Halt) -> Bits:
+    packings = extreme_solutions(with_blanks(model.profits, model.counts), model.counts.most, halt)
+    return pack(packings[:, : model.profits.shape[1]])
+
+
+def _refuse_too_many(model: Model, hull: Ints, limit: int) -> None:
+    """Every optimum of an edge is efficient, and in Model 3 nothing else is."""
+    edges = [normal(*hull[k : k + 2]) for k in range(len(hull) - 1)] or [(1, 1)]
+    count = max(count_optima(model.profits, model.counts, weights) for weights in edges)
+    if count > limit:
+        one_line = np.ptp(np.array(edges[0], object) @ model.profits) == 0
+        raise too_many("MurtyRanking", count, limit, exactly=len(edges) == 1 and one_line)
