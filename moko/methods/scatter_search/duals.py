@@ -60,7 +60,9 @@ class DualDiversification:
         extremes = np.array([knapsack.profits @ trial.shares for trial in trials])
         spans = np.maximum(np.ptp(extremes, axis=0), 1)
         yield solve(np.array([1 / spans]))
-        yield solve(even_weights(count) * knapsack.unit)
+        even = even_weights(count) * knapsack.unit  # the weights of the LP gap
+        yield solve(even[::2])
+        yield solve(even[1::2])
         if count > 2:
             yield solve(even_weights(count, self.weights * (count - 1)) / spans)
         if count == 2:
