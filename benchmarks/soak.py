@@ -9,7 +9,11 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
+
+import numpy as np
 
 import moko
 from benchmarks.clusters import ROOT
@@ -17,59 +21,61 @@ from benchmarks.harness import options, publish
 
 #: The method of each part, its number of kills, and the arguments of `generate` for its instance.
 PARTS = {
-    "exact-core-2": ("exact-core", 15, {"items": 5000, "high": 1000}),
-    "exact-core-3": ("exact-core", 15, {"items": 200, "objectives": 3}),
-    "epsilon-constraint-2": ("epsilon-constraint", 10, {"items": 80}),
-    "epsilon-constraint-3": ("epsilon-constraint", 10, {"items": 32, "objectives": 3}),
+    "exact-core-2": ("exact-core", 13, {"items": 6000, "high": 1000}),
+    "exact-core-4": ("exact-core", 13, {"items": 90, "objectives": 4}),
+    "epsilon-constraint-2": ("epsilon-constraint", 12, {"items": 140, "high": 1000}),
+    "epsilon-constraint-3": ("epsilon-constraint", 12, {"items": 35, "objectives": 3}),
 }
-_SECONDS = 1800  # for a run that is not killed
+_COLUMNS = "Points", "Kills", "Kills after a new save", "Runs completed", "Equal fronts"
+_AFTER_A_SAVE = 0.8  # the share of moments that count from a save, so that runs make headway
+_LONGEST_SECONDS = 1800
 
 
-def soak(method: str, problem: moko.Problem, kills: int, seed: int = 0) -> Counter[str]:
-    """Kill runs of one problem `kills` times in all, and count what came of them."""
-    moments, counts = random.Random(seed), Counter[str]()
+def _version(path: Path) -> int | None:
+    return path.stat().st_mtime_ns if path.exists() else None
+
+
+def soak(
+    method: str,
+    problem: moko.Problem,
+    kills: int,
+    seed: int = 0,
+    *,
+    spread: float = 2.5,
+    program: Sequence[str] = ("-m", "moko"),
+) -> Counter[str]:
+    """Kill runs `kills` times in all, each within `spread` seconds of its start or a save."""
+    moments, wanted = random.Random(seed), moko.solve(problem, method)
+    counts = Counter({"Points": len(wanted)})
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        model, checkpoint, output = folder / "model.in", folder / "run", folder / "front.json"
+        model, checkpoint, output = (Path(name) / file for file in ("model", "run", "front.json"))
         moko.write(problem, model, format="mobkp")
-        command = [sys.executable, "-m", "moko", "solve", str(model), "--method", method]
-        command += ["--output", str(output), "--checkpoint", str(checkpoint)]
-
-        def run(seconds: float | None, workers: int) -> moko.Front | None:
-            """Return the front, or None if the command was killed after `seconds`."""
-            try:
-                subprocess.run(
-                    [*command, "--workers", str(workers)],
-                    cwd=ROOT,
-                    timeout=seconds or _SECONDS,
-                    check=True,
-                    capture_output=True,
-                )
-            except subprocess.TimeoutExpired:  # the command has been sent SIGKILL
-                if seconds is None:
-                    raise
-                return None
+        command = [sys.executable, *program, "solve", str(model), "--method", method]
+        command += ["--output", str(output), "--checkpoint", str(checkpoint), "--workers"]
+        while counts["Kills"] < kills or checkpoint.exists():
+            before, workers = _version(checkpoint), str(moments.randint(1, 3))
+            doomed = counts["Kills"] < kills
+            with subprocess.Popen(
+                [*command, workers], cwd=ROOT, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+            ) as process:
+                if moments.random() < _AFTER_A_SAVE:
+                    while _version(checkpoint) == before and process.poll() is None:
+                        time.sleep(0.005)
+                with suppress(subprocess.TimeoutExpired):
+                    process.wait(moments.uniform(0, spread) if doomed else _LONGEST_SECONDS)
+                killed = process.poll() is None
+                process.kill()
+                complaint = process.communicate()[1].decode()
+            if killed and doomed:
+                counts["Kills"] += 1
+                counts["Kills after a new save"] += _version(checkpoint) != before
+                continue
+            if process.returncode:
+                raise RuntimeError(f"the command exited with {process.returncode}: {complaint}")
+            front = moko.load_front(output)
+            counts["Runs completed"] += 1
+            counts["Equal fronts"] += front.complete and np.array_equal(front.points, wanted.points)
             checkpoint.unlink()
-            return moko.load_front(output)
-
-        moko.solve(problem, method, time_limit=0.5)  # compiles
-        started = time.perf_counter()
-        wanted = run(None, 1)
-        span = time.perf_counter() - started
-        assert wanted is not None
-        counts["points"] = len(wanted)
-        while counts["kills"] < kills or checkpoint.exists():
-            saved = checkpoint.stat().st_mtime_ns if checkpoint.exists() else None
-            moment = moments.uniform(0.1, 0.7) * span if counts["kills"] < kills else None
-            front = run(moment, moments.randint(1, 3))
-            if front is None:
-                counts["kills"] += 1
-                counts["saved"] += checkpoint.exists() and checkpoint.stat().st_mtime_ns != saved
-            else:
-                counts["fronts"] += 1
-                counts["equal"] += (
-                    front.complete and front.points.tolist() == wanted.points.tolist()
-                )
     return counts
 
 
@@ -84,19 +90,9 @@ def main() -> None:
         problem = moko.generate(**instance)
         counts = soak(method, problem, kills, arguments.seed)
         size = f"{len(problem.variables):,} x {len(problem.objectives)}"
-        rows.append(
-            [method, size, *(counts[c] for c in ("points", "kills", "saved", "fronts", "equal"))]
-        )
-    header = (
-        "Method",
-        "Items x objectives",
-        "Points",
-        "Kills",
-        "Kills after a new save",
-        "Fronts",
-        "Equal",
-    )
-    publish("soak", header, rows, arguments.write)
+        rows.append([method, size, *(counts[column] for column in _COLUMNS)])
+        print(*rows[-1], file=sys.stderr)
+    publish("soak", ["Method", "Items x objectives", *_COLUMNS], rows, arguments.write)
     sys.exit(any(row[-1] != row[-2] for row in rows))
 
 

@@ -66,6 +66,8 @@ def _connect(address: str | None) -> Iterator[Any]:
     if address is None:
         yield None
         return
+    if not address.strip():
+        raise OptionError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
     try:
         from distributed import Client
     except ImportError as error:

@@ -124,4 +124,6 @@ def _ceiling(problem: Problem, run: Run) -> Array | None:
     if run.ceiling is not None:
         with suppress(Stop, MemoryError):
             return ceiling_of(problem, run.ceiling())
-    return ceiling_of(problem, None)
+    with suppress(MemoryError):
+        return ceiling_of(problem, None)
+    return None

@@ -2,6 +2,7 @@
 
 import math
 
+from moko.driver.address_space import make_room
 from moko.driver.halt import Halt
 from moko.driver.machine import address_space_left, available_memory, used_memory
 from moko.front import Status
@@ -22,10 +23,11 @@ class Limits:
     """
 
     def __init__(self, seconds: float | None, memory: float | None) -> None:
+        self.halt = Halt(math.inf if seconds is None else seconds)
+        self._spare = make_room()
         share = _DEFAULT_MEMORY_SHARE * available_memory()
         self.asked_memory = math.inf if memory is None else memory
         self.memory = int(min(share, self.asked_memory))
-        self.halt = Halt(math.inf if seconds is None else seconds)
         self.baseline = used_memory()
         self.reserve = 0
         self._last_addresses = min(_LAST_ADDRESSES, share / 4)
@@ -46,6 +48,10 @@ class Limits:
         elif not self.halt.flag[0]:
             self._reason = reason
         self.halt.flag[0] = 1
+
+    def release(self) -> None:
+        """Free the memory that was held back for ending the run."""
+        self._spare = None
 
     def share_memory(self, tasks: int) -> None:
         """Divide the budget among the tasks that run at once on this machine."""

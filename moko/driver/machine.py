@@ -17,7 +17,7 @@ _MEMORY_FILES = (
     ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
 )
 _CPU_FILES = (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"])
-_NO_LIMIT = 2**62
+NO_LIMIT = 2**62
 
 
 def usable_cores() -> int:
@@ -43,7 +43,7 @@ def available_memory() -> int:
 
 def address_space_left() -> int:
     """Return the bytes that may still be mapped under `ulimit -v` and `ulimit -d`."""
-    room = _NO_LIMIT
+    room = NO_LIMIT
     if hasattr(psutil, "RLIMIT_AS"):
         process = _process(os.getpid())
         for kind, field in (psutil.RLIMIT_AS, "vms"), (psutil.RLIMIT_DATA, "data"):
@@ -63,14 +63,14 @@ def _memory_limits() -> list[tuple[Path, int, str, str]]:
     for group in _groups("memory"):
         for limit_file, usage, counter in _MEMORY_FILES:
             with suppress(OSError, ValueError):  # no such file, or "max" for no limit
-                if (limit := int((group / limit_file).read_text())) < _NO_LIMIT:
+                if (limit := int((group / limit_file).read_text())) < NO_LIMIT:
                     limits.append((group, limit, usage, counter))
     return limits
 
 
 @cache
 def _cpu_quota() -> int:
-    cores = _NO_LIMIT
+    cores = NO_LIMIT
     for group in _groups("cpu"):
         for names in _CPU_FILES:
             with suppress(OSError, ValueError):

@@ -133,6 +133,7 @@ class Run:
                 claim = method()
             finally:
                 self._watchdog.may_raise = False
+                self.limits.release()
         except BaseException as error:
             if isinstance(error, KeyboardInterrupt | MemoryError):
                 self.ceiling = None  # the method was cut off at any line, perhaps in mid-update
