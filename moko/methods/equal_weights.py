@@ -4,6 +4,7 @@ Every vertex of the relaxation is then whole, so the LP frontier is made of pack
 (Proposition 4 of the geometry paper).
 """
 
+import itertools
 import math
 
 import numpy as np
@@ -39,6 +40,11 @@ def normal(left: Ints, right: Ints) -> tuple[int, int]:
     fall, rise = int(left[1] - right[1]), int(right[0] - left[0])
     divisor = math.gcd(fall, rise)
     return (fall // divisor, rise // divisor) if divisor else (1, 1)
+
+
+def edge_weights(hull: Ints) -> list[tuple[int, int]]:
+    """Return the normal of each edge between extreme points. For a lone point any weights do."""
+    return [normal(left, right) for left, right in itertools.pairwise(hull)] or [(1, 1)]
 
 
 def greedy(profits: Ints, count: int, weights: tuple[int, int]) -> Bools:

@@ -33,5 +33,5 @@ def too_many(who: str, count: int, limit: int, *, exactly: bool = False) -> Meth
     """Return the error for a listing of `count` solutions, or more, where `limit` fit."""
     return MethodError(
         f"{who} would list {'' if exactly else 'at least '}{spelled(count)} solutions, but memory "
-        f"holds {limit:,}. Without all_solutions, a front has one solution for each point."
+        f"holds {limit:,}. Solving without all_solutions gives one solution for each point."
     )

@@ -21,6 +21,7 @@ from moko.methods.core_heuristic.listing import (
     Core,
     Found,
     deepen,
+    holds,
     stopped,
     toggle,
 )
@@ -68,11 +69,6 @@ def solve_cores(shared: tuple[Knapsack, Partitions], run: Run, halt: Halt) -> Bi
         tags[tags >= 0] = np.arange(len(held))
         rows, sets = (rows, 2 * sets) if counts[CRAMPED] else (2 * rows, sets)
     return held
-
-
-@kernel
-def _holds(bits: Bits, item: int) -> int:
-    return 1 if (bits[item >> 6] >> np.uint64(item & 63)) & np.uint64(1) else 0
 
 
 @kernel
@@ -191,7 +187,7 @@ def _new_pieces(knapsack: Knapsack, parts: Partitions, k: int, free: Ints) -> li
         pieces.pop()
         for i, item in enumerate(parts.core[k]):
             if item >= 0 and not _in_core(parts, k - 1, item):
-                values[i] = 1 - _holds(parts.high[k - 1], item)
+                values[i] = 1 - holds(parts.high[k - 1], item)
                 pieces.append(_core_problem(knapsack, parts, k, values))
                 values[i] = 1 - values[i]
     return pieces

@@ -57,6 +57,12 @@ def stopped(found: Found) -> bool:
 
 
 @kernel
+def holds(bits: Bits, item: int) -> int:
+    """Return 1 if an item is packed, and 0 if not."""
+    return 1 if (bits[item >> 6] >> np.uint64(item & 63)) & np.uint64(1) else 0
+
+
+@kernel
 def toggle(bits: Bits, item: int) -> None:
     """Pack an item that is out, or take out one that is packed."""
     bits[item >> 6] ^= np.uint64(1) << np.uint64(item & 63)

@@ -11,9 +11,9 @@ from moko.arrays import Bits, Ints
 from moko.driver.halt import Halt
 from moko.methods.equal_weights import (
     count_optima,
+    edge_weights,
     efficient_counts,
     extreme_solutions,
-    normal,
     with_blanks,
 )
 from moko.methods.items import to_items
@@ -105,7 +105,7 @@ def _extremes(model: Model, _task: None, halt: Halt) -> Bits:
 
 def _refuse_too_many(model: Model, hull: Ints, limit: int) -> None:
     """Every optimum of an edge is efficient, and in Model 3 nothing else is."""
-    edges = [normal(*hull[k : k + 2]) for k in range(len(hull) - 1)] or [(1, 1)]
+    edges = edge_weights(hull)
     count = max(count_optima(model.profits, model.counts, weights) for weights in edges)
     if count > limit:
         one_line = np.ptp(np.array(edges[0], object) @ model.profits) == 0

@@ -1,0 +1,49 @@
+"""`moko analyze`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from moko.cli.options import MemoryLimit, ModelFile, TimeLimit, Workers
+from moko.cli.running import parse_size
+from moko.cli.tables import TableOptions, read_model, table_options
+from moko.cli.terminal import ExitCode, say
+from moko.errors import Interrupted
+from moko.front import Status
+
+_EXIT_CODES = {Status.FINISHED: ExitCode.FINISHED, Status.INFEASIBLE: ExitCode.FAULT}
+
+
+@table_options
+def command(
+    file: ModelFile,
+    table: TableOptions,
+    saved: Annotated[
+        Path | None,
+        typer.Option("--front", metavar="FILE", help="Study this .json front; do not solve."),
+    ] = None,
+    all_items: Annotated[
+        bool, typer.Option("--all-items", help="Name every item, however long the lists.")
+    ] = False,
+    time_limit: TimeLimit = None,
+    memory_limit: MemoryLimit = None,
+    workers: Workers = None,
+) -> None:
+    """Describe the structure of the model in FILE, and of its efficient solutions."""
+    from moko.analysis.overview import analyze, find_solutions
+    from moko.files.front_json import load_front
+
+    memory = None if memory_limit is None else parse_size(memory_limit)
+    problem = read_model(file, table)
+    if saved is not None:
+        front, code = load_front(saved), ExitCode.FINISHED
+    else:
+        try:
+            front = find_solutions(problem, time_limit, memory, workers, sys.stderr.isatty())
+            code = _EXIT_CODES.get(front.status, ExitCode.STOPPED_EARLY)
+        except Interrupted as interrupt:
+            front, code = interrupt.front, ExitCode.INTERRUPTED
+    say(analyze(problem, front).report(all_items))
+    raise typer.Exit(code)
