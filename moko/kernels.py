@@ -5,7 +5,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import intrinsic
+from numba.extending import intrinsic, register_jitable
 
 from moko.arrays import Array
 
@@ -19,6 +19,16 @@ def kernel(function: _Function) -> _Function:
         return cast(_Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # numba found no folder that it may write to
         return cast(_Function, numba.njit(**options)(function))
+
+
+def subroutine(function: _Function) -> _Function:
+    """Like `kernel`, for a function that only kernels call. That compiles in far less time."""
+    return cast(_Function, register_jitable(error_model="numpy", no_cfunc_wrapper=True)(function))
+
+
+def inlined(function: _Function) -> _Function:
+    """Like `subroutine`, but pasted into its caller, so that its own callees compile once less."""
+    return cast(_Function, register_jitable(error_model="numpy", inline="always")(function))
 
 
 def _halted(_typing: Any, flag: Any) -> Any:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moko.arrays import Floats, Ints
-from moko.kernels import kernel
+from moko.kernels import subroutine
 from moko.methods.exact_core.choices import Choices
 from moko.methods.exact_core.pricing import Pricing
 
@@ -21,7 +21,7 @@ class Core(NamedTuple):
     change: Ints  # [j, i] is what move j adds to `column[i]` of the state
 
 
-@kernel
+@subroutine
 def select_core(choices: Choices, pricing: Pricing, slack: float) -> Core:
     """Return the moves whose reduced cost is at most `slack`."""
     start, reduced_cost = choices.start, pricing.reduced_cost
@@ -71,13 +71,13 @@ def select_core(choices: Choices, pricing: Pricing, slack: float) -> Core:
     return Core(move, undo, below, cost, column[:count], change)
 
 
-@kernel
+@subroutine
 def _change(gain: Ints, column: int, move: int, undo: int) -> int:
     made = gain[column, move] if move != undo else 0
     return made - gain[column, undo] if undo >= 0 else made
 
 
-@kernel
+@subroutine
 def sorted_order(keys: Ints) -> Ints:
     """Return the stable ascending order of `keys`. This compiles far faster than `np.argsort`."""
     count = len(keys)

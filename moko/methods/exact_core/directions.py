@@ -8,8 +8,7 @@ from moko.methods.exact_core.choices import Choices
 from moko.methods.exact_core.pace import Pace, first_pace
 from moko.methods.exact_core.pricing import Pricing, losses, price
 
-_FLAT = 4.0  # in temperatures: how far below its bound a vector serves the LP frontier
-_STEP = 3.0
+_FLAT = 2.0  # in temperatures: how far below its bound a vector serves the LP frontier
 _RANGE = 2.0**40  # objectives are scaled to this range when a zone's own vector is sought
 _CHUNK = 2**18
 
@@ -93,7 +92,7 @@ class Directions:
 
     def _add(self, pricing: Pricing) -> None:
         self.pricings.append(pricing)
-        self.paces.append(first_pace(_STEP * pricing.temperature))
+        self.paces.append(first_pace(pricing.temperature))
         level = losses(pricing, self._choices.lowest[None]) / pricing.temperature
         self._levels = np.append(self._levels, level)
         self._slopes = np.vstack(

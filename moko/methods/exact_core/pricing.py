@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moko.arrays import Bools, Floats, Ints
-from moko.kernels import halted, kernel
+from moko.kernels import halted, kernel, subroutine
 from moko.methods.exact_core.choices import Choices
 
 _ENTROPY = 6.0  # the temperature is right when about exp(_ENTROPY) packings compete
@@ -37,7 +37,7 @@ class Pricing(NamedTuple):
     margin: float  # more than the rounding error of any packing's loss
 
 
-@kernel
+@subroutine
 def loss(pricing: Pricing, points: Ints, row: int, count: int) -> float:
     """Return the loss of `points[row]`. Rounding keeps order: a better point never loses more."""
     total = pricing.gap
@@ -62,7 +62,7 @@ def ceilings(pricing: Pricing, corners: Ints, highest: Ints) -> Ints:
     return corners + np.minimum(rise.clip(None, 2.0**62).astype(np.int64), highest - corners)
 
 
-@kernel
+@subroutine
 def toggle(choices: Choices, move: int, bits: Ints) -> None:
     """Make a move in a packing, or undo it."""
     for i in range(choices.span[move, 0], choices.span[move, 1]):
@@ -102,7 +102,7 @@ def price(
     return Pricing(prices, temperature, chosen, value, state, bits, gap, error, 16 * error * size)
 
 
-@kernel
+@subroutine
 def _evaluate(gain: Ints, prices: Floats, value: Floats) -> None:
     for j in range(len(value)):
         value[j] = 0.0
@@ -113,7 +113,7 @@ def _evaluate(gain: Ints, prices: Floats, value: Floats) -> None:
                 value[j] += factor * gain[i, j]
 
 
-@kernel
+@subroutine
 def _tune(
     choices: Choices,
     prices: Floats,
@@ -162,7 +162,7 @@ def _tune(
     return temperature
 
 
-@kernel
+@subroutine
 def _smooth(start: Ints, temperature: float, share: Floats) -> tuple[float, float]:
     """Turn the moves' values into Boltzmann shares; return the soft maximum and the entropy."""
     total = entropy = 0.0
@@ -189,7 +189,7 @@ def _smooth(start: Ints, temperature: float, share: Floats) -> tuple[float, floa
     return total, entropy
 
 
-@kernel
+@subroutine
 def _derivatives(
     choices: Choices, free: Bools, floor: Ints, share: Floats, slope: Floats, curvature: Floats
 ) -> None:
@@ -220,7 +220,7 @@ def _derivatives(
                 curvature[i, k] -= mean[i] * mean[k]
 
 
-@kernel
+@subroutine
 def _newton_step(
     prices: Floats, free: Bools, temperature: float, slope: Floats, curvature: Floats, step: Floats
 ) -> float:

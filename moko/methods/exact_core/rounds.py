@@ -5,15 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moko.arrays import Bits, Ints
+from moko.arrays import Array, Bits, Ints
 from moko.dominance import is_nondominated
 from moko.driver.halt import Halt
 from moko.driver.search import Search
 from moko.methods.exact_core.choices import Choices
 from moko.methods.exact_core.directions import Directions
-from moko.methods.exact_core.listing import FINISHED, OUT_OF_MEMORY, list_packings, packings
-from moko.methods.exact_core.pace import Pace, Ration, next_pace
+from moko.methods.exact_core.listing import list_packings, packings, table_space
+from moko.methods.exact_core.pace import Pace, Ration, next_level, next_pace
 from moko.methods.exact_core.pricing import Pricing, losses
+from moko.methods.exact_core.walk import FINISHED, OUT_OF_MEMORY
 from moko.methods.items import Items
 
 _DEEP = 12.0  # in temperatures: a shallower zone is closed sooner than a vector is found for it
@@ -41,17 +42,18 @@ class Done(NamedTuple):
     pace: Pace
 
 
-def _deepen(choices: Choices, job: Job, every: bool, halt: Halt) -> Done:
+def _deepen(choices: Choices, job: Job, every: bool, space: Array, halt: Halt) -> Done:
     pricing, pace, listed = job.pricing, job.pace, -np.inf
     needed = losses(pricing, job.corners).max()
     while True:
-        level = min(needed, pace.listed + pace.step)
-        limits = pace.cap, float(halt.memory), halt.flag
+        level = next_level(pace, needed)
+        limits = pace.cap, float(halt.memory), space, halt.flag
         listing = list_packings(choices, pricing, job.corners, level, every, *limits)
         if every and listing.outcome == OUT_OF_MEMORY:
             raise MemoryError
         finished = listing.outcome == FINISHED
-        pace, listed = next_pace(pace, level, listing.work, finished), level if finished else listed
+        pace = next_pace(pace, level, finished, listing.work, listing.leftover)
+        listed = level if finished else listed
         if len(listing.found) or not finished or level == needed or listing.work > _IDLE_WORK:
             break
     points = listing.found[:, : job.corners.shape[1]]
@@ -63,7 +65,8 @@ def _deepen(choices: Choices, job: Job, every: bool, halt: Halt) -> Done:
 def _deepen_all(
     shared: tuple[Choices, bool], task: tuple[int, list[Job]], halt: Halt
 ) -> list[Done]:
-    return [_deepen(shared[0], job, shared[1], halt) for job in task[1]]
+    space = table_space(halt.memory)
+    return [_deepen(shared[0], job, shared[1], space, halt) for job in task[1]]
 
 
 class Rounds:
@@ -104,7 +107,7 @@ class Rounds:
                 batches.append([])
                 work = 0.0
             batches[-1].append(job)
-            work += 4 * job.pace.work
+            work += 4 * job.pace.work + 1e5
         ready, turn = {}, 0
         for (number, batch), results in self._search.map(
             _deepen_all, self._shared, enumerate(batches)

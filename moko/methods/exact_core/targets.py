@@ -6,7 +6,7 @@ import numpy as np
 
 from moko.arrays import Bools, Ints
 from moko.dominance import is_nondominated
-from moko.kernels import kernel, lowest_bit
+from moko.kernels import kernel, lowest_bit, subroutine
 
 _SLICES = 64
 
@@ -53,7 +53,7 @@ def index_targets(corners: Ints) -> Targets:
     return Targets(above, floor, slice_bits, reaching)
 
 
-@kernel
+@subroutine
 def is_target(corners: Ints, slice_bits: Ints, reaching: Ints, states: Ints, row: int) -> bool:
     """Whether the objectives in `states[row]`, which are not negative, lie in one of the zones."""
     zones, count = corners.shape

@@ -1,148 +1,176 @@
-"""Search one triangle of a two-objective front, in rounds that go deeper until it is closed."""
+"""Search triangles of a two-objective front, in rounds that go deeper until each is closed.
+
+A triangle is given by its ends: the objectives of a point on its left and of one on its right,
+neither of which any point beats in both. The ends `(a - 1, high, a, b - 1)`, where a and b are
+the lowest values, stand for the search for the best second objective; likewise for the first.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from moko.arrays import Ints
-from moko.kernels import kernel
+from moko.arrays import Array, Floats, Ints
+from moko.kernels import inlined, kernel, subroutine
 from moko.methods.exact_core.choices import Choices
-from moko.methods.exact_core.core import sorted_order
-from moko.methods.exact_core.listing import FINISHED, HALTED, OUT_OF_WORK, list_packings, packings
-from moko.methods.exact_core.pace import Pace, next_pace
-from moko.methods.exact_core.pricing import Pricing, loss
+from moko.methods.exact_core.listing import list_packings, packings
+from moko.methods.exact_core.pace import Pace, first_pace, next_level, next_pace
+from moko.methods.exact_core.pricing import Pricing, loss, price
+from moko.methods.exact_core.staircase import cut, efficient_rows
+from moko.methods.exact_core.walk import FINISHED, HALTED, OUT_OF_WORK
+
+_FLAT = 5.0  # in temperatures: a triangle is split if a point stands this far above its edge
+_PAUSE_WORK = 2e7  # a triangle reports back after this much
 
 
-class Searched(NamedTuple):
-    """Each row of `found` is a point, 1 if it is proven, and its bits.
+class Progress(NamedTuple):
+    """How far the search of one triangle has come. It can be split only until it finds a point."""
 
-    With `split`, the one point found divides the triangle in two, and nothing else was done.
-    """
-
-    found: Ints
     corners: Ints
     pace: Pace
-    work: float
-    split: bool
+    splittable: bool
+
+
+class Limits(NamedTuple):
+    """The work for the whole call, that for each open zone in one round, and the bytes."""
+
+    quota: float
+    allowance: float
+    memory: float
 
 
 @kernel
-def search_triangle(
+def search_triangles(
     choices: Choices,
-    pricing: Pricing,
-    corners: Ints,
-    ceiling: Ints,
-    split_below: float,
-    pace: Pace,
-    allowance: float,
-    quota: float,
-    memory: float,
+    ends: Ints,
+    hints: Floats,
+    paused: Progress,
+    limits: Limits,
+    space: Array,
     flag: Ints,
-) -> Searched:
-    """Search the zones of a staircase of `corners`; those that begin past `ceiling` are empty.
+) -> tuple[Ints, Ints, Floats, Progress, float]:
+    """Work on a stack of triangles, from its end, until the quota is used or one has to pause.
 
-    It splits if its first points lose less than `split_below`. It pauses once it has done `quota`
-    work, or when the next round may take more than `allowance` for each open zone.
+    A row of `hints` is a temperature and prices to start from. If `paused` has corners, it is the
+    progress of the last triangle. Return the points found, the same three as they are now, and
+    the work done. A row of those found holds the point, 1 if it is proven, and its bits.
     """
-    found, count, work = np.empty((0, 3 + len(pricing.bits)), np.int64), 0, 0.0
-    while len(corners) and work < quota and pace.cap <= allowance * len(corners):
-        needed = -np.inf
-        for i in range(len(corners)):
-            needed = max(needed, loss(pricing, corners, i, corners.shape[1]))
-        level = min(needed, pace.listed + pace.step)
-        listing = list_packings(
-            choices, pricing, corners, level, len(flag) < 0, pace.cap, memory, flag
-        )
-        finished = listing.outcome == FINISHED
-        pace, work = next_pace(pace, level, listing.work, finished), work + listing.work
-        rows = _efficient(listing.found)
-        best, least = 0, np.inf
-        for i in range(len(rows)):
-            lost = loss(pricing, listing.found, rows[i], corners.shape[1])
-            best, least = (i, lost) if lost < least else (best, least)
-        split = least < split_below
-        if split and listing.outcome == OUT_OF_WORK:
-            continue
-        split &= finished
-        rows = rows[best : best + 1] if split else rows
-        split_below = -np.inf if len(rows) else split_below
+    found, count = np.empty((0, 3 + len(choices.bits)), np.int64), 0
+    size, work = len(ends), 0.0
+    corners, pace, splittable = paused
+    while size and work < limits.quota:
+        last = size - 1
+        pricing = _price_triangle(choices, ends[last], hints[last], flag)
+        edge = loss(pricing, ends, last, 2) - _FLAT * pricing.temperature - pricing.margin
+        if not len(corners):
+            corners, pace = np.empty((1, 2), np.int64), first_pace(pricing.temperature)
+            corners[0, 0], corners[0, 1] = ends[last, 0] + 1, ends[last, 3] + 1
+            splittable = ends[last, 0] >= choices.lowest[0]
 
-        bits = packings(choices, pricing, listing, rows)
-        found = _with_room(found, count, len(rows))
-        for i in range(len(rows)):
-            found[count, 0], found[count, 1] = listing.found[rows[i], 0], listing.found[rows[i], 1]
-            found[count, 2] = finished
-            for w in range(bits.shape[1]):
-                found[count, 3 + w] = bits[i, w]
-            count += 1
+        spent, split = 0.0, False
+        while len(corners) and spent < _PAUSE_WORK and pace.cap <= limits.allowance * len(corners):
+            needed = -np.inf
+            for i in range(len(corners)):
+                needed = max(needed, loss(pricing, corners, i, 2))
+            level = next_level(pace, needed)
+            listing = list_packings(
+                choices, pricing, corners, level, False, pace.cap, limits.memory, space, flag
+            )
+            finished, spent = listing.outcome == FINISHED, spent + listing.work
+            pace = next_pace(pace, level, finished, listing.work, listing.leftover)
+            rows = efficient_rows(listing.found)
+            best = _least_loss(pricing, listing.found, rows)
+            if splittable and len(rows) and loss(pricing, listing.found, rows[best], 2) < edge:
+                if listing.outcome == OUT_OF_WORK:  # only an efficient point may be an end
+                    continue
+                split, rows = finished, rows[best : best + 1] if finished else rows
+            splittable &= not len(rows)
+            found = _with_room(found, count + len(rows))
+            new, count = found[count : count + len(rows)], count + len(rows)
+            _store(new, listing.found, rows, finished, packings(choices, pricing, listing, rows))
+            corners = _still_open(
+                pricing, cut(corners, new), level if finished else -np.inf, ends[last]
+            )
+            if split or listing.outcome == HALTED:
+                break
+
+        work += spent + 10 * choices.gain.size
         if split:
-            return Searched(found[:count], corners, pace, work, split)
-        corners = _cut(corners, found[count - len(rows) : count])
-        kept = 0
-        for i in range(len(corners)):
-            closed = finished and loss(pricing, corners, i, corners.shape[1]) <= level
-            corners[kept, 0], corners[kept, 1] = corners[i, 0], corners[i, 1]
-            kept += not closed and corners[i, 0] <= ceiling[0] and corners[i, 1] <= ceiling[1]
-        corners = corners[:kept]
-        if listing.outcome == HALTED:
+            ends, hints, corners = (
+                _with_room(ends, size + 1),
+                _with_room(hints, size + 1),
+                corners[:0],
+            )
+            size = _split(ends, hints, last, found[count - 1, 0], found[count - 1, 1])
+        elif len(corners):
             break
-    return Searched(found[:count], corners, pace, work, len(flag) < 0)
+        else:
+            size = last
+    return found[:count], ends[:size], hints[:size], Progress(corners, pace, splittable), work
 
 
-@kernel
-def _efficient(found: Ints) -> Ints:
-    """Return a row for each non-dominated point, in ascending order of the first objective."""
-    first = np.empty(len(found), np.int64)
-    for i in range(len(found)):
-        first[i] = found[i, 0]
-    rows, count = sorted_order(first), 0
-    for row in rows:
-        if (
-            count
-            and first[rows[count - 1]] == first[row]
-            and found[rows[count - 1], 1] >= found[row, 1]
-        ):
-            continue
-        while count and found[rows[count - 1], 1] <= found[row, 1]:
-            count -= 1
-        rows[count] = row
-        count += 1
-    return rows[:count]
+@inlined
+def _price_triangle(choices: Choices, ends: Ints, hint: Floats, flag: Ints) -> Pricing:
+    """Weight the objectives by the normal of the triangle's edge, and leave the prices as a hint."""
+    first, second = float(ends[1] - ends[3]), float(ends[2] - ends[0])
+    if ends[0] < choices.lowest[0]:
+        first, second = (0.0, 1.0) if second == 1 and first > 1 else (1.0, 0.0)
+    prices = np.empty(len(hint) - 1, np.float64)
+    free, floor = np.empty(len(prices), np.bool_), np.empty(len(prices), np.int64)
+    for i in range(len(prices)):
+        prices[i], free[i], floor[i] = hint[i + 1], i >= 2, 0
+    prices[0], prices[1] = first / (first + second), second / (first + second)
+    pricing = price(choices, prices, free, floor, hint[0], flag)
+    for i in range(len(hint)):
+        hint[i] = prices[i - 1] if i else pricing.temperature
+    return pricing
 
 
-@kernel
-def _cut(corners: Ints, points: Ints) -> Ints:
-    """Return the staircase that is left when what the ascending `points` dominate is removed."""
-    stairs = np.empty((len(corners) + len(points), 2), np.int64)
-    count = taken = len(stairs[:0])
-    for p in range(len(points) + 1):
-        while taken < len(corners) and (p == len(points) or corners[taken, 0] <= points[p, 0]):
-            count = _add_stair(stairs, count, corners[taken, 0], corners[taken, 1])
-            taken += 1
-        if p < len(points) and count and stairs[count - 1, 1] <= points[p, 1]:
-            bottom = stairs[count - 1, 1]
-            while count and stairs[count - 1, 1] <= points[p, 1]:
-                count -= 1
-            count = _add_stair(stairs, count, stairs[count, 0], points[p, 1] + 1)
-            count = _add_stair(stairs, count, points[p, 0] + 1, bottom)
-    return stairs[:count]
+@subroutine
+def _least_loss(pricing: Pricing, points: Ints, rows: Ints) -> int:
+    best, least = 0, np.inf
+    for i in range(len(rows)):
+        lost = loss(pricing, points, rows[i], 2)
+        best, least = (i, lost) if lost < least else (best, least)
+    return best
 
 
-@kernel
-def _add_stair(stairs: Ints, count: int, first: int, second: int) -> int:
-    if count and stairs[count - 1, 1] <= second:
-        return count
-    count -= count > 0 and stairs[count - 1, 0] == first
-    stairs[count, 0], stairs[count, 1] = first, second
-    return count + 1
+@subroutine
+def _store(new: Ints, points: Ints, rows: Ints, proven: bool, bits: Ints) -> None:
+    for i in range(len(rows)):
+        new[i, 0], new[i, 1], new[i, 2] = points[rows[i], 0], points[rows[i], 1], proven
+        for w in range(bits.shape[1]):
+            new[i, 3 + w] = bits[i, w]
 
 
-@kernel
-def _with_room(rows: Ints, count: int, more: int) -> Ints:
-    if count + more <= len(rows):
+@subroutine
+def _still_open(pricing: Pricing, corners: Ints, level: float, ends: Ints) -> Ints:
+    """Drop the zones that a listing to `level` has covered, and those that would beat an end."""
+    kept = 0
+    for i in range(len(corners)):
+        inside = corners[i, 0] <= ends[2] and corners[i, 1] <= ends[1]
+        corners[kept, 0], corners[kept, 1] = corners[i, 0], corners[i, 1]
+        kept += inside and loss(pricing, corners, i, 2) > level
+    return corners[:kept]
+
+
+@subroutine
+def _split(ends: Ints, hints: Floats, size: int, first: int, second: int) -> int:
+    """Replace triangle `size` by its parts on each side of a point; return the stack's height."""
+    left1, left2, right1, right2 = ends[size, 0], ends[size, 1], ends[size, 2], ends[size, 3]
+    for i in range(hints.shape[1]):
+        hints[size + 1, i] = hints[size, i]
+    for part in (first, second, right1, right2), (left1, left2, first, second):
+        ends[size, 0], ends[size, 1], ends[size, 2], ends[size, 3] = part
+        size += part[0] < part[2] and part[1] > part[3]
+    return size
+
+
+@subroutine
+def _with_room(rows: Array, needed: int) -> Array:
+    if needed <= len(rows):
         return rows
-    larger = np.empty((2 * count + more, rows.shape[1]), np.int64)
-    for i in range(count):
+    larger = np.empty((2 * needed, rows.shape[1]), rows.dtype)
+    for i in range(len(rows)):
         for w in range(rows.shape[1]):
             larger[i, w] = rows[i, w]
     return larger

@@ -1,10 +1,9 @@
 """Two objectives: divide the front into triangles by dichotomy, and search them as tasks.
 
-Dichotomy stops once a triangle is nearly flat, since one listing then serves all of it. Tasks are
-cut by counted work, never by the clock, so the result does not depend on the number of workers.
+Dichotomy stops once a triangle is nearly flat, since one listing then serves all of it. What a
+triangle yields does not depend on the task that it falls in, nor the result on the workers.
 """
 
-import math
 from collections import deque
 from typing import NamedTuple
 
@@ -14,97 +13,53 @@ from moko.arrays import Floats, Ints
 from moko.driver.halt import Halt
 from moko.driver.search import Search
 from moko.methods.exact_core.choices import Choices
-from moko.methods.exact_core.pace import Pace, Ration, first_pace
-from moko.methods.exact_core.pricing import Pricing, ceilings, losses, price
-from moko.methods.exact_core.triangle import search_triangle
+from moko.methods.exact_core.listing import table_space
+from moko.methods.exact_core.pace import Ration, first_pace
+from moko.methods.exact_core.pricing import ceilings, price
+from moko.methods.exact_core.triangle import Limits, Progress, search_triangles
 from moko.methods.items import Items
 
-_FLAT = 4.0  # in temperatures: how far a triangle's best point may stand above its edge
-_STEP = 3.0
-_LEAST_QUOTA, _MOST_QUOTA = 5e5, 2e8
-_ROUNDS_QUOTA = 2e7
+_LEAST_QUOTA, _MOST_QUOTA = 4e5, 2e8
 _CLOSED, _OPENED, _SPANNED = range(3)  # what the journal says of a triangle
+_UNSTARTED = Progress(np.empty((0, 2), np.int64), first_pace(0.0), True)
 
-#: The first and second objective of a triangle's left end, and then of its right end.
-Ends = tuple[int, int, int, int]
+Ends = tuple[int, ...]
 
 
 class _Triangle(NamedTuple):
-    """What lies between two weakly efficient points, and how far the search for it has come."""
-
     ends: Ends
-    prices: Floats  # of the triangle that it came from, as a start
-    temperature: float
-    corners: Ints | None = None
-    pricing: Pricing | None = None
-    pace: Pace | None = None
-    split_below: float = -math.inf
+    hint: Floats
+    progress: Progress = _UNSTARTED
 
     def open_corners(self) -> Ints:
-        if self.corners is not None:
-            return self.corners
-        return np.array([[self.ends[0] + 1, self.ends[3] + 1]])
+        corners = self.progress.corners
+        return corners if len(corners) else np.array([[self.ends[0] + 1, self.ends[3] + 1]])
 
 
 class _Task(NamedTuple):
     triangles: list[_Triangle]
-    allowance: float
     quota: float
+    allowance: float
 
 
-class _Result(NamedTuple):
-    found: Ints
-    left: list[_Triangle]
-    work: float
-
-
-def _start(choices: Choices, triangle: _Triangle, halt: Halt) -> _Triangle:
-    left1, left2, right1, right2 = triangle.ends
-    weights = left2 - right2, right1 - left1
-    is_end = left1 < choices.lowest[0] and right2 < choices.lowest[1]
-    if is_end:  # its ceiling admits only the zone that improves one objective
-        weights = (0, 1) if right1 == left1 + 1 and left2 > right2 + 1 else (1, 0)
-    prices = triangle.prices.copy()
-    prices[:2] = weights[0] / sum(weights), weights[1] / sum(weights)
-    free = np.arange(len(prices)) >= 2
-    floor = np.zeros(len(prices), np.int64)
-    pricing = price(choices, prices, free, floor, triangle.temperature, halt.flag)
-    edge = -math.inf if is_end else losses(pricing, np.array([[left1, left2]]))[0]
-    return triangle._replace(
-        corners=triangle.open_corners(),
-        pricing=pricing,
-        pace=first_pace(_STEP * pricing.temperature),
-        split_below=edge - _FLAT * pricing.temperature - pricing.margin,
-    )
-
-
-def _search(choices: Choices, task: _Task, halt: Halt) -> _Result:
-    """Search triangles, and those that they split into, until the quota of work is done."""
-    stack, left, work = task.triangles[::-1], [], 0.0
-    found = [np.empty((0, 3 + len(choices.bits)), np.int64)]
-    while stack and work < task.quota and not halt.flag[0]:
-        triangle = stack.pop()
-        triangle = _start(choices, triangle, halt) if triangle.pricing is None else triangle
-        (left1, left2, right1, right2), _, _, corners, pricing, pace, split_below = triangle
-        assert corners is not None
-        assert pricing is not None
-        assert pace is not None
-        ceiling = np.array([right1, left2])
-        limits = task.allowance, _ROUNDS_QUOTA, float(halt.memory), halt.flag
-        step = search_triangle(choices, pricing, corners, ceiling, split_below, pace, *limits)
-        found.append(step.found)
-        work += step.work + 10 * choices.gain.size
-        if step.split:
-            first, second = step.found[0, :2].tolist()
-            for ends in (first, second, right1, right2), (left1, left2, first, second):
-                if ends[0] < ends[2] and ends[1] > ends[3]:
-                    stack.append(_Triangle(ends, pricing.prices, pricing.temperature))
-        elif len(step.corners):
-            split_below = -math.inf if len(step.found) else split_below
-            left.append(
-                triangle._replace(corners=step.corners, pace=step.pace, split_below=split_below)
-            )
-    return _Result(np.concatenate(found), stack + left, work)
+def _search(choices: Choices, task: _Task, halt: Halt) -> tuple[Ints, list[_Triangle], float]:
+    """Search until the quota is used. Return what was found, the triangles left, and the work."""
+    found, left, work, space = [], [], 0.0, table_space(halt.memory)
+    for triangle in task.triangles:
+        if work >= task.quota:
+            left.append(triangle)
+            continue
+        stack = np.array([triangle.ends]), np.array([triangle.hint]), triangle.progress
+        limits = Limits(task.quota - work, task.allowance, float(halt.memory))
+        rows, ends, hints, paused, spent = search_triangles(
+            choices, *stack, limits, space, halt.flag
+        )
+        found.append(rows)
+        work += spent
+        left += map(_Triangle, map(tuple, ends.tolist()), hints)
+        if len(paused.corners):
+            left[-1] = left[-1]._replace(progress=paused)
+    return np.concatenate(found), left, work
 
 
 class Triangles:
@@ -145,8 +100,11 @@ class Triangles:
         parts = [np.empty((0, 2), np.int64)]
         for (_, top, right, _), triangle in self._open.items():
             parts.append(np.array([[right, top]]))
-            if triangle.pricing is not None:
-                parts[-1] = ceilings(triangle.pricing, triangle.open_corners(), parts[-1][0])
+            if len(corners := triangle.progress.corners):
+                prices = triangle.hint[1:].copy()
+                fixed, floor = np.zeros(len(prices), bool), np.zeros(len(prices), np.int64)
+                pricing = price(self._choices, prices, fixed, floor, 0.0, self._search.halt.flag)
+                parts[-1] = ceilings(pricing, corners, parts[-1][0])
         return np.concatenate(parts)
 
     def _note(self, event: int, triangles: list[Ends]) -> None:
@@ -154,7 +112,7 @@ class Triangles:
             if event == _CLOSED:
                 self._open.pop(ends, None)
             else:
-                self._open[ends] = _Triangle(ends, np.zeros(len(self._choices.origin)), 0.0)
+                self._open[ends] = _Triangle(ends, np.zeros(1 + len(self._choices.origin)))
                 self._span = ends if event == _SPANNED else self._span
 
     def _drain(self, ration: Ration) -> None:
@@ -164,10 +122,12 @@ class Triangles:
         def supply() -> None:
             while waiting and len(tasks) < 2 * search.workers:
                 batch = [waiting.popleft() for _ in range(1 + len(waiting) // (4 * search.workers))]
-                batch = [t for t in batch if ration.allows(t.pace, len(t.open_corners()))]
-                quota = min(max(self._work / (8 * search.workers), _LEAST_QUOTA), _MOST_QUOTA)
+                batch = [
+                    t for t in batch if ration.allows(t.progress.pace, len(t.progress.corners) or 1)
+                ]
+                quota = min(max(self._work / (2 * search.workers), _LEAST_QUOTA), _MOST_QUOTA)
                 if batch:
-                    tasks.submit(_Task(batch, ration.allowance, quota))
+                    tasks.submit(_Task(batch, quota, ration.allowance))
 
         supply()
         for task, (found, left, work) in tasks:
