@@ -49,8 +49,10 @@ class Items:
     def to_solutions(self, packings: Array) -> Array:
         """Turn (k, items) zeros and ones into solutions of the problem."""
         solutions = np.tile(self.base, (len(packings), 1))
-        for j, (variable, multiple) in enumerate(zip(self.variable, self.multiple, strict=True)):
-            solutions[:, variable] += (multiple * packings[:, j]).astype(solutions.dtype)
+        variables, first = np.unique(self.variable, return_index=True)
+        if len(variables) < len(self.variable) or np.any(self.multiple > 1):
+            packings = np.add.reduceat(packings * self.multiple, first, axis=1)
+        solutions[:, variables] += packings.astype(solutions.dtype)
         return solutions
 
     def report(self, search: Search, bits: Bits, proven: ArrayLike = False) -> Ints:

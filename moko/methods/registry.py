@@ -3,6 +3,7 @@
 import pkgutil
 
 from moko.errors import MethodError, OptionError
+from moko.methods.items import items_obstacle
 from moko.methods.protocol import Method
 from moko.problem import Problem
 
@@ -17,6 +18,8 @@ METHODS = {
     "murty-ranking": "moko.methods.murty_ranking:MurtyRanking",
     "iso-item": "moko.methods.iso_item:IsoItem",
 }
+
+_MOST_DENSE_ENTRIES = 10**7
 
 
 def named_method(name: str) -> Method:
@@ -42,14 +45,21 @@ def exact_method_for(problem: Problem) -> str:
     return f"{'ExactCore' if native else 'EpsilonConstraint'} solves this model."
 
 
+def _choose(problem: Problem) -> tuple[Method, str]:
+    if len(problem.constraints) * len(problem.variables) > _MOST_DENSE_ENTRIES:
+        why = "the model has too many constraints for the dense matrices of ExactCore"
+    elif (obstacle := items_obstacle(problem)) is not None:
+        why = f"ExactCore {obstacle}"
+    else:
+        native = pkgutil.resolve_name(METHODS["exact-core"])(assisted=True)
+        return native, "ExactCore was chosen: every variable is binary or a bounded integer."
+    return named_method("epsilon-constraint"), f"EpsilonConstraint was chosen: {why}."
+
+
 def resolve_method(method: Method | str | None, problem: Problem) -> tuple[Method, str | None]:
     """Return the method to run, and why it was chosen if the choice was left open."""
     if method is None:
-        native = named_method("exact-core")
-        obstacle = refusal(native, problem)
-        if obstacle is None:
-            return native, "ExactCore was chosen: it is the fastest exact method for this model."
-        return named_method("epsilon-constraint"), obstacle
+        return _choose(problem)
     if isinstance(method, str):
         method = named_method(method)
     if isinstance(method, type):

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moko.arrays import Bools, Ints
+from moko.driver.halt import Halt, Stop
 from moko.kernels import kernel
 
 #: The bound of a zone in an objective where it has none.
@@ -48,34 +49,44 @@ class Zones:
             np.full((1, count), -1, np.int64),
             *np.zeros((3, 1), np.int64),
         )
-        self._size = 1
+        self._size, self._known = 1, 0
         self._points = np.empty((0, count), np.int64)
 
     def __len__(self) -> int:
         """Return how many zones have been made, split and closed ones included."""
         return self._size
 
-    def add(self, points: Ints) -> Bools:
+    def add(self, points: Ints, memory: float = np.inf) -> Bools:
         """Remove what these points weakly dominate, and return which lay in an open zone.
 
         The tree stays shallow when points come in no particular order.
         """
-        done = known = len(self._points)
-        self._points = np.vstack([self._points, points])
-        fresh = np.zeros(len(self._points), bool)
+        done = known = self._known
+        self._known += len(points)
+        if self._known > len(self._points):
+            self._points = _grown(self._points, 2 * self._known)
+        self._points[known : self._known] = points
+        fresh = np.zeros(self._known, bool)
         while True:
-            done, self._size = _insert(self.tree, self._size, self._points, done, fresh)
-            if done == len(self._points):
+            held = self._points[: self._known]
+            done, self._size = _insert(self.tree, self._size, held, done, fresh)
+            if done == self._known:
                 return fresh[known:]
-            self.tree = Tree(*(np.concatenate([part, part]) for part in self.tree))
+            if 2 * sum(part.nbytes for part in self.tree) > memory:
+                raise MemoryError
+            self.tree = Tree(*(_grown(part, 2 * len(part) + 64) for part in self.tree))
 
-    def add_shuffled(self, points: Ints) -> None:
-        """Add points that may be sorted, in a fixed order that keeps the tree shallow."""
-        self.add(points[np.argsort(np.arange(len(points)) * 0.6180339887498949 % 1)])
+    def add_shuffled(self, points: Ints, halt: Halt) -> None:
+        """Add points that may be sorted, in a fixed order that keeps the tree shallow.
 
-    def open_count(self) -> int:
-        """Return how many zones are open."""
-        return int(np.count_nonzero(self.tree.state[: self._size] == _OPEN))
+        With many objectives that takes long, so it unwinds the method once `halt` is true.
+        """
+        points = points[np.argsort(np.arange(len(points)) * 0.6180339887498949 % 1)]
+        size = 2**14 >> min(points.shape[1] * 3 // 2, 10)
+        for first in range(0, len(points), size):
+            if halt:
+                raise Stop
+            self.add(points[first : first + size], halt.memory)
 
     def open(self, since: int = 0) -> Ints:
         """Return the open zones whose number is at least `since`."""
@@ -103,6 +114,12 @@ class Zones:
         """Record that these zones hold no feasible point. Any that are split by now are skipped."""
         zones = np.atleast_1d(zones)
         self.tree.state[zones[self.is_open(zones)]] = _CLOSED
+
+
+def _grown(array: Ints, length: int) -> Ints:
+    larger = np.empty((length, *array.shape[1:]), np.int64)
+    larger[: len(array)] = array
+    return larger
 
 
 @kernel

@@ -12,35 +12,38 @@ from moko.methods.exact_core.targets import in_zones
 from moko.methods.items import Items
 from moko.methods.zones import Zones
 
+_MOST_CEILINGS = 10**5
+
 
 class Covering:
-    """The search for a front, which can pause and go on."""
+    """Searches the zones that are left within those of `corners`."""
 
-    def __init__(self, items: Items, choices: Choices, search: Search) -> None:
+    def __init__(self, items: Items, choices: Choices, search: Search, corners: Ints) -> None:
         self._choices, self._search = choices, search
         self._rounds = Rounds(items, choices, search, every=False)
         self._zones = zones = Zones(choices.lowest - 1)
         self._closed = 0
-        zones.add_shuffled(search.points() - items.offset)
-        recalled = in_zones(search.recall("empty zones"), self.open_corners())
-        self._close(zones.open()[recalled])
+        zones.add_shuffled(search.points() - items.offset, search.halt)
+        numbers, left = zones.open(), self.open_corners()
+        zones.close(numbers[in_zones(search.recall("empty zones"), left)])
+        self._close(numbers[~in_zones(corners, left)])
 
     def run(self, ration: Ration) -> bool:
         """Search as far as the ration goes, and return whether the front is complete."""
-        zones = self._zones
+        zones, search = self._zones, self._search
         while len(numbers := zones.open()):
+            search.closed = max(search.closed or 0, self._closed / (self._closed + len(numbers)))
             jobs = self._rounds.plan(zones.corners(numbers), ration)
             if not jobs:
                 return False
-            for batch, results in self._rounds.run(jobs):
-                zones.add_shuffled(np.concatenate([done.points for done in results]))
+            for results in self._rounds.run(jobs, ration):
+                zones.add_shuffled(np.concatenate([done.points for done in results]), search.halt)
                 empty = []
-                for job, done in zip(batch, results, strict=True):
+                for job, _, level in results:
                     parts = zones.open_parts(numbers[job.rows])
-                    empty.append(parts[losses(job.pricing, zones.corners(parts)) <= done.level])
-                self._search.record("empty zones", zones.corners(np.concatenate(empty)))
+                    empty.append(parts[losses(job.pricing, zones.corners(parts)) <= level])
                 self._close(np.concatenate(empty))
-        self._search.stats["weight_vectors"] = len(self._rounds.directions.pricings)
+        search.stats["weight_vectors"] = len(self._rounds.directions.pricings)
         return True
 
     def open_corners(self) -> Ints:
@@ -50,10 +53,12 @@ class Covering:
     def ceiling(self) -> Ints:
         """Return points such that one of them is at least as good as each missing point."""
         corners, directions = self.open_corners(), self._rounds.directions
-        nearest, ceiling = directions.nearest(corners)[0], np.empty_like(corners)
         ideal = self._choices.highest
         for pricing in directions.pricings[: len(ideal)]:
             ideal = ceilings(pricing, self._choices.lowest[None], ideal)[0]
+        if len(corners) > _MOST_CEILINGS:
+            return ideal[None]
+        nearest, ceiling = directions.nearest(corners)[0], np.empty_like(corners)
         for vector in np.unique(nearest):
             rows = nearest == vector
             ceiling[rows] = ceilings(directions.pricings[vector], corners[rows], ideal)
@@ -62,19 +67,19 @@ class Covering:
     def _close(self, zones: Ints) -> None:
         self._zones.close(zones)
         self._closed += len(zones)
-        self._search.closed = self._closed / (self._closed + self._zones.open_count())
+        self._search.record("empty zones", self._zones.corners(zones))
 
 
 def list_all_solutions(items: Items, choices: Choices, search: Search) -> None:
     """Report every solution of a complete front: each point's zone holds that point alone."""
-    rounds = Rounds(items, choices, search, every=True)
+    rounds, ration = Rounds(items, choices, search, every=True), Ration(search.halt)
     corners = np.unique(search.points(), axis=0) - items.offset
     corners = corners[~in_zones(search.recall("listed points"), corners)]
     while len(corners):
         left = np.ones(len(corners), bool)
-        for batch, results in rounds.run(rounds.plan(corners, Ration())):
-            for job, done in zip(batch, results, strict=True):
-                listed = job.rows[losses(job.pricing, job.corners) <= done.level]
+        for results in rounds.run(rounds.plan(corners, ration), ration):
+            for job, _, level in results:
+                listed = job.rows[losses(job.pricing, job.corners) <= level]
                 search.record("listed points", corners[listed])
                 left[listed] = False
         corners = corners[left]

@@ -1,5 +1,7 @@
 """A growing family of weight vectors, and for each zone the one that reaches it most cheaply."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from moko.arrays import Floats, Ints
@@ -9,6 +11,7 @@ from moko.methods.exact_core.pace import Pace, first_pace
 from moko.methods.exact_core.pricing import Pricing, losses, price
 
 _FLAT = 2.0  # in temperatures: how far below its bound a vector serves the LP frontier
+_LIFTED = 25.0  # in temperatures: about the depth at which zones close
 _RANGE = 2.0**40  # objectives are scaled to this range when a zone's own vector is sought
 _CHUNK = 2**18
 
@@ -27,15 +30,22 @@ class Directions:
         for weights in [*np.eye(count), *([1 / self._range] if count > 1 else [])]:
             self._add(self._priced(weights, np.zeros(len(choices.origin) - count), 0.0))
 
-    def nearest(self, corners: Floats | Ints) -> tuple[Ints, Floats]:
-        """Return the vector under which each corner loses least, and that loss in temperatures."""
+    def nearest(
+        self, corners: Floats | Ints, check: Callable[[], None] = lambda: None
+    ) -> tuple[Ints, Floats]:
+        """Return the vector under which each corner loses least, and that loss in temperatures.
+
+        A very deep corner would go to the hottest vector, so it is lifted along the diagonal first.
+        """
         nearest, depth = np.empty(len(corners), np.int64), np.empty(len(corners))
-        size = max(1, _CHUNK // len(self._levels))
+        size, speeds = max(1, _CHUNK // len(self._levels)), self._slopes @ self._range
         for first in range(0, len(corners), size):
             part = slice(first, first + size)
             depths = self._levels - (corners[part] - self._choices.lowest) @ self._slopes.T
-            nearest[part] = depths.argmin(axis=1)
+            rise = ((depths - _LIFTED) / speeds).min(axis=1, keepdims=True)
+            nearest[part] = (depths - rise.clip(0) * speeds).argmin(axis=1)
             depth[part] = depths[np.arange(len(depths)), nearest[part]]
+            check()
         return nearest, depth
 
     def refine(self, vector: int, corner: Ints) -> bool:
@@ -58,10 +68,9 @@ class Directions:
             shares / self._range, duals.prices[count:] / _RANGE, duals.temperature / _RANGE
         )
         rise = losses(own, corner[None])[0] / (own.prices[:count] @ self._range)
-        if (
-            self.nearest((corner + rise * self._range)[None])[1][0]
-            <= _FLAT + own.margin / own.temperature
-        ):
+        flat = _FLAT if self.paces[vector].expected < 3e7 else _FLAT / 3
+        sag = self.nearest((corner + rise * self._range)[None])[1][0]
+        if sag <= flat + own.margin / own.temperature:
             return False
         self._add(own)
         return True

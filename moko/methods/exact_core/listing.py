@@ -12,7 +12,7 @@ from moko.methods.exact_core.plan import NODE_WORK, plan_table
 from moko.methods.exact_core.pricing import Pricing, losses, toggle
 from moko.methods.exact_core.table import build_table
 from moko.methods.exact_core.targets import index_targets
-from moko.methods.exact_core.walk import BANDS, FINISHED, walk
+from moko.methods.exact_core.walk import BANDS, FINISHED, Request, walk
 
 _MOST_CELLS = 2**27
 
@@ -37,18 +37,16 @@ def list_packings(
     choices: Choices,
     pricing: Pricing,
     corners: Ints,
-    level: float,
-    every: bool,
-    cap: float,
-    memory: float,
+    request: Request,
     space: Array,
     flag: Ints,
 ) -> Listing:
-    """List a packing for each point that qualifies, or with `every` all of them.
+    """List the packings that qualify.
 
     A point that dominates one that qualifies does so too. So what no other point of a finished
-    listing dominates is efficient. `cap` limits the work, and `memory` the bytes.
+    listing dominates is efficient.
     """
+    level, every, cap, memory = request.level, request.every, request.cap, request.memory
     slack = max(level, 0.0) + pricing.margin + 1e-100
     core = select_core(choices, pricing, slack)
     objectives, (moves, columns) = corners.shape[1], core.change.shape
@@ -71,7 +69,7 @@ def list_packings(
     seen = np.empty((slots, columns + 1), np.int64)
     for slot in range(slots):
         seen[slot, columns] = -1
-    count, outcome, work = walk(pricing, core, table, targets, level, seen, found, cap, flag)
+    count, outcome, work = walk(pricing, core, table, targets, request, seen, found, flag)
     return Listing(found[:count], core, outcome, work, leftover)
 
 

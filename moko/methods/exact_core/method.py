@@ -5,10 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
+from moko.methods.exact_core.assist import Assistant
 from moko.methods.exact_core.choices import to_choices
-from moko.methods.exact_core.covering import Covering, list_all_solutions
+from moko.methods.exact_core.covering import list_all_solutions
+from moko.methods.exact_core.engine import Engine
 from moko.methods.exact_core.pace import Ration
-from moko.methods.exact_core.triangles import Triangles
 from moko.methods.items import items_obstacle, to_items
 
 if TYPE_CHECKING:
@@ -26,10 +27,13 @@ class ExactCore:
 
     Attributes:
         all_solutions: list every efficient solution, and not just one for each point.
+        assisted: hand zones to HiGHS where native bounds prove weak, and share a time limit with
+            scatter search. `solve` sets this when the method is left to it.
     """
 
     name: ClassVar[str] = "exact-core"
     all_solutions: bool = False
+    assisted: bool = False
 
     def refusal(self, problem: Problem) -> str | None:
         """Return why this method does not apply, or None."""
@@ -42,9 +46,13 @@ class ExactCore:
         choices = to_choices(items, merge_identical=True)
         if choices is None:
             return True
-        engine = (Triangles if len(items.profits) == 2 else Covering)(items, choices, search)
-        search.bound_missing(lambda: engine.ceiling() + items.offset)
-        engine.run(Ration())
+        engine = Engine(items, choices, search)
+        search.bound_missing(engine.ceiling)
+        if not self.assisted:
+            engine.run(Ration(search.halt))
+        elif not Assistant(items, engine, search).run():
+            return False
+        search.bound_missing(search.points)
         if self.all_solutions and (choices := to_choices(items, merge_identical=False)):
             search.prove(search.points())
             list_all_solutions(items, choices, search)

@@ -1,9 +1,10 @@
 """How fast to deepen: each round should cost a few times the last, so that repeats cost little."""
 
 import math
-import time
+from dataclasses import dataclass
 from typing import NamedTuple
 
+from moko.driver.halt import Halt
 from moko.kernels import subroutine
 
 _SMALL_WORK = 1e5  # a round that costs less is mostly overhead
@@ -11,7 +12,7 @@ _FIRST_CAP = 3e6
 
 
 class Pace(NamedTuple):
-    """The level listed, the step to the next, the last round's work and the next one's cap.
+    """The level listed, the step to the next, and the work of the last round and of the next.
 
     `boldness` stretches the step where work grows more slowly than the count of packings.
     """
@@ -19,6 +20,7 @@ class Pace(NamedTuple):
     listed: float
     step: float
     work: float
+    expected: float
     cap: float
     boldness: float
 
@@ -26,7 +28,7 @@ class Pace(NamedTuple):
 @subroutine
 def first_pace(temperature: float) -> Pace:
     """Return the pace before any round."""
-    return Pace(0.0, 6 * temperature, 1.0, _FIRST_CAP, 1.0)
+    return Pace(0.0, 6 * temperature, 1.0, _SMALL_WORK, _FIRST_CAP, 1.0)
 
 
 @subroutine
@@ -40,23 +42,48 @@ def next_pace(pace: Pace, level: float, finished: bool, work: float, leftover: f
     """Return the pace after a listing at `level`."""
     if not finished:
         step = max((level - pace.listed) / 3, pace.step / 30) if level > pace.listed else pace.step
-        return Pace(pace.listed, step, pace.work, 2 * pace.cap, 1.0)
+        return Pace(pace.listed, step, pace.work, pace.cap, 2 * pace.cap, 1.0)
     if level <= pace.listed:
         return pace
     growth = work / pace.work
     boldness = pace.boldness * (2.0 if growth < 1.3 else 1.2 if growth < 2.5 else 0.6)
     boldness = min(max(boldness, 1.0), 1e6)
     step = boldness * leftover * math.log(max(4.0, 3 * _SMALL_WORK / work))
-    return Pace(level, min(step, 3 * level), work, max(pace.cap, 20 * work), boldness)
+    return Pace(
+        level,
+        min(step, 3 * level),
+        work,
+        4 * work + _SMALL_WORK,
+        max(pace.cap, 20 * work),
+        boldness,
+    )
 
 
-class Ration(NamedTuple):
-    """Which rounds may start: by the work for each zone that they serve, and by the clock."""
+@dataclass
+class Ration:
+    """Says which rounds may start.
 
+    Attributes:
+        allowance: the most work for each zone that a round serves.
+        budget: the most work for all rounds, of which `spent` is done.
+        reserve: the seconds of the time limit that must be left over.
+        ran_out: whether a round has been refused for the budget or the reserve.
+    """
+
+    halt: Halt
     allowance: float = math.inf
-    until: float = math.inf  # a time of `time.perf_counter`
+    budget: float = math.inf
+    reserve: float = -math.inf
+    spent: float = 0.0
+    ran_out: bool = False
+
+    def affords(self, work: float) -> bool:
+        """Whether the budget and the time limit have room for this work."""
+        self.ran_out |= (
+            self.spent + work > self.budget or self.halt.seconds_left - 2e-9 * work < self.reserve
+        )
+        return not self.ran_out
 
     def allows(self, pace: Pace, zones: int) -> bool:
-        """Whether the next round at this pace may start."""
-        cap = pace.cap
-        return cap <= self.allowance * zones and time.perf_counter() + cap / 2e9 < self.until
+        """Whether the next round at this pace may start, for this many zones."""
+        return pace.expected <= self.allowance * (zones + 2) and self.affords(pace.expected)

@@ -14,12 +14,14 @@ from moko.methods.exact_core.directions import Directions
 from moko.methods.exact_core.listing import list_packings, packings, table_space
 from moko.methods.exact_core.pace import Pace, Ration, next_level, next_pace
 from moko.methods.exact_core.pricing import Pricing, losses
-from moko.methods.exact_core.walk import FINISHED, OUT_OF_MEMORY
+from moko.methods.exact_core.walk import FINISHED, OUT_OF_MEMORY, Request
 from moko.methods.items import Items
 
 _DEEP = 12.0  # in temperatures: a shallower zone is closed sooner than a vector is found for it
 _IDLE_WORK = 3e5  # below this, a listing that finds nothing is deepened at once
 _TASK_WORK = 2e6
+_PART_WORK = 3e8  # a longer listing is cut into parts, for several workers to share
+_MOST_PARTS = 2048
 
 
 class Job(NamedTuple):
@@ -30,43 +32,52 @@ class Job(NamedTuple):
     corners: Ints
     pricing: Pricing
     pace: Pace
+    part: int = 0
+    parts: int = 1
 
 
 class Done(NamedTuple):
-    """The job's zones hold no other point that loses at most `level`."""
+    """What a job found. Its zones hold no other point that loses at most `level`."""
 
+    job: Job
+    points: Ints
+    level: float
+
+
+class _Listed(NamedTuple):
     points: Ints
     bits: Bits
+    pace: Pace  # before the listing
     level: float
-    proven: bool
-    pace: Pace
+    finished: bool
+    work: float
+    leftover: float
 
 
-def _deepen(choices: Choices, job: Job, every: bool, space: Array, halt: Halt) -> Done:
-    pricing, pace, listed = job.pricing, job.pace, -np.inf
-    needed = losses(pricing, job.corners).max()
+def _list(choices: Choices, job: Job, every: bool, space: Array, halt: Halt) -> _Listed:
+    pricing, pace, needed = job.pricing, job.pace, losses(job.pricing, job.corners).max()
     while True:
-        level = next_level(pace, needed)
-        limits = pace.cap, float(halt.memory), space, halt.flag
-        listing = list_packings(choices, pricing, job.corners, level, every, *limits)
+        level, cap = next_level(pace, needed), pace.cap / job.parts * min(job.parts, 2)
+        request = Request(level, every, cap, float(halt.memory), job.part, job.parts)
+        listing = list_packings(choices, pricing, job.corners, request, space, halt.flag)
         if every and listing.outcome == OUT_OF_MEMORY:
             raise MemoryError
         finished = listing.outcome == FINISHED
-        pace = next_pace(pace, level, finished, listing.work, listing.leftover)
-        listed = level if finished else listed
-        if len(listing.found) or not finished or level == needed or listing.work > _IDLE_WORK:
+        idle = finished and not len(listing.found) and listing.work < _IDLE_WORK
+        if not idle or level == needed or job.parts > 1:
             break
+        pace = next_pace(pace, level, finished, listing.work, listing.leftover)
     points = listing.found[:, : job.corners.shape[1]]
     rows = np.arange(len(points)) if every else np.flatnonzero(is_nondominated(points))
     bits = packings(choices, pricing, listing, rows).view(np.uint64)
-    return Done(points[rows], bits, listed, finished or every, pace)
+    return _Listed(points[rows], bits, pace, level, finished, listing.work, listing.leftover)
 
 
-def _deepen_all(
+def _list_all(
     shared: tuple[Choices, bool], task: tuple[int, list[Job]], halt: Halt
-) -> list[Done]:
+) -> list[_Listed]:
     space = table_space(halt.memory)
-    return [_deepen(shared[0], job, shared[1], space, halt) for job in task[1]]
+    return [_list(shared[0], job, shared[1], space, halt) for job in task[1]]
 
 
 class Rounds:
@@ -74,21 +85,20 @@ class Rounds:
 
     def __init__(self, items: Items, choices: Choices, search: Search, every: bool) -> None:
         self.directions = Directions(choices, search.halt)
-        self._items, self._search = items, search
-        self._shared = choices, every
+        self._items, self._choices, self._search, self._every = items, choices, search, every
 
     def plan(self, corners: Ints, ration: Ration) -> list[Job]:
         """Share the zones out among the vectors, with new vectors where those are too far."""
-        directions = self.directions
-        nearest, depth = directions.nearest(corners)
+        directions, check = self.directions, self._search.check
+        nearest, depth = directions.nearest(corners, check)
         refined = set()
         for vector, rows in _by_vector(nearest):
             deepest = rows[depth[rows].argmax()]
             if depth[deepest] > _DEEP and directions.refine(vector, corners[deepest]):
                 refined.add(vector)
-            self._search.check()
+            check()
         if refined:
-            nearest, _ = directions.nearest(corners)
+            nearest, _ = directions.nearest(corners, check)
         jobs = []
         for vector, rows in _by_vector(nearest):
             rows = rows[np.lexsort(corners[rows].T[::-1])] if corners.shape[1] == 2 else rows
@@ -98,29 +108,58 @@ class Rounds:
         # A vector that has just lost its deepest zone waits: more of its zones may follow.
         return [job for job in jobs if job.vector not in refined or not job.pace.listed] or jobs
 
-    def run(self, jobs: list[Job]) -> Iterator[tuple[list[Job], list[Done]]]:
-        """Yield batches of jobs with their results, in an order that does not depend on workers."""
-        batches: list[list[Job]] = []
-        work = np.inf
-        for job in sorted(jobs, key=lambda job: -job.pace.work):
+    def run(self, jobs: list[Job], ration: Ration) -> Iterator[list[Done]]:
+        """Yield the jobs as they are done, in an order that does not depend on the workers."""
+        batches = _batches(jobs)
+        tasks = self._search.map(_list_all, (self._choices, self._every), enumerate(batches))
+        ready, turn = {}, 0
+        parts: list[_Listed] = []
+        for (number, batch), results in tasks:
+            proven = [
+                np.full(len(listed.bits), self._every or (listed.finished and job.parts == 1))
+                for job, listed in zip(batch, results, strict=True)
+            ]
+            bits = np.concatenate([listed.bits for listed in results])
+            self._items.report(self._search, bits, np.concatenate(proven))
+            ration.spent += sum(listed.work for listed in results)
+            ready[number] = results
+            while turn in ready:
+                done = []
+                for job, listed in zip(batches[turn], ready.pop(turn), strict=True):
+                    parts.append(listed)
+                    if len(parts) == job.parts:
+                        done.append(self._join(job, parts))
+                        parts = []
+                turn += 1
+                if done:
+                    yield done
+
+    def _join(self, job: Job, parts: list[_Listed]) -> Done:
+        first, finished = parts[0], all(part.finished for part in parts)
+        work = sum(part.work for part in parts)
+        pace = next_pace(first.pace, first.level, finished, work, first.leftover)
+        self.directions.paces[job.vector] = pace
+        points = np.concatenate([part.points for part in parts])
+        if len(parts) > 1:
+            points = points[is_nondominated(points)]
+            if finished:
+                self._search.prove(points + self._items.offset)
+        return Done(job, points, first.level if finished else -np.inf)
+
+
+def _batches(jobs: list[Job]) -> list[list[Job]]:
+    """Cut long jobs into parts and join short ones, the longest first."""
+    batches: list[list[Job]] = []
+    work = np.inf
+    for job in sorted(jobs, key=lambda job: -job.pace.expected):
+        parts = int(min(1 + job.pace.expected / _PART_WORK, _MOST_PARTS))
+        for part in range(parts):
             if work > _TASK_WORK:
                 batches.append([])
                 work = 0.0
-            batches[-1].append(job)
-            work += 4 * job.pace.work + 1e5
-        ready, turn = {}, 0
-        for (number, batch), results in self._search.map(
-            _deepen_all, self._shared, enumerate(batches)
-        ):
-            bits = np.concatenate([done.bits for done in results])
-            proven = np.concatenate([np.full(len(done.bits), done.proven) for done in results])
-            self._items.report(self._search, bits, proven)
-            for job, done in zip(batch, results, strict=True):
-                self.directions.paces[job.vector] = done.pace
-            ready[number] = results
-            while turn in ready:
-                yield batches[turn], ready.pop(turn)
-                turn += 1
+            batches[-1].append(job._replace(part=part, parts=parts))
+            work += job.pace.expected
+    return batches
 
 
 def _by_vector(nearest: Ints) -> Iterator[tuple[int, Ints]]:

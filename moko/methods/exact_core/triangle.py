@@ -16,7 +16,7 @@ from moko.methods.exact_core.listing import list_packings, packings
 from moko.methods.exact_core.pace import Pace, first_pace, next_level, next_pace
 from moko.methods.exact_core.pricing import Pricing, loss, price
 from moko.methods.exact_core.staircase import cut, efficient_rows
-from moko.methods.exact_core.walk import FINISHED, HALTED, OUT_OF_WORK
+from moko.methods.exact_core.walk import FINISHED, HALTED, OUT_OF_WORK, Request
 
 _FLAT = 5.0  # in temperatures: a triangle is split if a point stands this far above its edge
 _PAUSE_WORK = 2e7  # a triangle reports back after this much
@@ -31,10 +31,10 @@ class Progress(NamedTuple):
 
 
 class Limits(NamedTuple):
-    """The work for the whole call, that for each open zone in one round, and the bytes."""
+    """The work for the whole call, the most for one round, and the bytes."""
 
     quota: float
-    allowance: float
+    round: float
     memory: float
 
 
@@ -67,14 +67,13 @@ def search_triangles(
             splittable = ends[last, 0] >= choices.lowest[0]
 
         spent, split = 0.0, False
-        while len(corners) and spent < _PAUSE_WORK and pace.cap <= limits.allowance * len(corners):
+        while len(corners) and spent < _PAUSE_WORK and pace.expected <= limits.round:
             needed = -np.inf
             for i in range(len(corners)):
                 needed = max(needed, loss(pricing, corners, i, 2))
             level = next_level(pace, needed)
-            listing = list_packings(
-                choices, pricing, corners, level, False, pace.cap, limits.memory, space, flag
-            )
+            request = Request(level, False, pace.cap, limits.memory, 0, 1)
+            listing = list_packings(choices, pricing, corners, request, space, flag)
             finished, spent = listing.outcome == FINISHED, spent + listing.work
             pace = next_pace(pace, level, finished, listing.work, listing.leftover)
             rows = efficient_rows(listing.found)
@@ -110,7 +109,7 @@ def search_triangles(
 
 @inlined
 def _price_triangle(choices: Choices, ends: Ints, hint: Floats, flag: Ints) -> Pricing:
-    """Weight the objectives by the normal of the triangle's edge, and leave the prices as a hint."""
+    """Weight the objectives by the normal of the edge, and leave the prices as a hint."""
     first, second = float(ends[1] - ends[3]), float(ends[2] - ends[0])
     if ends[0] < choices.lowest[0]:
         first, second = (0.0, 1.0) if second == 1 and first > 1 else (1.0, 0.0)

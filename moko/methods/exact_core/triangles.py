@@ -39,7 +39,7 @@ class _Triangle(NamedTuple):
 class _Task(NamedTuple):
     triangles: list[_Triangle]
     quota: float
-    allowance: float
+    most_work: float
 
 
 def _search(choices: Choices, task: _Task, halt: Halt) -> tuple[Ints, list[_Triangle], float]:
@@ -50,7 +50,7 @@ def _search(choices: Choices, task: _Task, halt: Halt) -> tuple[Ints, list[_Tria
             left.append(triangle)
             continue
         stack = np.array([triangle.ends]), np.array([triangle.hint]), triangle.progress
-        limits = Limits(task.quota - work, task.allowance, float(halt.memory))
+        limits = Limits(task.quota - work, task.most_work, float(halt.memory))
         rows, ends, hints, paused, spent = search_triangles(
             choices, *stack, limits, space, halt.flag
         )
@@ -63,9 +63,10 @@ def _search(choices: Choices, task: _Task, halt: Halt) -> tuple[Ints, list[_Tria
 
 
 class Triangles:
-    """The search for a two-objective front, which can pause and go on."""
+    """Searches each triangle until it is closed, or a round would take over `most_work`."""
 
-    def __init__(self, items: Items, choices: Choices, search: Search) -> None:
+    def __init__(self, items: Items, choices: Choices, search: Search, most_work: float) -> None:
+        self._most_work = most_work
         self._items, self._choices, self._search = items, choices, search
         self._work = 0.0
         self._span: Ends | None = None  # the triangle between the two optima, once known
@@ -119,20 +120,22 @@ class Triangles:
         search, waiting = self._search, deque(self._open.values())
         tasks = search.tasks(_search, self._choices)
 
+        def is_due(work: float) -> bool:
+            return work <= self._most_work and ration.affords(work)
+
         def supply() -> None:
             while waiting and len(tasks) < 2 * search.workers:
                 batch = [waiting.popleft() for _ in range(1 + len(waiting) // (4 * search.workers))]
-                batch = [
-                    t for t in batch if ration.allows(t.progress.pace, len(t.progress.corners) or 1)
-                ]
+                batch = [t for t in batch if is_due(t.progress.pace.expected)]
                 quota = min(max(self._work / (2 * search.workers), _LEAST_QUOTA), _MOST_QUOTA)
                 if batch:
-                    tasks.submit(_Task(batch, quota, ration.allowance))
+                    tasks.submit(_Task(batch, quota, self._most_work))
 
         supply()
         for task, (found, left, work) in tasks:
             self._items.report(search, found[:, 3:].view(np.uint64), found[:, 2] > 0)
             self._work += work
+            ration.spent += work
             before, after = {t.ends for t in task.triangles}, {t.ends: t for t in left}
             closed, opened = sorted(before - after.keys()), sorted(after.keys() - before)
             if closed:

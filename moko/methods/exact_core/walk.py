@@ -1,7 +1,7 @@
 """The depth-first search over sets of core moves."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,17 @@ _SETUP_WORK = 1e4
 _BAND_BITS = 10  # budgets that differ only in this many low bits share a band
 BANDS = (BUDGET >> _BAND_BITS) + 1
 _SAMPLE = 16  # until ties prove common, only one state in this many is remembered
+
+
+class Request(NamedTuple):
+    """What to list, and within which limits."""
+
+    level: float  # the greatest loss
+    every: bool  # every packing, and not just one for each point
+    cap: float  # the most work
+    memory: float
+    part: int  # one of `parts` listings that make up the whole, divided by the first 3 moves
+    parts: int
 
 
 @subroutine
@@ -63,10 +74,9 @@ def walk(
     core: Core,
     table: Table,
     targets: Targets,
-    level: float,
+    request: Request,
     seen: Ints,
     found: Ints,
-    cap: float,
     flag: Ints,
 ) -> tuple[int, int, float]:
     """Search sets of moves depth first. Return how many were found, the outcome and the work.
@@ -81,6 +91,7 @@ def walk(
         core.below,
         core.change,
     )
+    level, cap = request.level, request.cap
     corners, floor, slice_bits, reaching = targets
     (moves, columns), objectives = change.shape, len(floor)
     rows, mask = len(least) - 1, least.shape[1] - 1
@@ -113,9 +124,13 @@ def walk(
         cell, budget = cell & mask, max(int(funds), 0)
         top = min(top, affordable[budget >> 6])
         hopeful = feasible = top > rows or least[top, cell] <= funds
+        if depth == 3 and request.parts > 1:
+            mixed = ((path[0, 0] * 7919 + path[1, 0]) * 7907 + path[2, 0]) % 1_000_003
+            hopeful = feasible = hopeful and mixed % request.parts == request.part
         for i in range(columns if hopeful else 0):
-            hopeful &= states[depth, i] + reach[top, i, budget >> _BAND_BITS] >= 0
-            feasible &= states[depth, i] >= 0
+            if states[depth, i] < 0:
+                feasible = False
+                hopeful &= states[depth, i] + reach[top, i, budget >> _BAND_BITS] >= 0
         stop = 0 if hopeful else top
         if hopeful and len(seen) > 1:
             mixed = state_hash(states, depth, objectives)
