@@ -63,11 +63,11 @@ def supported(front: Front) -> Bools:
     return np.array([point in on_hull for point in gains], bool)
 
 
-def steps(ax: Axes, front: Front, colour: str) -> None:
+def _steps(ax: Axes, front: Front) -> None:
     """Draw the edge of the region that a front of two objectives dominates."""
     where = "steps-pre" if front.senses[0] == "max" else "steps-post"
     crowded = len(front) > style.RASTER_FROM
-    ax.plot(*front.points.T, drawstyle=where, color=colour, linewidth=0.8, rasterized=crowded)
+    ax.plot(*front.points.T, drawstyle=where, color=style.GREY, linewidth=0.8, rasterized=crowded)
 
 
 def marks(ax: Axes, points: Array, label: str, size: float, **look: Any) -> None:
@@ -78,7 +78,7 @@ def marks(ax: Axes, points: Array, label: str, size: float, **look: Any) -> None
 
 
 def _staircase(front: Front, ax: Axes) -> Axes:
-    steps(ax, front, style.GREY)
+    _steps(ax, front)
     points, proven, size = front.points, front.proven, style.marker_size(front)
     on_hull = supported(front)
     among = "" if front.complete else " among these"
@@ -89,7 +89,7 @@ def _staircase(front: Front, ax: Axes) -> Axes:
         finite = front.ceiling[np.isfinite(front.ceiling).all(axis=1)]
         marks(ax, finite, "bound on missing points", size, marker="+", color=style.PURPLE)
     style.dress(ax, *style.axis_titles(front.objectives, front.senses))
-    style.legend(ax, front)
+    style.legend(ax, front.senses)
     return ax
 
 
@@ -112,7 +112,7 @@ def _matrix(front: Front, ax: Axes) -> Axes:
         cell.locator_params(axis="y", nbins=6)
         cell.tick_params(labelbottom=bottom, labelleft=left, labelsize="small")
     if not front.proven.all():
-        style.legend(cells[0, 0], front, loc="upper left", bbox_to_anchor=(1, 1))
+        style.legend(cells[0, 0], front.senses, loc="upper left", bbox_to_anchor=(1, 1))
         if box := cells[0, 0].get_legend():
             box.set_in_layout(side == 1)
     # The title is wider than its cell, so an empty one keeps its room in the layout.
@@ -152,5 +152,5 @@ def _parallel(front: Front, ax: Axes) -> Axes:
         ):
             ax.text(k, height, amount(values[i].item()), ha="center", va=align, size="small")
     if not front.proven.all():
-        style.legend(ax, front, loc="upper left", bbox_to_anchor=(1, 1))
+        style.legend(ax, front.senses, loc="upper left", bbox_to_anchor=(1, 1))
     return ax

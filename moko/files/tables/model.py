@@ -38,7 +38,7 @@ class Portfolio(NamedTuple):
 
 @contextmanager
 def _no_collections() -> Iterator[None]:
-    """Reading leaves no cyclic garbage, and the collector's passes would grow faster than the table."""
+    """Pause the garbage collector, whose passes would cost more per row in a longer table."""
     enabled = gc.isenabled()
     gc.disable()
     try:
