@@ -16,6 +16,7 @@ from moko.files.tables.options import Bound
 from moko.files.tables.table import Table
 
 _MARK_NAMES = {".": "point", ",": "comma"}
+_DOLLARS = re.compile(r"^[-( ]*(US)?[$£]")
 _OF_TOTAL = re.compile(r"(?<=%)\s*of\s*(the\s*)?total\s*$", re.I)
 
 
@@ -61,9 +62,7 @@ class Numbers:
             value = amount.value(mark)
             if value is None:
                 raise self._other_mark(row, column, pairs)
-            # Commas between the cells leave the point as the decimal mark.
-            doubtful = mark is None and amount.is_ambiguous
-            if doubtful and (table.delimiter != "," or "," in row.text(column)):
+            if mark is None and amount.is_ambiguous and not self._has_point(row.text(column)):
                 raise table.fault(
                     row,
                     column,
@@ -73,6 +72,10 @@ class Numbers:
                 )
             values.append(value)
         return values
+
+    def _has_point(self, text: str) -> bool:
+        """Whether custom settles `1.250`, between commas, or `$1,250`."""
+        return bool(_DOLLARS.search(text)) if "," in text else self._table.delimiter == ","
 
     def _no_number(self, row: Row, column: int) -> FileError:
         if text := row.text(column):

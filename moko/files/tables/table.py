@@ -98,9 +98,14 @@ class Table:
                 return
 
     def is_note(self, row: Row) -> bool:
-        """Whether a row is a line of text, with no number where an item would have one."""
-        texts = [text for cell in row.cells if (text := as_text(cell))]
-        return len(texts) <= 2 and not any(parse_amount(row.cell(j)) for j in self.summed)
+        """Whether a row is a line of text, which runs on for at most one more cell."""
+        first, *rest = (j for j, cell in enumerate(row.cells) if as_text(cell))
+        if first in self.summed and parse_amount(row.cell(first)):
+            return False
+        split = self.delimiter and len(row.cells) < len(self.titles)  # as by a comma in a sentence
+        return len(rest) <= 1 and not any(
+            j in self.summed and (not split or parse_amount(row.cell(j))) for j in rest
+        )
 
     def check_widths(self) -> None:
         """Refuse a row that a stray delimiter has shifted to the right."""

@@ -20,9 +20,9 @@ _WORD = (
     r"|insgesamt|razem|celkem|yhteensä|toplam|összesen|итого|всего|合计|总计|合計|小計|합계|\u03c3|∑"
     r"|average|avg|mean|mittelwert|durchschnitt|moyenne"
 )
-_HINT = rf"{_WORD}|all|overall|portfolio|summary|result|ergebnis|gesamt\w+"
 _CLEAR = re.compile(rf"\W*(?:{_WORD})(?: général| general| geral)?\W*")
-_HINTED = re.compile(rf"(?<!\w)(?:{_HINT})(?!\w)")
+_HINTED = re.compile(rf"(?<!\w)(?:{_WORD})(?!\w)")
+_FAINT = re.compile(r"\b(?:all|overall|portfolio|summary|result|ergebnis|gesamt\w+)(?![\w-])")
 _ROUNDING = 0.005  # a total of the unrounded values differs from the sum of those shown
 _STALE = 0.3  # how far a total may be out of date
 _DOUBTS = (
@@ -35,7 +35,7 @@ _DOUBTS = (
 
 class _Label(IntEnum):
     NONE = 0
-    MISSING = 1  # no name, where other rows have one
+    FAINT = 1  # "All projects", or no name where other rows have one
     HINT = 2  # "North total", but also "Total quality"
     CLEAR = 3  # "Total"
 
@@ -52,11 +52,12 @@ class _Block(NamedTuple):
         return int(np.sum(close & (self.sums != 0)))
 
     def explains(self, values: Floats) -> bool:
-        """Whether one of `values` is the block's sum, and each other its sum, its mean or empty."""
+        """Whether most of `values` are the block's sums, and the others its means or empty."""
         mean = self.sums / max(1, self.size)
         close = np.abs(values - self.sums) <= _ROUNDING * np.abs(self.sums)
         close |= np.isnan(values) | (np.abs(values - mean) <= 10 * _ROUNDING * np.abs(mean))
-        return bool(close.all()) and self.summed(values, _ROUNDING) > 0
+        filled = np.count_nonzero(np.nan_to_num(values))
+        return bool(close.all()) and 2 * self.summed(values, _ROUNDING) >= max(1, filled)
 
 
 def item_rows(table: Table, values: Floats, name_column: int | None) -> list[Row]:
@@ -75,6 +76,7 @@ def item_rows(table: Table, values: Floats, name_column: int | None) -> list[Row
     suspects = [i for i, label in enumerate(labels) if label or i in (0, last)]
     ends = [i for i in suspects if labels[i]] + [len(rows)]
     following = dict(itertools.pairwise(ends))
+    hinted = labels.count(_Label.HINT)
     dropped: set[int] = set()
     start, excess = 0, _Block(0, sums[0])  # after the latest total; totals that `sums` includes
     for i in suspects:
@@ -87,7 +89,8 @@ def item_rows(table: Table, values: Floats, name_column: int | None) -> list[Row
             is_total = i - 1 in dropped or _bears_out(values[i], blocks, others)
             doubtful = not is_total
         else:
-            least = 1 if labels[i] is _Label.HINT else 2
+            # A row that equals a single other is a subtotal only in a table that has more of them.
+            least = 1 if labels[i] is _Label.HINT and hinted > 1 else 2
             explained = any(b.size >= least and b.explains(values[i]) for b in blocks)
             is_total = bool(labels[i]) and explained
             rest = above if i == last else below if i == 0 else None
@@ -110,9 +113,11 @@ def _label(row: Row, name_column: int | None) -> _Label:
     if any(_CLEAR.fullmatch(text.casefold()) for text in texts):
         return _Label.CLEAR
     # A label may also stand in the first column, beside a count in the column of names.
-    if any(_HINTED.search(text.casefold()) for text in {*texts, row.text(0)}):
+    words = " ".join({*texts, row.text(0)}).casefold()
+    if _HINTED.search(words):
         return _Label.HINT
-    return _Label.NONE if name or name_column is None else _Label.MISSING
+    unnamed = name_column is not None and not name
+    return _Label.FAINT if unnamed or _FAINT.search(words) else _Label.NONE
 
 
 def _bears_out(values: Floats, blocks: list[_Block], others: _Block) -> bool:

@@ -100,7 +100,7 @@ SAVED = {
     "empty rows and columns": ",,,,\n," + CLEAN.replace(",", ",,").replace("\n", ",\n,,\n,"),
     "index column": "," + "".join(f"{line}\n{i}," for i, line in enumerate(CLEAN.split()))[:-2],
     "header again": CLEAN.replace("Vans", "name,value,risk,cost\nVans"),
-    "footnote": CLEAN + "\nSource: made up\n",
+    "footnote": CLEAN + "\nSource: made up, for a test\n",
     "float noise": CLEAN.replace("0.3,", "0.30000000000000004,"),
     "euros": (
         "name;value;risk;cost\nCafé;1.250,00 €;5 %;300,5\nDepot;980,25 €;12,5 %;1.200\n"
@@ -191,6 +191,21 @@ def test_an_item_called_total_is_not_dropped_for_being_like_its_neighbour(read):
         read("name,value,risk,cost\nShell,9,2,5\nTotal,12,2,7\nVitol,30,4,20\n")
 
 
+@pytest.mark.parametrize("name", ["All-weather pitch", "All hands", "Total rebuild"])
+def test_an_item_may_equal_its_neighbour(read, name):
+    assert len(read(f"name,value,risk,cost\na,4,1,1\n{name},4,1,1\nb,7,7,7\n").x) == 3
+
+
+def test_a_subtotal_may_cover_one_row(read):
+    rows = "a,4,1,1\nEast total,4,1,1\nb,7,7,7\nc,1,2,3\nWest total,8,9,10\n"
+    assert list(read(f"name,value,risk,cost\n{rows}").x) == ["a", "b", "c"]
+
+
+def test_dollars_have_thousands(read):
+    model = read('name,value,risk,cost\na,"$1,250",1,1\nb,$200,2,2\n')
+    assert str(model.objective["value"].expr) == "1250*x[a] + 200*x[b]"
+
+
 def test_a_small_table_may_add_up_by_chance(read):
     assert list(read("name,value,risk,cost\na,1,1,1\nb,2,2,2\nc,3,3,3\n").x) == ["a", "b", "c"]
 
@@ -215,6 +230,7 @@ def test_a_small_table_may_add_up_by_chance(read):
         ),
         ("1200", "1,200", "row 3: it has 5 cells, but the header has 4. Put double quotes"),
         ("Vans", " depot", "row 4, column 'name': the name 'depot' is repeated from row 3. Rename"),
+        ("1000\n", "1000\n\nLift,tbd,,\n", "row 7, column 'value': 'tbd' is not a number"),
         ("Vans", "", "row 4, column 'name': the name is empty"),
         ("Vans", '"Vans', "row 4: a quote"),
         ("Depot", "Total", "row 3, column 'name': .* not totals. Delete the row, or rename it"),
