@@ -4,6 +4,7 @@ import random
 import shutil
 import tempfile
 import time
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -60,18 +61,20 @@ def reading(folder, write):
     harness.publish("tables-reading", header, table, write)
 
 
-def report(folder, write):
+@contextmanager
+def browser_page():
     from playwright.sync_api import sync_playwright
 
-    browser = shutil.which("chromium") or shutil.which("google-chrome")
-    if browser is None:
-        print("The report was not measured: there is no Chromium on the PATH.")
-        return
+    found = shutil.which("chromium") or shutil.which("google-chrome")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=found).new_page()
+
+
+def report(folder, write):
     front = moko.solve(moko.generate("random", 2400, seed=1, high=1000))
     path = folder / "report.html"
     saving, _ = harness.timed(partial(front.save, path))
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=browser).new_page()
+    with browser_page() as page:
 
         def until_drawn(action):
             started = time.perf_counter()
@@ -91,8 +94,33 @@ def report(folder, write):
     harness.publish("tables-report", header, [(*row, saving, opening, clicking, narrowing)], write)
 
 
+def pictures(folder, write):
+    """Draw the manual's pictures of the example table."""
+    model = moko.read_table(
+        Path(__file__).parents[1] / "examples" / "projects.csv",
+        maximize="value",
+        minimize="risk",
+        at_most={"cost": 500_000},
+        required="required",
+        at_most_one="site",
+        conflicts="conflicts",
+        needs="needs",
+    )
+    front, target = moko.solve(model), harness.RESULTS if write else folder
+    target.mkdir(exist_ok=True)
+    front.save(target / "staircase.svg")
+    front.save(folder / "report.html")
+    with browser_page() as page:
+        page.set_viewport_size({"width": 1280, "height": 840})
+        page.goto((folder / "report.html").as_uri())
+        page.get_by_text("Compare with another").click()
+        page.locator("#number").fill("25")
+        page.locator("#number").press("Enter")
+        page.screenshot(path=target / "report.png")
+
+
 if __name__ == "__main__":
-    parts = {"reading": reading, "report": report}
+    parts = {"reading": reading, "report": report, "pictures": pictures}
     arguments = harness.options(__doc__, parts).parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         for part in arguments.parts:

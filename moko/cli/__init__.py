@@ -1,5 +1,7 @@
 """The `moko` command: a thin layer over the library, with one module per subcommand."""
 
+import atexit
+import gc
 import logging
 import pkgutil
 import sys
@@ -11,12 +13,9 @@ from moko.cli import commands
 from moko.cli.terminal import ExitCode, PrintableLog, complain
 from moko.errors import MokoError
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for _module in pkgutil.iter_modules(commands.__path__):
-    app.command(_module.name)(pkgutil.resolve_name(f"{commands.__name__}.{_module.name}:command"))
+_ALLOCATIONS_PER_COLLECTION = 100_000
 
 
-@app.callback(invoke_without_command=True)
 def _options(
     version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
 ) -> None:
@@ -28,15 +27,29 @@ def _options(
         raise typer.Exit
 
 
+def _app(arguments: list[str]) -> typer.Typer:
+    """Return the command. To start quickly, it has only the subcommand that is called for."""
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app.callback(invoke_without_command=True)(_options)
+    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    for name in [name for name in arguments[:1] if name in names] or names:
+        app.command(name)(pkgutil.resolve_name(f"{commands.__name__}.{name}:command"))
+    return app
+
+
 def main(arguments: list[str] | None = None) -> None:
-    """Run the command, and exit with its code."""
+    """Run the command, and exit with its code. Without `arguments`, it is the whole process."""
+    if arguments is None:
+        # Collections that walk numba's modules, on import and at exit, outlast a small solve.
+        gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+        atexit.register(gc.freeze)
     log, handler = logging.getLogger("moko"), logging.StreamHandler()
     handler.setFormatter(PrintableLog())
     level = log.level
     log.setLevel(logging.INFO)
     log.addHandler(handler)
     try:
-        app(arguments, prog_name="moko")
+        _app(sys.argv[1:] if arguments is None else arguments)(arguments, prog_name="moko")
     except MokoError as error:
         complain(str(error))
         sys.exit(ExitCode.BAD_INPUT)
