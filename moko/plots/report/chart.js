@@ -92,8 +92,12 @@ class Chart {
     const radius = Math.max(1.3, Math.min(4.5, 32 / (points.length + 1) ** 0.4));
     for (const kind of [0, 2, 1]) {
       pen.fillStyle = pen.strokeStyle = MARKS[kind].colour;
+      const drawn = new Set(); // points that share a pixel need only one mark
       for (const i of points) {
-        if (data.kinds[i] === kind) drawMark(pen, kind, ...this.place(i), radius);
+        if (data.kinds[i] !== kind) continue;
+        const [x, y] = this.place(i), pixel = Math.round(y) * width + Math.round(x);
+        if (!drawn.has(pixel)) drawMark(pen, kind, x, y, radius);
+        drawn.add(pixel);
       }
     }
   }
