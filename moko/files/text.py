@@ -46,11 +46,6 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def read_text(path: str | os.PathLike[str]) -> str:
-    """Return the text of a file that is not empty, with `\\n` line ends."""
-    return decode(read_bytes(path), path)
-
-
 def decode(data: bytes, path: str | os.PathLike[str], encoding: str | None = None) -> str:
     """Return the text of the file at `path`, which holds `data`, with `\\n` line ends."""
     named = encoding or _unicode_form(data)

@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from moko.arrays import Array, Bools
+from moko.analysis.supported import is_supported
+from moko.arrays import Array
 from moko.choosing import shares
-from moko.decimals import exact
 from moko.errors import OptionError
 from moko.front import Front
 from moko.plots import style
@@ -44,25 +44,6 @@ def front(front: Front, kind: str | None = None, *, ax: Axes | None = None) -> A
     return ax
 
 
-def supported(front: Front) -> Bools:
-    """Mark the points of a front of two objectives that are the best for some weights."""
-    sign = (front.senses[0] == "max") * 2 - 1, (front.senses[1] == "max") * 2 - 1
-    gains = [
-        (sign[0] * exact(x, "a value"), sign[1] * exact(y, "a value"))
-        for x, y in front.points.tolist()
-    ]
-    hull: list[Any] = []
-    for x, y in sorted(set(gains)):
-        while len(hull) > 1:
-            (x0, y0), (x1, y1) = hull[-2:]
-            if (y1 - y0) * (x - x0) >= (y - y0) * (x1 - x0):
-                break
-            hull.pop()
-        hull.append((x, y))
-    on_hull = set(hull)
-    return np.array([point in on_hull for point in gains], bool)
-
-
 def _steps(ax: Axes, front: Front) -> None:
     """Draw the edge of the region that a front of two objectives dominates."""
     where = "steps-pre" if front.senses[0] == "max" else "steps-post"
@@ -80,7 +61,7 @@ def marks(ax: Axes, points: Array, label: str, size: float, **look: Any) -> None
 def _staircase(front: Front, ax: Axes) -> Axes:
     _steps(ax, front)
     points, proven, size = front.points, front.proven, style.marker_size(front)
-    on_hull = supported(front)
+    on_hull = is_supported(front)
     among = "" if front.complete else " among these"
     marks(ax, points[proven & on_hull], f"supported{among}", max(size, 3.5), zorder=3, **_PROVEN)
     marks(ax, points[proven & ~on_hull], "unsupported", 0.85 * size, **_UNSUPPORTED)

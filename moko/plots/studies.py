@@ -88,8 +88,8 @@ def iso_item_lines(front: Front, *, ax: Axes | None = None) -> Axes:
     ax = style.new_axes(ax)
     looks = zip(itertools.cycle(style.COLOURS), itertools.cycle(_MARKERS))
     for (count, points), (colour, marker) in zip(sorted(lines.items()), looks, strict=False):
-        look = {"color": colour, "marker": marker, "markersize": style.marker_size(front)}
-        ax.plot(*points.T, linewidth=0.8, label=counted(count, "item"), **look)
+        size, label = style.marker_size(front), counted(count, "item")
+        ax.plot(*points.T, linewidth=0.8, label=label, color=colour, marker=marker, markersize=size)
     style.dress(ax, *style.axis_titles(front.objectives, front.senses))
     columns = 1 + len(lines) // 20
     style.legend(ax, front.senses, loc="upper left", bbox_to_anchor=(1, 1), ncols=columns)
@@ -98,5 +98,7 @@ def iso_item_lines(front: Front, *, ax: Axes | None = None) -> Axes:
 
 def _problem(front: Front) -> Any:
     if front._problem is None:
-        raise OptionError("this figure needs a front that keeps its problem, as one from solve does")
+        raise OptionError(
+            "this figure needs a front that keeps its problem, as one from solve does"
+        )
     return front._problem

@@ -174,7 +174,7 @@ def test_a_table_is_converted(command, projects, tmp_path):
 
 
 def test_starting_imports_nothing_heavy():
-    code = "import sys, moko.cli; moko.cli._app([]); print(*{name.partition('.')[0] for name in sys.modules})"
+    code = "import sys, moko.cli; moko.cli._app([]); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
     heavy = {"pyomo", "matplotlib", "pandas", "scipy", "numba", "highspy", "xlsxwriter", "dask"}
     assert not heavy.intersection(loaded)

@@ -28,7 +28,9 @@ def drawn(ax):
 
 
 def texts(path):
-    return ["".join(e.itertext()) for e in ElementTree.parse(path).iter() if e.tag.endswith("}text")]
+    return [
+        "".join(e.itertext()) for e in ElementTree.parse(path).iter() if e.tag.endswith("}text")
+    ]
 
 
 def test_a_staircase_tells_supported_points_from_the_others(ax):
@@ -43,7 +45,7 @@ def test_a_staircase_tells_supported_points_from_the_others(ax):
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("value (max)", "risk (min)")
 
 
-@pytest.mark.parametrize("senses", itertools.product(["max", "min"], repeat=2))
+@pytest.mark.parametrize("senses", list(itertools.product(["max", "min"], repeat=2)))
 def test_the_steps_run_along_the_dominated_side(ax, senses):
     signs = np.where(np.array(senses) == "max", 1, -1)
     front = fronts.with_points(sorted((signs * [[1, 5], [4, 2]]).tolist()), senses)

@@ -1,7 +1,6 @@
 """`moko plot`."""
 
 from enum import StrEnum
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -54,7 +53,9 @@ def command(
         protect(output, {"a saved front": file})
     fronts = [load_front(file) for file in files]
     names = [front.method for front in fronts]
-    labelled = dict(zip(names if len(set(names)) == len(names) else map(str, files), fronts, strict=True))
+    labelled = dict(
+        zip(names if len(set(names)) == len(names) else map(str, files), fronts, strict=True)
+    )
 
     def draw(ax: "Axes") -> None:
         if kind is Kind.OVERLAY:

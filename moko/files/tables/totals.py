@@ -56,7 +56,7 @@ class _Block(NamedTuple):
         mean = self.sums / max(1, self.size)
         close = np.abs(values - self.sums) <= _ROUNDING * np.abs(self.sums)
         close |= np.isnan(values) | (np.abs(values - mean) <= 10 * _ROUNDING * np.abs(mean))
-        filled = np.count_nonzero(np.nan_to_num(values))
+        filled = int(np.count_nonzero(np.nan_to_num(values)))
         return bool(close.all()) and 2 * self.summed(values, _ROUNDING) >= max(1, filled)
 
 

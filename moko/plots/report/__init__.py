@@ -15,10 +15,10 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from moko.analysis.supported import is_supported
 from moko.arrays import Array
 from moko.front import Front
 from moko.names import labels
-from moko.plots.fronts import supported
 from moko.summary import allowance, remarks, run_line, verdict
 from moko.usage import limits
 
@@ -81,7 +81,7 @@ def _data(front: Front) -> dict[str, Any]:
             for limit in limits(problem)
         ],
         # 0 is not proven, 1 proven, and 2 proven but unsupported.
-        "kinds": (front.proven * (2 - supported(front) if two else 1)).tolist(),
+        "kinds": (front.proven * (2 - is_supported(front) if two else 1)).tolist(),
         "knee": front.knee() if len(front) else None,
         "bits": bool(bits),
         "solutions": base64.b64encode(zlib.compress(stored.tobytes(), 3)).decode(),
