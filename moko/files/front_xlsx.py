@@ -42,10 +42,10 @@ def write(front: Front, file: BinaryIO) -> None:
 
     about = [run_line(front), *remarks(front)]
     about += [f"{name} = {value}" for name, value in front.settings.items()]
-    about += [f"{s} {name}" for s, name in zip(front.senses, front.objectives, strict=True)]
+    goals = [f"{name} ({s})" for name, s in zip(front.objectives, front.senses, strict=True)]
     about += [f"{limit.name}: {allowance(limit)}" for limit in used]
     about.append(f"Fingerprint of the problem: {front.fingerprint}")
-    limit_names = ["point", "proven", *front.objectives, *(f"{u.name} used" for u in used)]
+    limit_names = ["point", "proven", *goals, *(f"{u.name} used" for u in used)]
     try:
         with xlsxwriter.Workbook(file, {"constant_memory": True, "use_zip64": True}) as book:
             _sheet(book, "Front", front.objectives + front.variables, solution_rows())

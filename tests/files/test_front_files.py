@@ -83,7 +83,7 @@ def test_the_workbook_shows_limits_and_status(tmp_path):
     book = load_workbook(tmp_path / "front.xlsx")
     rows = book.get_sheet_by_name("Limits").to_python()
     assert rows[:3] == [
-        ["point", "proven", "value", "risk", "cost used"],
+        ["point", "proven", "value (max)", "risk (min)", "cost used"],
         [0, True, 0, 0, 0],
         [1, False, 60, 1, 45],
     ]
