@@ -4,9 +4,12 @@ from decimal import Decimal
 
 import numpy as np
 
+from moko.arrays import Ints
 from moko.driver.halt import Halt
 from moko.errors import MethodError, OptionError
 from moko.packing import word_count
+
+_STEPS, _SWAPS, _ITEMS = 1024, 32, 2000  # how finely `count_swaps` counts
 
 
 def require_flag(name: str, value: object) -> None:
@@ -18,6 +21,22 @@ def require_flag(name: str, value: object) -> None:
 def most_solutions(items: int, halt: Halt) -> int:
     """Return how many solutions fit, with their points and the copies made while sorting them."""
     return halt.memory // (24 * word_count(items) + 96)
+
+
+def count_swaps(costs: Ints, count: int, slack: int) -> int:
+    """Count, from below, the choices of `count` items that cost at most `slack` more than the best.
+
+    The costs are in ascending order.
+    """
+    unit, sides = slack // _STEPS + 1, []
+    for side in costs[:count][::-1], costs[count:]:
+        ways = np.zeros((_SWAPS + 1, slack // unit + 1))  # by the items swapped, and their cost
+        ways[0, 0] = 1
+        extras = -(-np.abs(side[:_ITEMS] - costs[count - 1 : count].sum()) // unit)
+        for extra in extras[extras < ways.shape[1]]:
+            ways[1:, extra:] += ways[:-1, : ways.shape[1] - extra].copy()
+        sides.append(ways)
+    return int(np.sum(sides[0] * np.cumsum(sides[1], axis=1)[:, ::-1]) * (1 - 1e-12)) + 1
 
 
 def spelled(count: int) -> str:

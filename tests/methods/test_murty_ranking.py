@@ -72,13 +72,12 @@ def test_a_listing_too_large_for_memory_is_refused_with_its_size():
         moko.solve(moko.generate("model3", 50), moko.MurtyRanking(all_solutions=True))
 
 
-def test_the_single_ranking_ranks_far_more_and_keeps_to_the_limits():
+def test_the_single_ranking_ranks_far_more_and_is_refused_when_too_long():
     small = moko.generate("model1", 24)
     ours, papers = (moko.solve(small, moko.MurtyRanking(single_ranking=s)) for s in (False, True))
     assert papers.stats["ranked"] > 20 * ours.stats["ranked"]
-    large = moko.generate("model1", 100)
-    front = moko.solve(large, moko.MurtyRanking(single_ranking=True), memory_limit=1e8)
-    assert (front.status, front.complete) == ("memory_limit", False)
+    with pytest.raises(moko.MethodError, match=r"would rank at least \d\.\d+e\+2\d packings"):
+        moko.solve(moko.generate("model1", 100), moko.MurtyRanking(single_ranking=True))
 
 
 def test_refusals_name_the_cause_and_another_method():

@@ -13,7 +13,7 @@ from moko.driver.halt import Halt
 from moko.methods.iso_item.line import Line, high_end, middle, search_line
 from moko.methods.iso_item.stretches import fewest_items, open_stretches
 from moko.methods.items import Items, to_items
-from moko.methods.listing_limit import most_solutions, require_flag, too_many
+from moko.methods.listing_limit import count_swaps, most_solutions, require_flag, too_many
 from moko.methods.registry import exact_method_for
 from moko.methods.shapes import (
     common_scale,
@@ -152,23 +152,8 @@ def _closed(model: _Model, points: Ints) -> float:
 def _refuse_too_many(model: _Model, count: int, halt: Halt) -> None:
     """Every packing of the top line is efficient (Proposition 9), so count those first."""
     limit = most_solutions(len(model.weights), halt)
-    equal = not model.weights.any()
-    found = math.comb(len(model.weights), count) if equal else _count_top_line(model, count)
+    weights, equal = np.sort(model.weights), not model.weights.any()
+    slack = model.capacity - int(weights[:count].sum())
+    found = math.comb(len(weights), count) if equal else count_swaps(weights, count, slack)
     if found > limit:
         raise too_many("IsoItem", found, limit, exactly=equal and bool(model.profits.min() >= 0))
-
-
-def _count_top_line(model: _Model, count: int) -> int:
-    """Return at most the number of packings of `count` items, by swaps from the lightest one."""
-    weights = np.sort(model.weights)
-    slack = model.capacity - int(weights[:count].sum())
-    unit = slack // 256 + 1
-    sides = []
-    for side in weights[:count][::-1], weights[count:]:
-        ways = np.zeros((33, slack // unit + 1))  # by the items swapped and the weight that adds
-        ways[0, 0] = 1
-        extras = -(-np.abs(side[:10_000] - weights[max(0, count - 1)]) // unit)
-        for extra in extras[extras < ways.shape[1]]:
-            ways[1:, extra:] += ways[:-1, : ways.shape[1] - extra].copy()
-        sides.append(ways)
-    return int(np.sum(sides[0] * np.cumsum(sides[1], axis=1)[:, ::-1]))

@@ -9,6 +9,7 @@ import numpy as np
 
 from moko.arrays import Bits, Ints
 from moko.driver.halt import Halt
+from moko.errors import MethodError
 from moko.methods.equal_weights import (
     count_optima,
     edge_weights,
@@ -17,8 +18,8 @@ from moko.methods.equal_weights import (
     with_blanks,
 )
 from moko.methods.items import to_items
-from moko.methods.listing_limit import most_solutions, require_flag, too_many
-from moko.methods.murty_ranking.triangle import Model, Triangle, search_triangle
+from moko.methods.listing_limit import count_swaps, most_solutions, require_flag, spelled, too_many
+from moko.methods.murty_ranking.triangle import NODE_BYTES, Model, Triangle, search_triangle
 from moko.methods.registry import exact_method_for
 from moko.methods.shapes import count_limits, equal_weights_obstacle, two_objectives_obstacle
 from moko.packing import pack
@@ -38,7 +39,7 @@ class MurtyRanking:
     Attributes:
         all_solutions: list every efficient solution, not one for each point.
         single_ranking: follow the paper, and rank all packings once, by z2. The ranking grows
-            exponentially, so this is for lessons with up to about 30 items.
+            exponentially, so this is for lessons with up to about 25 items.
     """
 
     name: ClassVar[str] = "murty-ranking"
@@ -71,6 +72,8 @@ class MurtyRanking:
         limit = most_solutions(len(items.variable), search.halt)
         if self.all_solutions:
             _refuse_too_many(model, hull, limit)
+        if self.single_ranking:
+            _refuse_long_ranking(model, int(hull[0, 1] - hull[-1, 1]), search.halt)
         if self.single_ranking or len(hull) == 1:
             hull = hull[[0, -1]]
         done = set(search.recall("triangles").ravel().tolist())
@@ -101,6 +104,20 @@ class MurtyRanking:
 def _extremes(model: Model, _task: None, halt: Halt) -> Bits:
     packings = extreme_solutions(with_blanks(model.profits, model.counts), model.counts.most, halt)
     return pack(packings[:, : model.profits.shape[1]])
+
+
+def _refuse_long_ranking(model: Model, fall: int, halt: Halt) -> None:
+    """The single ranking holds every packing whose z2 is less than `fall` below the best."""
+    profits, limit = with_blanks(model.profits, model.counts), halt.memory // NODE_BYTES
+    order = np.lexsort((model.twins[1], -profits[1]))
+    distinct = np.sort(np.unique(model.twins[1][order], return_index=True)[1])
+    packed = int(np.sum(distinct < model.counts.most))
+    count = count_swaps(-profits[1, order[distinct]], packed, max(0, fall - 1))
+    if count > limit:
+        raise MethodError(
+            f"MurtyRanking would rank at least {spelled(count)} packings by z2, but memory holds "
+            f"{limit:,}. It solves this model without single_ranking."
+        )
 
 
 def _refuse_too_many(model: Model, hull: Ints, limit: int) -> None:

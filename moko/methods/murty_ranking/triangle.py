@@ -18,7 +18,7 @@ from moko.packing import pack, unpack
 
 #: A triangle that needs more nodes than this is full of ties, and goes to the recursion.
 _NODES = 1 << 16
-_NODE_BYTES = 120
+NODE_BYTES = 120
 
 
 class Model(NamedTuple):
@@ -51,14 +51,15 @@ def search_triangle(model: Model, triangle: Triangle, halt: Halt) -> Outcome:
     """Return a packing for each point strictly between the two ends, or every efficient one."""
     ends = np.array([triangle.left, triangle.right])
     weights = (0, 1) if model.single_ranking else normal(*ends)
-    nodes = min(_NODES, halt.memory // _NODE_BYTES + 1)
+    most = halt.memory // NODE_BYTES + 1
+    nodes = min(_NODES, most)
     while True:
         closed, ranked, packings = _rank(model, ends, weights, nodes, halt)
         if closed or halt or not model.single_ranking:
             break
-        nodes *= 4
-        if _NODE_BYTES * nodes > halt.memory:
+        if nodes >= most:
             raise MemoryError
+        nodes = min(4 * nodes, most)
     if not closed and not halt:
         packings = _close_by_recursion(model, ends, packings, halt)
     if model.every and not halt:
