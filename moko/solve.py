@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import dataclasses
 import os
 import time
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from moko.driver.progress import Observer
-from moko.front import Front
+from moko.driver.signals import Signals
+from moko.errors import Interrupted
+from moko.front import Front, Status
 from moko.methods.registry import method_name, resolve_method
 from moko.models.convert import as_problem
 from moko.options import require_amount, require_count
@@ -53,9 +54,6 @@ def solve(
         Interrupted: on Ctrl-C or SIGTERM, with the front so far.
     """
     started = time.perf_counter()
-    from moko.driver.driving import Call, drive
-    from moko.driver.limits import Limits
-
     if workers is not None:
         require_count("workers", workers)
     if memory_limit is not None:
@@ -63,17 +61,15 @@ def solve(
     if time_limit is not None:
         require_amount("time_limit", time_limit, "seconds")
     problem = as_problem(model, objectives)
-    method, why = resolve_method(method, problem)
-    fields: tuple[Any, ...] = dataclasses.fields(method) if dataclasses.is_dataclass(method) else ()
-    call = Call(
-        problem=problem,
-        model=None if model is problem else model,
-        method=method,
-        name=method_name(method),
-        settings={field.name: getattr(method, field.name) for field in fields},
-        why=why,
-        started=started,
-    )
-    seconds = None if time_limit is None else time_limit - (time.perf_counter() - started)
-    limits = Limits(seconds, memory_limit)
-    return drive(call, limits, workers and int(workers), executor, checkpoint, progress)
+    signals = Signals()
+    with signals.handled():  # from here on, a signal gives a front, even during slow imports
+        from moko.driver.driving import Call, Options, drive
+
+        method, why = resolve_method(method, problem)
+        pyomo_model = None if model is problem else model
+        call = Call(problem, pyomo_model, method, method_name(method), why, started)
+        options = Options(time_limit, memory_limit, workers, progress, checkpoint, executor)
+        front = drive(call, options, signals)
+    if signals.heard_at is not None or front.status is Status.INTERRUPTED:
+        raise Interrupted(front)
+    return front

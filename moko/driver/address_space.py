@@ -17,7 +17,7 @@ from moko.driver.machine import NO_LIMIT, address_space_left
 from moko.errors import OptionError
 
 _MB = 1 << 20
-_LIBRARIES, _BLAS_BUFFER, _SPARE = 110 * _MB, 40 * _MB, 16 * _MB
+_LIBRARIES, _BLAS_BUFFER, _STACKS, _SPARE = 110 * _MB, 40 * _MB, 16 * _MB, 16 * _MB
 _M_ARENA_MAX = -8
 
 
@@ -27,7 +27,7 @@ def make_room() -> Array | None:
     if left == NO_LIMIT:
         return None
     loaded = "scipy.linalg" in sys.modules
-    needed = _SPARE + _BLAS_BUFFER + (0 if loaded else _LIBRARIES)
+    needed = _SPARE + _STACKS + _BLAS_BUFFER + (0 if loaded else _LIBRARIES)
     if left < needed:
         raise OptionError(
             f"ulimit leaves this process {max(0, left) // _MB} MB, "

@@ -64,16 +64,15 @@ class Checkpoint:
         started, findings = time.perf_counter(), self._findings
         if self._saved != self._state():
             try:
-                facts, arrays = findings.snapshot(run_seconds)
+                notes = [note for note in findings.notes if note != self._complaint]
+                facts, arrays = findings.snapshot(run_seconds, notes)
                 write_snapshot(self._path, Snapshot(self._owner | facts, arrays))
             except (FileError, MemoryError) as error:
                 self._complain(str(error) if isinstance(error, FileError) else "out of memory")
             else:
                 self._saved = self._state()
                 self.saves += 1
-                if self._complaint in findings.notes:
-                    findings.notes.remove(self._complaint)
-                self._complaint = None
+                findings.notes, self._complaint = notes, None
         cost = time.perf_counter() - started
         self.seconds += cost
         self.due = started + max(_INTERVAL_SECONDS, cost / _TIME_SHARE)

@@ -51,17 +51,15 @@ class Cluster(Remote):
             raise OptionError(f"executor needs a running, blocking Dask client, but it is {state}")
         self._client = client
         self._cap = count
+        self._size = 1
         self._event = f"moko-{secrets.token_hex(8)}"
         patience = min(_ANSWER_SECONDS, limits.halt.seconds_left + 0.5)
         try:
             _ask(client, "event_set", name=self._event).result(patience)
-            self._size = sum(_ask(client, "ncores").result(patience).values())
+            self._count_threads(_ask(client, "ncores").result(patience))
         except OSError as error:
-            if patience == _ANSWER_SECONDS:
+            if patience == _ANSWER_SECONDS:  # or else the time is up, and nothing will be sent
                 raise OptionError("the Dask scheduler does not answer") from error
-            self._size = 1  # the time is up, so nothing will be sent
-        if not self._size:
-            _log.warning("The Dask cluster has no workers yet; waiting for one.")
         options = {} if executor is client else executor._kwargs
         pool = client.get_executor(**options | {"pure": False})
         super().__init__(pool, count or self._size or 1, limits)
@@ -80,10 +78,15 @@ class Cluster(Remote):
             self._census = _ask(self._client, "ncores")  # workers come and go
         elif self._census is not None and self._census.done():
             with suppress(OSError):
-                self._size = sum(self._census.result().values())
+                self._count_threads(self._census.result())
             self._census, self._census_due = None, time.perf_counter() + _CENSUS_SECONDS
         size = self._size or 1
         return slots_for(self._cap or size, size)
+
+    def _count_threads(self, threads: dict[str, int]) -> None:
+        if self._size and not threads:
+            _log.warning("The Dask cluster has no workers; waiting for one.")
+        self._size = sum(threads.values())
 
     def reply(self, prepared: Parcel, future: Future[Any]) -> Reply:
         reply = super().reply(prepared, future)
@@ -95,7 +98,7 @@ class Cluster(Remote):
         if self._clearing is None and self._client.status == "running":
             self._clearing = _ask(self._client, "event_clear", name=self._event)
 
-    def close(self) -> None:
+    def close(self, patience: float | None) -> None:
         self.halt()
         if self._client.status == "running":
             self._cancel()

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import dataclasses
+import math
 import os
+import time
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -18,9 +21,9 @@ from moko.driver.missing import ceiling_of, gap_below
 from moko.driver.progress import Observer, observe
 from moko.driver.run import Run
 from moko.driver.search import Search
-from moko.driver.watchdog import Watchdog
+from moko.driver.signals import Signals
+from moko.driver.watchdog import watchdog
 from moko.driver.workers import open_workers
-from moko.errors import Interrupted
 from moko.front import Front, Status
 from moko.problem import Problem
 
@@ -32,45 +35,53 @@ class Call(NamedTuple):
     model: Any
     method: Any
     name: str
-    settings: dict[str, Any]
     why: str | None
     started: float
 
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The method's parameters, if it is a dataclass."""
+        fields = dataclasses.fields(self.method) if dataclasses.is_dataclass(self.method) else ()
+        return {field.name: getattr(self.method, field.name) for field in fields}
 
-def drive(
-    call: Call,
-    limits: Limits,
-    workers: int | None,
-    executor: Any,
-    path: str | os.PathLike[str] | None,
-    progress: bool | Observer,
-) -> Front:
-    """Return the front of a call, or raise `Interrupted` with it."""
-    compiling = Compiling(limits)
-    watchdog = Watchdog(limits, compiling)
-    all_solutions = bool(getattr(call.method, "all_solutions", False))
-    with compiling.watch(), observe(progress) as observer:
-        findings = Findings(call.problem, all_solutions)
+
+class Options(NamedTuple):
+    """The arguments of `solve` that say how to run."""
+
+    time_limit: float | None
+    memory_limit: float | None
+    workers: int | None
+    progress: bool | Observer
+    checkpoint: str | os.PathLike[str] | None
+    executor: Any
+
+
+def drive(call: Call, options: Options, signals: Signals) -> Front:
+    """Return the front of a call."""
+    seconds = math.inf if options.time_limit is None else options.time_limit
+    limits = Limits(seconds - (time.perf_counter() - call.started), options.memory_limit)
+    compiling, stats = Compiling(limits), dict[str, Any]()
+    with compiling.watch(), observe(options.progress) as observer:
+        findings = Findings(call.problem, bool(getattr(call.method, "all_solutions", False)))
         if call.why:
             findings.note(call.why)
-        stats: dict[str, Any] = {}
-        checkpoint = None if path is None else Checkpoint(path, findings, _owner(call))
-        if checkpoint is not None and checkpoint.resume():
-            stats.update(
-                resumed_points=len(findings.archive), earlier_seconds=findings.earlier_seconds
-            )
-        pool = open_workers(executor, workers, limits, compiling.threads)
-        run = Run(findings, limits, watchdog, pool, checkpoint, observer, call.started)
-        with watchdog.watch():
+        checkpoint = None
+        if options.checkpoint is not None:
+            checkpoint = Checkpoint(options.checkpoint, findings, _owner(call))
+            if checkpoint.resume():
+                stats["resumed_points"] = len(findings.archive)
+                stats["earlier_seconds"] = findings.earlier_seconds
+        count = options.workers and int(options.workers)
+        workers = open_workers(options.executor, count, limits, compiling.threads)
+        run = Run(findings, limits, signals, workers, checkpoint, observer, call.started)
+        signals.may_raise = False
+        with watchdog(limits, compiling, signals):
             run.execute(lambda: _run_method(call, Search(call.problem, call.name, run)))
-            if checkpoint is not None:
-                stats.update(checkpoints=checkpoint.saves, checkpoint_seconds=checkpoint.seconds)
-            if compiling.seconds:
-                stats["compile_seconds"] = compiling.seconds
-            front = _front(call, run, run.stats | stats)
-    if limits.reason is Status.INTERRUPTED:
-        raise Interrupted(front)
-    return front
+        if checkpoint is not None:
+            stats.update(checkpoints=checkpoint.saves, checkpoint_seconds=checkpoint.seconds)
+        if compiling.seconds:
+            stats["compile_seconds"] = compiling.seconds
+        return _front(call, run, run.stats | stats)
 
 
 def _owner(call: Call) -> dict[str, Any]:

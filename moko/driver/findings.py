@@ -51,14 +51,15 @@ class Findings:
             batches[:] = [np.concatenate(batches)]
         return batches[0] if batches else np.zeros((0, 0), np.int64)
 
-    def snapshot(self, seconds: float) -> Snapshot:
-        """Return the state after this run has taken `seconds`."""
+    def snapshot(self, seconds: float, notes: list[str]) -> Snapshot:
+        """Return the state after this run has taken `seconds`, with the notes worth keeping."""
         blocks, proven = self.archive.unsorted()
         changed, changes = deltas.encode(blocks, self._empty.stored.shape[1])
         facts: dict[str, Any] = {
             "complete": self.complete,
             "contradicted": self.archive.contradicted,
             "closed": None if self.closed is None else float(self.closed),
+            "notes": notes if self.complete else [],  # a method that runs again makes its own
             "seconds": self.earlier_seconds + seconds,
         }
         journal = {_JOURNAL + kind: self.recall(kind) for kind in self.journal}
@@ -83,4 +84,6 @@ class Findings:
                 self.journal[name.removeprefix(_JOURNAL)] = [rows]
         self.closed = None if facts["closed"] is None else float(facts["closed"])
         self.complete = facts["complete"] is True
+        for sentence in facts["notes"]:
+            self.note(str(sentence))
         self.earlier_seconds = float(facts["seconds"])

@@ -22,8 +22,8 @@ class Limits:
         reserve: the bytes to keep free for building the front.
     """
 
-    def __init__(self, seconds: float | None, memory: float | None) -> None:
-        self.halt = Halt(math.inf if seconds is None else seconds)
+    def __init__(self, seconds: float, memory: float | None) -> None:
+        self.halt = Halt(seconds)
         self._spare = make_room()
         share = _DEFAULT_MEMORY_SHARE * available_memory()
         self.asked_memory = math.inf if memory is None else memory

@@ -112,7 +112,7 @@ class Processes(Remote):
             with suppress(OSError):
                 self._marker.unlink()
 
-    def close(self) -> None:
+    def close(self, patience: float | None) -> None:
         self.halt()
         self._cancel()
 

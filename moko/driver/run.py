@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from moko.driver.checkpoint import Checkpoint
     from moko.driver.findings import Findings
     from moko.driver.limits import Limits
-    from moko.driver.watchdog import Watchdog
+    from moko.driver.signals import Signals
     from moko.driver.workers import Workers
 
 _TICK_SECONDS = 0.1
@@ -40,7 +40,7 @@ class Run:
         self,
         findings: Findings,
         limits: Limits,
-        watchdog: Watchdog,
+        signals: Signals,
         workers: Workers,
         checkpoint: Checkpoint | None,
         observer: Observer | None,
@@ -54,10 +54,11 @@ class Run:
         self.stopped_at: float | None = None
         self.ceiling: Callable[[], ArrayLike] | None = None
         self.status = Status.FINISHED
-        self._watchdog = watchdog
+        self._signals = signals
         self._checkpoint = checkpoint
         self._observer = observer
         self._started = started
+        self._patience: float | None = None  # with tasks that do not return once they are halted
         self._next_tick = self._next_filter = time.perf_counter() + _TICK_SECONDS
 
     @property
@@ -84,14 +85,9 @@ class Run:
                 findings.closed = 1.0
         finally:
             self.limits.halt.flag[0] = 1
-            try:
-                self._watchdog.may_raise = self._watchdog.heeded = True
-                self.workers.close()
-            finally:
-                self._watchdog.may_raise = False
-                if self._checkpoint is not None:
-                    self._checkpoint.save(self.seconds)
-        self._show_progress()
+            if self._checkpoint is not None:
+                self._checkpoint.save(self.seconds)
+            self._close()
 
     def poll(self) -> bool:
         """Do what is due, and return whether the run has to stop."""
@@ -99,7 +95,7 @@ class Run:
             if self.stopped_at is None:
                 self.stopped_at = time.perf_counter()
                 self.workers.halt()
-            self._watchdog.heeded = True
+            self._signals.heeded = True
             return True
         if (now := time.perf_counter()) >= self._next_tick:
             self._show_progress()
@@ -129,17 +125,32 @@ class Run:
         claim = None
         try:
             try:
-                self._watchdog.may_raise = True
-                claim = method()
+                self._signals.may_raise = True
+                if self.limits.reason is not Status.INTERRUPTED:
+                    claim = method()
             finally:
-                self._watchdog.may_raise = False
+                self._signals.may_raise = False
                 self.limits.release()
         except BaseException as error:
             if isinstance(error, KeyboardInterrupt | MemoryError):
                 self.ceiling = None  # the method was cut off at any line, perhaps in mid-update
+            if isinstance(error, KeyboardInterrupt) and self._signals.heard_at is not None:
+                self._patience = _TICK_SECONDS
             self.abort(error)
         self.status = self.limits.reason or Status.FINISHED
         return isinstance(claim, bool | np.bool_) and bool(claim)
+
+    def _close(self) -> None:
+        """End the tasks and show the last state. Another Ctrl-C only ends the waiting."""
+        try:
+            try:
+                self._signals.may_raise = self._signals.heeded = True
+                self.workers.close(self._patience)
+                self._show_progress()
+            finally:
+                self._signals.may_raise = False
+        except KeyboardInterrupt:
+            self._signals.hear()
 
     def _show_progress(self) -> None:
         if self._observer is None:

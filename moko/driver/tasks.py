@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 from moko.driver.batches import Job
 from moko.driver.halt import Halt, Stop
 from moko.errors import SolverFailure
+from moko.front import Status
 
 if TYPE_CHECKING:
     from moko.driver.run import Run
@@ -92,6 +93,8 @@ class Tasks(Generic[Shared, Task, Result]):
         except Empty:
             return
         except KeyboardInterrupt as interrupt:
+            if run.limits.reason is Status.INTERRUPTED:
+                raise  # a second Ctrl-C
             run.abort(interrupt)
             return
         batch = self._running.pop(future, [])

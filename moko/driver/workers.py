@@ -41,8 +41,8 @@ class Workers(Protocol):
     def halt(self) -> None:
         """Tell the tasks under way to return what they have."""
 
-    def close(self) -> None:
-        """End all tasks, once the halt flag is up."""
+    def close(self, patience: float | None) -> None:
+        """End all tasks, once the halt flag is up. Wait for threads at most `patience` seconds."""
 
 
 def open_workers(executor: Any, count: int | None, limits: Limits, threads: set[int]) -> Workers:
@@ -130,8 +130,7 @@ class Threads:
         for future in self._futures:
             future.cancel()
 
-    def close(self) -> None:
+    def close(self, patience: float | None) -> None:
+        stuck = wait([future for future in self._futures if not future.cancel()], patience).not_done
         if self._own:
-            self._pool.shutdown(cancel_futures=True)
-        else:
-            wait([future for future in self._futures if not future.cancel()])
+            self._pool.shutdown(wait=not stuck, cancel_futures=True)

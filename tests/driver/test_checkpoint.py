@@ -53,6 +53,12 @@ def test_a_complete_run_is_not_run_again(path):
     assert path.read_bytes() == saved
 
 
+def test_a_complete_run_keeps_its_notes(path):
+    method = Scripted(lambda _, search: search.note("Mind.") or True)
+    for _ in range(2):
+        assert moko.solve(PROBLEM, method, checkpoint=path).notes == ("Mind.",)
+
+
 def test_a_file_of_format_version_1_resumes(path):
     shutil.copy(SAMPLE, path)
     front = moko.solve(PROBLEM, Blocks(), checkpoint=path)

@@ -100,6 +100,46 @@ def test_ctrl_c_ends_a_method_that_never_looks():
     assert len(interrupt.value.front) == 1
 
 
+def test_a_second_ctrl_c_gives_up_on_a_task_that_never_looks():
+    over = threading.Event()
+
+    def task(*_):
+        ctrl_c()
+        time.sleep(0.7)
+        ctrl_c()
+        assert over.wait(60)
+
+    def script(_, search):
+        search.report(FIRST)
+        list(search.map(task, None, [0]))
+
+    with ThreadPoolExecutor(1) as pool:
+        with pytest.raises(moko.Interrupted) as interrupt:
+            moko.solve(PROBLEM, Scripted(script), executor=pool)
+        over.set()
+    assert len(interrupt.value.front) == 1
+
+
+def test_ctrl_c_before_the_method_starts_gives_an_empty_front():
+    class Slow(Blocks):
+        def refusal(self, _):
+            ctrl_c()
+
+    with pytest.raises(moko.Interrupted) as interrupt:
+        moko.solve(PROBLEM, Slow())
+    assert (interrupt.value.front.status, len(interrupt.value.front)) == ("interrupted", 0)
+
+
+def test_a_progress_function_may_interrupt():
+    def impatient(state):
+        if state.points:
+            raise KeyboardInterrupt
+
+    with pytest.raises(moko.Interrupted) as interrupt:
+        moko.solve(PROBLEM, Blocks(pause=0.03), progress=impatient, workers=1)
+    assert len(interrupt.value.front)
+
+
 def test_the_programs_own_handler_is_left_alone():
     heard = []
     previous = signal.signal(signal.SIGINT, lambda *_: heard.append(True))
