@@ -73,7 +73,7 @@ def _connect(address: str | None) -> Iterator[Any]:
     except ImportError as error:
         raise OptionError('--scheduler needs Dask: pip install "moko-opt[dask]"') from error
     # A lost scheduler is told in one sentence on the front, in place of Dask's tracebacks.
-    log = logging.getLogger("distributed")
+    log = logging.getLogger("distributed.client")
     level = log.level
     log.setLevel(logging.CRITICAL + 1)
     try:
