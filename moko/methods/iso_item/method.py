@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from moko.problem import Problem
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class IsoItem:
     """The complete front when the two profits of every item have the same sum (Models 2 and 3).
 

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from moko.problem import Problem
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class MurtyRanking:
     """The complete front when all items weigh the same (Models 1 and 3).
 

@@ -105,6 +105,8 @@ def _close_by_recursion(model: Model, ends: Ints, packings: Bits, halt: Halt) ->
     profits = with_blanks(model.profits, model.counts)
     scores = weighted(profits, weights)
     packings = np.vstack([packings, _along_edge(model, *ties(profits, count, weights), halt)])
+    if halt:
+        return packings
     points = _points(model, packings)
     # No packing falls short of the edge by less than the least step between scores.
     steps = np.diff(np.unique(scores))
