@@ -10,7 +10,7 @@ import numpy as np
 from moko.analysis.claims import to_sums
 from moko.arrays import Array, Floats
 from moko.methods.epsilon_constraint import EpsilonConstraint
-from moko.methods.highs.jobs import Ledger, objective, undominated, upper_bounds
+from moko.methods.highs.jobs import Ledger, objective, undominated
 from moko.methods.highs.milp import Milp, Setup, Solution
 from moko.problem import Problem
 
@@ -68,7 +68,7 @@ class PointByPoint:
         """Report those points. Only an empty front is ever complete."""
         setup = Setup.of(problem, self._options)
         ledger = Ledger(setup, search)
-        bounds = upper_bounds(setup, search)
+        bounds = ledger.upper_bounds()
         if bounds is None:
             return ledger.trusted
         search.note(

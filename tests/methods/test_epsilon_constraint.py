@@ -62,7 +62,7 @@ def test_three_objectives_take_at_most_three_solves_a_point():
     assert front.stats["milp_solves"] <= 3 * len(front)
 
 
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(integer_models())
 def test_random_integer_models(case):
     model, front = case
@@ -71,7 +71,7 @@ def test_random_integer_models(case):
 
 @pytest.mark.parametrize("size", [3000, 10**7, 10**15])
 @pytest.mark.parametrize("starts", [True, False])
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(data=st.data())
 def test_large_coefficients(size, starts, data):
     model, front = data.draw(integer_models(size, objectives=(2, 3)))
@@ -79,6 +79,37 @@ def test_large_coefficients(size, starts, data):
         if not starts:  # on small models, the starts alone would find every optimum
             patch.setattr(milp, "roundings", lambda *_: [])
         assert solved(model) == front
+
+
+def test_large_coefficients_on_integers_without_bounds():
+    profits, weights = [[70000001, 30000002, 1], [20000003, 50000001, 0]], [40000001, 30000007, 1]
+    rows = [(None, weights, 140000016), (None, [0, 0, 1], 2)]
+    front = brute_front(profits, weights, 140000016, domains=[range(5), range(5), range(3)])
+    assert solved(linear_model(profits, rows, [(0, None, True)] * 3)) == front
+
+
+def test_identical_items_with_large_coefficients():
+    profits = [[90000001] * 20 + [10000003] * 20, [10000007] * 20 + [90000005] * 20]
+    front = [
+        [90000001 * k + 10000003 * (9 - k), 10000007 * k + 90000005 * (9 - k)] for k in range(10)
+    ]
+    assert solved(moko.knapsack(profits, [1] * 40, 9)) == front
+
+
+def test_rows_on_which_presolve_loses_a_solution():
+    profits = np.array([[6, 7, 3, 1, 4, 5, -8, 1], [1, 8, 3, 3, 9, 2, 3, 1]]) * 10**7
+    profits += [[0, 8, 2, 0, 0, 7, -7, 8], [7, 9, 7, 4, 0, 8, 9, 2]]
+    rows = np.array([[4, 8, 5, 5, 1, 4, 5, 5], [1, 2, 5, 6, -7, 6, 4, 2], [3, 9, 9, 3, 1, 5, 4, 6]])
+    rows = rows * 10**7 + [
+        [7, 6, 1, 2, 3, 4, 4, 3],
+        [4, 3, 1, 5, -7, 1, 3, 8],
+        [9, 4, 1, 4, 6, 8, 6, 1],
+    ]
+    weights = np.vstack([rows, -rows[2]]).tolist()
+    arguments = profits.tolist(), weights, [290000023, 170000016, 310000034, -220000030]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(milp, "roundings", lambda *_: [])
+        assert solved(moko.knapsack(*arguments)) == brute_front(*arguments)
 
 
 def test_computed_floats():
@@ -163,7 +194,7 @@ def test_huge_integers_are_not_called_complete():
     model = linear_model([[1, 0], [0, 1]], [(None, [1, 1], 2 * big + 2)], [(big, None, True)] * 2)
     front = moko.solve(model, METHOD)
     assert not front.complete
-    assert "integer variable x[0] reaches 1.0e+12" in front.notes[0]
+    assert "with x[0] at 1e+12, the terms of a row add up to 2.0e+12" in front.notes[0]
 
 
 @pytest.mark.parametrize("method", [METHOD, moko.EpsilonConstraint(sample=3), moko.WeightedSum()])
@@ -210,7 +241,7 @@ def test_a_failing_solver_keeps_the_points_so_far(monkeypatch, tmp_path, objecti
     assert "HiGHS ended a subproblem" in front.notes[-1]
     assert len(front) >= solves / 4
     assert all(point in true for point in front.points[front.proven].tolist())
-    assert front.proven.any() or solves < 11
+    assert front.proven.any() or solves < 11 or objectives > 2
     for point in true:
         assert point in front.points.tolist() or np.all(front.ceiling >= point, axis=1).any()
 

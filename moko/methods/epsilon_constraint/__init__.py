@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from moko.methods.epsilon_constraint.closing import Closing, close_zones
 from moko.methods.epsilon_constraint.region import Region
 from moko.methods.epsilon_constraint.sampling import Sampling
-from moko.methods.highs.jobs import Ledger, upper_bounds
+from moko.methods.highs.jobs import Ledger
 from moko.methods.highs.milp import Setup
 from moko.methods.highs.options import checked_options
 from moko.options import require_count
@@ -50,7 +50,7 @@ class EpsilonConstraint:
         """Report the front or the sample, and return whether the front is proven complete."""
         setup = Setup.of(problem, self.options)
         ledger = Ledger(setup, search)
-        bounds = upper_bounds(setup, search)
+        bounds = ledger.upper_bounds()
         if bounds is None:
             return ledger.trusted
         region = Region(setup, search, ledger)

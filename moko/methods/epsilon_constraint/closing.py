@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from moko.arrays import Array, Floats, Ints
-from moko.methods.epsilon_constraint.region import Region
+from moko.methods.epsilon_constraint.region import Proofs, Region
 from moko.methods.highs.formulation import is_set
 from moko.methods.highs.jobs import (
     Findings,
@@ -22,7 +22,6 @@ from moko.methods.highs.jobs import (
     objective,
     perform,
     undominated,
-    upper_bounds,
 )
 from moko.methods.highs.milp import Milp, Setup, Solution
 from moko.methods.zones import NO_BOUND, Zones
@@ -44,7 +43,7 @@ def close_zones(problem: Problem, search: Search, zones: Zones) -> bool:
     """
     setup = Setup.of(problem)
     ledger = Ledger(setup, search)
-    bounds = upper_bounds(setup, search)
+    bounds = ledger.upper_bounds()
     if bounds is None:
         return ledger.trusted
     return Closing(Region(setup, search, ledger, zones), bounds).run()
@@ -78,7 +77,7 @@ class Closing:
         self._in_a_row = len(bounds) == 2 and region.setup.problem.has_whole_sums
         self._running: set[int] = set()
         self._halving: set[int] = set()  # the floors of running probes from `_halve`
-        self._unproven, self._unbeaten = np.zeros((0, 2), np.int64), np.zeros((0, 2), bool)
+        self._proofs = Proofs(region)
         self._probed = 0
         self._closed_before = self._search.closed or 0.0
         self._widest = 0.0
@@ -97,12 +96,15 @@ class Closing:
                 tasks.submit(probe)
 
         supply()
-        for probe, findings in tasks:
-            self._running.discard(probe.zone)
-            self._halving.discard(int(probe.corner[1 - self._k]) if self._in_a_row else 0)
-            if self._region.ledger.accept(findings):
-                self._take(probe, findings)
-            supply()
+        try:
+            for probe, findings in tasks:
+                self._running.discard(probe.zone)
+                self._halving.discard(int(probe.corner[1 - self._k]) if self._in_a_row else 0)
+                if self._region.ledger.accept(findings):
+                    self._take(probe, findings)
+                supply()
+        finally:
+            self._proofs.flush()
         return self._region.ledger.trusted and not len(self._zones.open())
 
     def _next(self) -> Probe | None:
@@ -164,9 +166,10 @@ class Closing:
 
     def _probe(self, zone: int, corner: Ints) -> Probe:
         region, k = self._region, self._k
-        # In a row, the next zone's first stage does the work of this one's second. That is slow
-        # only where many points tie, which shows when an optimum is no lower than the last.
-        ties_from = region.highest(k, corner) if self._in_a_row else NO_BOUND
+        # The zones that a point makes are searched anyway, which does the work of a second stage.
+        # That is slow only where many points tie, as shows when an optimum equals an earlier one.
+        whole = region.setup.problem.has_whole_sums
+        ties_from = region.highest(k, corner) if whole else NO_BOUND
         return Probe(zone, corner, k, region.to_sums(corner), region.best(k, corner), ties_from)
 
     def _take(self, probe: Probe, findings: Findings) -> None:
@@ -182,20 +185,8 @@ class Closing:
                 cleared[k] = max(probe.corner[k], region.to_levels(best.point)[k] + 1)
         region.clear(cleared)
         self._probed += 1
-        if self._in_a_row and region.ledger.trusted:
-            self._prove(level, cleared)
-
-    def _prove(self, level: Ints | None, cleared: Ints) -> None:
-        """Mark the points that nothing can beat, by one unit, in either objective."""
-        steps = np.eye(2, dtype=np.int64)
-        if level is not None:
-            self._unproven = np.vstack([self._unproven, level])
-            known = list(map(self._region.is_cleared, level + steps))
-            self._unbeaten = np.vstack([self._unbeaten, known])
-        self._unbeaten |= np.all(self._unproven[:, None] + steps >= cleared, axis=2)
-        if (done := self._unbeaten.all(axis=1)).any():
-            self._search.prove(self._unproven[done])
-            self._unproven, self._unbeaten = self._unproven[~done], self._unbeaten[~done]
+        if region.setup.problem.has_whole_sums and region.ledger.trusted:
+            self._proofs.update(level, cleared)
 
     def _show(self, share: float) -> None:
         closed = self._closed_before + (1 - self._closed_before) * share

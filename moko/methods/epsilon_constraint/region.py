@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _JOURNAL = "cleared corners"
 _NOISE = 1e-8
+_PROOF_BATCHES = 32  # marking costs as much as all the points, so it waits for a share of them
 
 
 class Region:
@@ -41,6 +42,8 @@ class Region:
         points = search.points()
         self.levels = self.to_levels(points)
         self.solutions = list(map(Solution, search.solutions(), points))
+        for solution in self.solutions if not setup.problem.is_binary else ():
+            ledger.watch(solution.x)
         self.zones.add(np.random.default_rng(0).permutation(self.levels))
         self._cleared = np.zeros((0, count), np.int64)
         for corner in search.recall(_JOURNAL):
@@ -126,7 +129,35 @@ class Region:
 
     def _contradict(self) -> None:
         if self._whole.all() and self.ledger.trusted:
-            raise SolverFailure("HiGHS found no solution in a region where one exists.")
+            self.ledger.distrust("HiGHS found no solution in a region where one exists")
+            raise SolverFailure("HiGHS contradicted itself.")
+
+
+class Proofs:
+    """Marks a whole point as proven once no solution can beat it by a unit in any objective."""
+
+    def __init__(self, region: Region) -> None:
+        count = region.levels.shape[1]
+        self._region = region
+        self._steps = np.eye(count, dtype=np.int64)
+        self._waiting = np.zeros((0, count), np.int64)
+        self._unbeaten = np.zeros((0, count), bool)
+
+    def update(self, point: Ints | None, cleared: Ints) -> None:
+        """Take in the result of a solve: its optimum, if any, and the corner that it cleared."""
+        if point is not None:
+            known = list(map(self._region.is_cleared, point + self._steps))
+            self._waiting = np.vstack([self._waiting, point])
+            self._unbeaten = np.vstack([self._unbeaten, known])
+        self._unbeaten |= np.all(self._waiting[:, None] + self._steps >= cleared, axis=2)
+        if self._unbeaten.all(axis=1).sum() > len(self._region.levels) // _PROOF_BATCHES:
+            self.flush()
+
+    def flush(self) -> None:
+        """Pass the proofs so far on to the search."""
+        if (done := self._unbeaten.all(axis=1)).any() and self._region.ledger.trusted:
+            self._region.search.prove(self._waiting[done])
+            self._waiting, self._unbeaten = self._waiting[~done], self._unbeaten[~done]
 
 
 def _in_others(holds: Bools, k: int) -> Bools:

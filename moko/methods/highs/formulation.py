@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from moko.methods.highs.program import Program, shrinking
 from moko.problem import UNLIMITED, Problem
 
 _MIXED_BITS = 4  # a row with continuous variables is scaled until theirs are this small
-_WIDEST_RATIO = 1e7  # the tested ratio between the coefficients of such a row
+_PRESOLVED = 2**11
+_WIDEST_RATIO = 1e6  # the tested ratio between the coefficients of such a row
 _FLOAT_SUMS = 2**40  # beside a continuous objective, all sums are floats
 _SMALLEST = 2e-9  # HiGHS drops an entry below half of this
 
@@ -62,11 +64,22 @@ class Formulation:
         self._limits.clear()
 
     @property
-    def tolerance(self) -> float:
-        """The integrality tolerance that suits the coefficients. Below 1e-9, HiGHS goes wrong."""
-        if not self._problem.integer.all():
-            return 1e-8
-        return float(np.clip(1e-2 / np.abs(self.program.value).max(initial=1), 1e-8, 1e-6))
+    def options(self) -> dict[str, Any]:
+        """The HiGHS options that suit the coefficients."""
+        program = self.program
+        sizes = program.row_sizes()
+        mixed = np.bincount(program.owners(), ~program.integer[program.column], len(sizes)) > 0
+        # Below 1e-9, HiGHS loses solutions. So does its presolve, when it subtracts whole rows
+        # that are large and nearly parallel.
+        tolerance = float(np.clip(1e-2 / sizes.max(initial=1), 1e-8, 1e-6))
+        presolve = "off" if sizes[~mixed].max(initial=0) > _PRESOLVED else "choose"
+        return {"mip_feasibility_tolerance": tolerance, "presolve": presolve}
+
+    def magnitude(self, x: Array) -> float:
+        """Return the largest sum of magnitudes that HiGHS meets in a row, at x."""
+        program = self.program
+        terms = np.abs(program.value * x[program.column])
+        return float(np.bincount(program.owners(), terms).max(initial=0))
 
     def whole_rows(self, floor: Array) -> list[tuple[Digits, int]]:
         """Return the large constraints and the floors of whole objectives, as `a x >= least`."""

@@ -19,7 +19,7 @@ from moko.problem import UNLIMITED, Problem
 if TYPE_CHECKING:
     from moko.driver.search import Search
 
-_LARGEST_VALUE = 1e6  # the tested size of an integer variable
+_LARGEST_SUM = 1e8
 _LP_ERROR = 1e-6
 _worker = threading.local()
 
@@ -69,12 +69,11 @@ class Ledger:
 
     def __init__(self, setup: Setup, search: Search) -> None:
         self.trusted = True
-        self._setup, self._problem = setup, setup.problem
+        self._setup = setup
         self._search = search
         search.count("milp_solves", 0)
         if setup.doubt:
             self.distrust(setup.doubt)
-        self._watch(search.solutions())
 
     def distrust(self, reason: str) -> None:
         """Go on, but prove nothing more."""
@@ -90,7 +89,7 @@ class Ledger:
         """
         self._search.count("milp_solves", findings.solves)
         if findings.solution is not None:
-            self._watch(findings.solution.x[None])
+            self.watch(findings.solution.x)
             if not findings.finished and not len(self._search.points()):
                 self._search.report(findings.solution.x)
         if findings.failure:
@@ -108,28 +107,33 @@ class Ledger:
             else:
                 tasks.submit(numbered)
 
-    def _watch(self, solutions: Array) -> None:
-        if not self._problem.is_binary:
-            sizes = np.abs(solutions).max(axis=0, initial=0) * self._problem.integer
-            for j in np.flatnonzero(sizes > _LARGEST_VALUE):
-                self.distrust(
-                    f"integer variable {self._problem.variables[j]} reaches {sizes[j]:.1e}, and "
-                    f"HiGHS is trusted up to {_LARGEST_VALUE:.0e}"
-                )
+    def upper_bounds(self) -> Floats | None:
+        """Return a bound on each objective, or None if the model is infeasible.
+
+        Raises:
+            ModelError: an objective is unbounded.
+        """
+        ((_, optima),) = self._search.map(_relaxed_optima, self._setup, [None])
+        if optima is None:
+            return None
+        for x in optima:
+            self.watch(x)
+        profits = self._setup.problem.profits.astype(float)
+        return np.sum(profits * optima + _LP_ERROR * np.abs(profits) * (1 + np.abs(optima)), axis=1)
+
+    def watch(self, x: Array) -> None:
+        """Past some size, the rounding error of a sum is as large as the tolerances of HiGHS."""
+        if (size := self._setup.formulation.magnitude(x)) > _LARGEST_SUM:
+            name = self._setup.problem.variables[np.argmax(np.abs(x))]
+            self.distrust(
+                f"with {name} at {np.abs(x).max():.3g}, the terms of a row add up to {size:.1e}, "
+                f"and HiGHS is trusted up to {_LARGEST_SUM:.0e}; use a larger unit"
+            )
 
 
-def upper_bounds(setup: Setup, search: Search) -> Floats | None:
-    """Return a bound on each objective, or None if the model is infeasible.
-
-    Raises:
-        ModelError: an objective is unbounded.
-    """
-    ((_, bounds),) = search.map(_upper_bounds, setup, [None])
-    return bounds
-
-
-def _upper_bounds(setup: Setup, _task: None, halt: Halt) -> Floats | None:
-    milp, problem, bounds = _milp(setup, halt), setup.problem, []
+def _relaxed_optima(setup: Setup, _task: None, halt: Halt) -> Floats | None:
+    """Return an optimum of the LP for each objective, or None if the model is infeasible."""
+    milp, problem, optima = _milp(setup, halt), setup.problem, []
     for k, profits in enumerate(problem.profits.astype(float)):
         vertex = milp.relax(profits, no_floor(problem))
         try:
@@ -142,8 +146,8 @@ def _upper_bounds(setup: Setup, _task: None, halt: Halt) -> Floats | None:
             ) from None
         if best is None:
             return None
-        bounds.append(profits @ best.x + _LP_ERROR * (np.abs(profits) @ (1 + np.abs(best.x))))
-    return np.array(bounds)
+        optima.append(best.x)
+    return np.array(optima)
 
 
 def no_floor(problem: Problem) -> Array:

@@ -47,8 +47,7 @@ class Setup:
     def of(problem: Problem, options: Mapping[str, Any] | None = None) -> Setup:
         """Compile a problem, to be solved with a user's options on top of the tuned ones."""
         formulation = Formulation(problem)
-        tolerance = {"mip_feasibility_tolerance": formulation.tolerance}
-        return Setup(problem, formulation, {**TUNED, **tolerance, **(options or {})})
+        return Setup(problem, formulation, {**TUNED, **formulation.options, **(options or {})})
 
     @property
     def doubt(self) -> str | None:

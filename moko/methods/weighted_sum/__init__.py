@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from moko.decimals import plain
 from moko.errors import ModelError, OptionError
-from moko.methods.highs.jobs import Ledger, upper_bounds, whole_weights
+from moko.methods.highs.jobs import Ledger, whole_weights
 from moko.methods.highs.milp import Setup
 from moko.methods.highs.options import checked_options
 from moko.methods.weighted_sum.extremes import Extremes, Weighing, is_among
@@ -60,7 +60,7 @@ class WeightedSum:
         """Report the optima. They are the complete front only if there is at most one."""
         setup = Setup.of(problem, self.options)
         ledger = Ledger(setup, search)
-        bounds = upper_bounds(setup, search)
+        bounds = ledger.upper_bounds()
         if bounds is None:
             return ledger.trusted
         search.bound_missing(lambda: bounds[None])
