@@ -62,7 +62,7 @@ def integer_models(draw, size=1, objectives=(1, 4)):
 
 
 def textbook_lp():
-    """Mavrotas (2009): its front is the segment from (8, 184) to (20, 160)."""
+    """The first example of pyaugmecon. Its front is the segment from (8, 184) to (20, 160)."""
     model = linear_model([[1, 0], [3, 4]], [(None, [5, 4], 200)], [(0, 20, False), (0, 40, False)])
     model.goal.deactivate()
     return model

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import moko
 from moko.methods.epsilon_constraint import close_zones
-from moko.methods.highs import Solver, milp
+from moko.methods.highs import Solver, jobs, milp
 from moko.methods.zones import Zones
 from tests.linear_models import fail_after, integer_models, linear_model
 from tests.toy_methods import Enumerate, Scripted
@@ -264,6 +264,16 @@ def test_a_solver_that_overlooks_solutions_is_caught(monkeypatch):
     )
     front = moko.solve(knapsack(2)[0], METHOD, workers=1)
     assert (front.status, front.complete) == ("solver_failure", False)
+
+
+def test_lost_trust_survives_a_resume(monkeypatch, tmp_path):
+    model, true = knapsack(2, 9)
+    with monkeypatch.context() as patch:
+        patch.setattr(jobs, "_LARGEST_SUM", 1)
+        fail_after(patch, 2)
+        moko.solve(model, METHOD, checkpoint=tmp_path / "run")
+    front = moko.solve(model, METHOD, checkpoint=tmp_path / "run")
+    assert (front.points.tolist(), front.complete) == (true, False)
 
 
 def test_the_time_limit_stops_a_long_subproblem():

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _LARGEST_SUM = 1e8
 _LP_ERROR = 1e-6
+_JOURNAL = "distrusted"
 _worker = threading.local()
 
 
@@ -74,11 +75,14 @@ class Ledger:
         search.count("milp_solves", 0)
         if setup.doubt:
             self.distrust(setup.doubt)
+        if len(search.recall(_JOURNAL)):
+            self.distrust("HiGHS could not be trusted in the run that this one resumes")
 
     def distrust(self, reason: str) -> None:
         """Go on, but prove nothing more."""
         if self.trusted:
             self._search.note(f"The front is not proven: {reason}.", warn=True)
+            self._search.record(_JOURNAL, [1])
         self.trusted = False
 
     def accept(self, findings: Findings) -> bool:
