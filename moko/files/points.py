@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import re
 from collections.abc import Iterator, Sequence
@@ -20,6 +21,7 @@ from moko.problem import Problem
 
 _COMMENT = re.compile(r"^[ \t\"]*(?:#|//|%).*$", re.MULTILINE)
 _NOT_FINITE = {"nan", "inf", "infinity", "none", "null", "n/a"}
+_log = logging.getLogger("moko")
 
 
 class Points(NamedTuple):
@@ -96,7 +98,11 @@ def _named_columns(rows: list[Row], problem: Problem) -> tuple[list[Row], list[i
         titles = [folded(row.text(j)) for j in range(len(row.cells))]
         if objectives := _positions(problem.objectives, titles):
             others = ["" if j in objectives else title for j, title in enumerate(titles)]
-            return rows[position + 1 :], objectives + _positions(problem.variables, others)
+            variables = _positions(problem.variables, others)
+            absent = [name for name in problem.variables if folded(name) not in others]
+            if not variables and 0 < len(absent) < len(problem.variables):
+                _log.warning("No column is called %s, so no solution is checked.", absent[0])
+            return rows[position + 1 :], objectives + variables
     return None
 
 

@@ -54,6 +54,11 @@ def test_solutions_may_follow(tmp_path, text):
     assert read(tmp_path, text) == ([[3, 5]], [[1, 1, 0]])
 
 
+def test_a_missing_variable_is_pointed_out(tmp_path, caplog):
+    assert read(tmp_path, "profit[0],profit[1],x[0],x[2]\n3,5,1,0") == ([[3, 5]], None)
+    assert "No column is called x[1]" in caplog.text
+
+
 def test_a_header_alone_is_an_empty_front(tmp_path):
     assert read(tmp_path, "profit[0],profit[1]\n").points == []
 
