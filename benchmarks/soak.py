@@ -21,10 +21,10 @@ from benchmarks.harness import options, publish
 
 #: The method of each part, its number of kills, and the arguments of `generate` for its instance.
 PARTS = {
-    "exact-core-2": ("exact-core", 13, {"items": 6000, "high": 1000}),
-    "exact-core-4": ("exact-core", 13, {"items": 90, "objectives": 4}),
-    "epsilon-constraint-2": ("epsilon-constraint", 12, {"items": 140, "high": 1000}),
-    "epsilon-constraint-3": ("epsilon-constraint", 12, {"items": 35, "objectives": 3}),
+    "exact-core-2": ("exact-core", 13, {"items": 5000, "high": 1000}),
+    "exact-core-4": ("exact-core", 13, {"items": 80, "objectives": 4}),
+    "epsilon-constraint-2": ("epsilon-constraint", 12, {"items": 100, "high": 1000}),
+    "epsilon-constraint-3": ("epsilon-constraint", 12, {"items": 28, "objectives": 3}),
 }
 _COLUMNS = "Points", "Kills", "Kills after a new save", "Runs completed", "Equal fronts"
 _AFTER_A_SAVE = 0.8  # the share of moments that count from a save, so that runs make headway
