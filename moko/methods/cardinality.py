@@ -108,7 +108,7 @@ def recursion(
     for layer, item in enumerate(items):
         size = states.shape[1]
         if halt or not size:
-            states = states[:, :0]
+            states, layers = states[:, :0], layers[:1]
             break
         if _STATE_BYTES * (total + 2 * size) > halt.memory or total + 2 * size >= 2**31:
             raise MemoryError

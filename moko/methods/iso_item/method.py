@@ -10,7 +10,7 @@ import numpy as np
 
 from moko.arrays import Bits, Ints
 from moko.driver.halt import Halt
-from moko.methods.iso_item.line import Line, high_end, middle, search_line
+from moko.methods.iso_item.line import Line, centre_of, high_end, search_line
 from moko.methods.iso_item.stretches import fewest_items, open_stretches
 from moko.methods.items import Items, to_items
 from moko.methods.listing_limit import count_swaps, most_solutions, require_flag, too_many
@@ -124,14 +124,15 @@ def _search_half(model: _Model, half: _Half, halt: Halt) -> tuple[Bits, int]:
     """Return the packings found, and a bound on the objective for this line and all below it."""
     line = Line(model.profits[half.objective], model.weights, model.capacity, half.items)
     total = model.alpha * half.items
-    split = middle(line._replace(values=model.profits[0]))
+    centre = centre_of(line._replace(values=model.profits[0]))
+    split = int(model.profits[0] @ centre)
     if half.objective == 0:
         stretches = half.stretches[half.stretches[:, 1] > split].clip(split + 1)
     else:
         stretches = half.stretches[half.stretches[:, 0] <= split].clip(None, split)
         stretches = total - stretches[::-1, ::-1]
     end = high_end(line, halt)
-    return search_line(line, end, stretches, model.every, halt), end.bound_below
+    return search_line(line, end, centre, stretches, model.every, halt), end.bound_below
 
 
 def _ceiling(model: _Model, points: Ints, upcoming: list[int]) -> Ints:

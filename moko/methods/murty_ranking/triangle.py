@@ -125,6 +125,8 @@ def _close_by_recursion(model: Model, ends: Ints, packings: Bits, halt: Halt) ->
         listed = min(depths.max(), max(least, 2 * listed, depths.max() // 8))
         apart = np.flatnonzero(np.diff(corners[:, 0]) > np.ptp(profits[0])) + 1
         for near in np.split(corners, apart):
+            if halt:
+                break
             floor = max(best - listed, _scores(near, weights).min())
             table = _tabulate(model, weights, floor, near.min(axis=0), halt)
             reached = np.column_stack([table.value, -table.weight])
