@@ -73,6 +73,15 @@ def test_model_3_lists_every_combination():
     assert len(moko.solve(moko.generate("model3", 20), moko.IsoItem(all_solutions=True))) == 184_756
 
 
+def test_a_line_with_holes_to_fill_holds_every_sum():
+    problem = moko.generate("model3", 40, high=3000)
+    sums = [1] + [0] * 20  # bit s of sums[k] says that k items can add up to s
+    for value in problem.profits[0].tolist():
+        sums = [1, *(more | fewer << value for fewer, more in itertools.pairwise(sums))]
+    expected = [s for s, bit in enumerate(f"{sums[20]:b}"[::-1]) if bit == "1"]
+    assert moko.solve(problem, "iso-item").points[:, 0].tolist() == expected
+
+
 def test_low_lines_are_skipped():
     front = moko.solve(moko.generate("model2", 60), "iso-item")
     assert front.stats["lines"] <= len(np.unique(front.solutions.sum(axis=1))) + 2

@@ -1,5 +1,6 @@
 """Reach one value after another by single swaps, which fills most of a dense iso-item line."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ _AGES, _PER_AGE = 14, 8
 _KEPT = _AGES * _PER_AGE
 _MISSES = 64  # the walk ends after missing this many values in a row
 _RUN_UP = 200
+_RETRIES, _RETRIES_MISSED = 256, 4  # packings tried for a hole; holes missed in a row
 _BATCH = 4096
 
 
@@ -30,7 +32,37 @@ def walk_up(
     # A walk misses most while it has few packings to go on from, so it takes a run-up.
     back = min(-int(values @ start) + _RUN_UP * step_of(values), 2**62)
     earlier = _walk_from(-values, weights, capacity, start, back, halt)[1][-1:]
-    return _walk_from(values, weights, capacity, unpack(earlier, len(start))[0] > 0, last, halt)
+    start = unpack(earlier, len(start))[0] > 0
+    sums, found = _walk_from(values, weights, capacity, start, last, halt)
+    filled = dict(_fill_holes(values, weights, capacity, sums, found, halt))
+    if not filled:
+        return sums, found
+    return np.append(sums, list(filled)), np.vstack([found, *filled.values()])
+
+
+def _fill_holes(
+    values: Ints, weights: Ints, capacity: int, sums: Ints, found: Bits, halt: Halt
+) -> Iterator[tuple[int, Bits]]:
+    """Try again for the values that a walk missed, from packings on both sides of each.
+
+    Only holes far from the end of the walk are worth it, as the recursion pays dearly for those.
+    """
+    order, step, misses = np.lexsort((weights, values)), step_of(values), 0
+    ranked, spread = (values[order], weights[order]), np.ptp(values) if len(values) else 0
+    for gap in np.flatnonzero((np.diff(sums) > step) & (sums[-1] - sums[1:] > spread // 2)):
+        for hole in range(sums[gap] + step, sums[gap + 1], step):
+            if misses == _RETRIES_MISSED or halt:
+                return
+            first, end = np.searchsorted(sums, [hole - spread, hole + spread])
+            near = np.unique(np.linspace(first, max(first, end - 1), _RETRIES).astype(int))
+            misses += 1
+            for k, packing in zip(near, unpack(found[near], len(values)) > 0, strict=True):
+                room = capacity - weights @ packing
+                i, j = _best_swap(*ranked, packing[order], hole - sums[k], room)
+                if i >= 0:
+                    packing[order[[i, j]]], misses = (False, True), 0
+                    yield hole, pack(packing[None])
+                    break
 
 
 def _walk_from(
