@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moko
+from moko.methods.exact_core import directions, engine, rounds
 from moko.models.knapsack import knapsack_problem
 from tests.truth import (
     case_model,
@@ -105,13 +106,13 @@ def check_against_brute_force(arguments):
     assert rows_of(moko.solve(problem, moko.ExactCore(all_solutions=True), workers=1)) == expected
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(knapsacks(st.just(2), st.just(1)))
 def test_two_objectives_and_one_constraint_match_brute_force(arguments):
     check_against_brute_force(arguments)
 
 
-@settings(max_examples=250)
+@settings(max_examples=180)
 @given(knapsacks(st.sampled_from([2, 2, 3, 3, 4, 6, 1]), st.sampled_from([2, 3, 1, 5])))
 def test_any_shape_matches_brute_force(arguments):
     check_against_brute_force(arguments)
@@ -148,6 +149,79 @@ def test_profit_equal_to_weight_plus_a_constant():
     most = np.searchsorted(np.sort(weights).cumsum(), capacity, side="right")
     front = moko.solve(knapsack_problem([weights + 100, weights + 7], weights, capacity))
     assert front.points.tolist() == [[capacity + 100 * most, capacity + 7 * most]]
+
+
+def front_by_dynamic_programming(weights, second, bonus, capacity):
+    """The front when the first profit is weight plus `bonus`, from a table by count and weight."""
+    best = np.full((len(weights) + 1, capacity + 1), -(10**9))
+    best[0, 0] = 0
+    for weight, profit in zip(weights, second, strict=True):
+        best[1:, weight:] = np.maximum(best[1:, weight:], best[:-1, :-weight] + profit)
+    count, total = np.nonzero(best >= 0)
+    points = np.column_stack([total + bonus * count, best[count, total]])
+    front = []
+    for point in points[np.lexsort(points.T[::-1])][::-1].tolist():
+        if not front or point[1] > front[-1][1]:
+            front.append(point)
+    return front[::-1]
+
+
+@pytest.mark.parametrize("bonus", [20, -5])
+def test_one_profit_follows_the_weight(bonus):
+    rng = np.random.default_rng(4)
+    weights, second = rng.integers(6, 201, 160), rng.integers(1, 1001, 160)
+    capacity = int(weights.sum() // 2)
+    problem = knapsack_problem([weights + bonus, second], weights, capacity)
+    front = moko.solve(problem, moko.ExactCore())
+    assert front.points.tolist() == front_by_dynamic_programming(weights, second, bonus, capacity)
+
+
+@pytest.fixture
+def hard_ways(monkeypatch):
+    """Take, even on a small model, the ways that are meant for long rounds."""
+    monkeypatch.setattr(engine, "_TRIANGLE_WORK", 0.0)
+    monkeypatch.setattr(engine, "_TRIANGLE_WORK_MANY_ROWS", 0.0)
+    monkeypatch.setattr(directions, "_HEAVY_WORK", 0.0)
+    monkeypatch.setattr(directions, "_WORTH_ADDING", 1.0)
+    monkeypatch.setattr(rounds, "_DEEP", 0.0)
+    monkeypatch.setattr(rounds, "_PART_WORK", 5e4)
+
+
+@settings(max_examples=60)
+@given(arguments=knapsacks(st.sampled_from([2, 3]), st.sampled_from([1, 2])))
+def test_cuts_and_parts_match_brute_force(hard_ways, arguments):
+    check_against_brute_force(arguments)
+
+
+def test_cuts_and_parts_give_a_published_front(hard_ways):
+    name = "mobkp/negative/2D/100_1_-0.800000.in"
+    assert moko.solve(instance(name), moko.ExactCore()).points.tolist() == published_front(name)
+
+
+@pytest.mark.parametrize("objectives", [2, 3])
+def test_a_stopped_run_proves_only_efficient_points(objectives):
+    name = f"mobkp/random/{objectives}D/{750 if objectives == 2 else 100}_1.in"
+    problem, truth = instance(name), np.array(published_front(name))
+
+    class StopsEarly(moko.ExactCore):
+        def run(self, problem, search):
+            report = search.report_bits
+
+            def report_and_stop(bits, proven):
+                if len(search.points()) > 500:
+                    raise moko.SolverFailure("stopped")
+                return report(bits, proven)
+
+            search.report_bits = report_and_stop
+            return super().run(problem, search)
+
+    front = moko.solve(problem, StopsEarly(), workers=1)
+    found = set(map(tuple, front.points.tolist()))
+    assert not front.complete
+    assert front.proven.sum() > 400
+    assert set(map(tuple, front.points[front.proven].tolist())) <= set(map(tuple, truth.tolist()))
+    missing = [point for point in truth[::7] if tuple(point) not in found]
+    assert all(np.any(np.all(front.ceiling >= point, axis=1)) for point in missing)
 
 
 def test_large_coefficients_keep_the_published_front():

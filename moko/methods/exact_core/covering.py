@@ -43,7 +43,7 @@ class Covering:
                     parts = zones.open_parts(numbers[job.rows])
                     empty.append(parts[losses(job.pricing, zones.corners(parts)) <= level])
                 self._close(np.concatenate(empty))
-        search.stats["weight_vectors"] = len(self._rounds.directions.pricings)
+        search.stats["weight_vectors"] = len(self._rounds.directions)
         return True
 
     def open_corners(self) -> Ints:
@@ -54,14 +54,14 @@ class Covering:
         """Return points such that one of them is at least as good as each missing point."""
         corners, directions = self.open_corners(), self._rounds.directions
         ideal = self._choices.highest
-        for pricing in directions.pricings[: len(ideal)]:
-            ideal = ceilings(pricing, self._choices.lowest[None], ideal)[0]
+        for direction in directions[: len(ideal)]:
+            ideal = ceilings(direction.pricing, self._choices.lowest[None], ideal)[0]
         if len(corners) > _MOST_CEILINGS:
             return ideal[None]
         nearest, ceiling = directions.nearest(corners)[0], np.empty_like(corners)
         for vector in np.unique(nearest):
             rows = nearest == vector
-            ceiling[rows] = ceilings(directions.pricings[vector], corners[rows], ideal)
+            ceiling[rows] = ceilings(directions[vector].pricing, corners[rows], ideal)
         return ceiling
 
     def _close(self, zones: Ints) -> None:

@@ -1,109 +1,116 @@
 """A growing family of weight vectors, and for each zone the one that reaches it most cheaply."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from moko.arrays import Floats, Ints
 from moko.driver.halt import Halt
+from moko.methods.exact_core.cardinality import Cut, cut_for, with_row
 from moko.methods.exact_core.choices import Choices
+from moko.methods.exact_core.fitting import Fitter
 from moko.methods.exact_core.pace import Pace, first_pace
-from moko.methods.exact_core.pricing import Pricing, losses, price
+from moko.methods.exact_core.pricing import Pricing, losses
 
-_FLAT = 2.0  # in temperatures: how far below its bound a vector serves the LP frontier
-_LIFTED = 25.0  # in temperatures: about the depth at which zones close
-_RANGE = 2.0**40  # objectives are scaled to this range when a zone's own vector is sought
+# In temperatures: how far below its bound a vector serves the LP frontier, and about the depth at
+# which zones close.
+_FLAT, _USUAL_DEPTH = 2.0, 25.0
+_HEAVY_WORK = 2e6  # from here on, a vector's rounds cost more than looking for a cut
+_WORTH_ADDING = 0.85  # a vector is worth having if it cuts the depth to this share
+_COLDER = 4.0
 _CHUNK = 2**18
 
 
-class Directions:
-    """Weight vectors with their prices, and how deep each has been searched."""
+@dataclass
+class Direction:
+    """A weight vector with its prices, and how deep it has been searched.
+
+    With a cut, it serves only the zones where that holds.
+    """
+
+    pricing: Pricing
+    pace: Pace
+    cut: Cut | None
+
+
+class Directions(list[Direction]):
+    """The family, which begins with each objective alone and all of them together."""
 
     def __init__(self, choices: Choices, halt: Halt) -> None:
-        self.pricings: list[Pricing] = []
-        self.paces: list[Pace] = []
-        self._choices, self._halt = choices, halt
+        self._fitter, self._halt = Fitter(choices, halt), halt
         self._count = count = len(choices.lowest)
-        self._range = (choices.highest - choices.lowest).clip(1).astype(float)
         self._slopes, self._levels = np.empty((0, count)), np.empty(0)
-        self._diagonals: dict[int, Choices] = {}
-        for weights in [*np.eye(count), *([1 / self._range] if count > 1 else [])]:
-            self._add(self._priced(weights, np.zeros(len(choices.origin) - count), 0.0))
+        self._tried: set[bytes] = set()
+        for weights in [*np.eye(count), *([1 / self._fitter.diagonal] if count > 1 else [])]:
+            self._add(self._fitter.priced(weights), None)
 
     def nearest(
-        self, corners: Floats | Ints, check: Callable[[], None] = lambda: None
+        self, corners: Ints, check: Callable[[], None] = lambda: None
     ) -> tuple[Ints, Floats]:
         """Return the vector under which each corner loses least, and that loss in temperatures.
 
         A very deep corner would go to the hottest vector, so it is lifted along the diagonal first.
+        A far colder vector is one under which moves tie, and gains nothing from the lift.
         """
         nearest, depth = np.empty(len(corners), np.int64), np.empty(len(corners))
-        size, speeds = max(1, _CHUNK // len(self._levels)), self._slopes @ self._range
+        size, speeds = max(1, _CHUNK // len(self)), self._slopes @ self._fitter.diagonal
         for first in range(0, len(corners), size):
             part = slice(first, first + size)
-            depths = self._levels - (corners[part] - self._choices.lowest) @ self._slopes.T
-            rise = ((depths - _LIFTED) / speeds).min(axis=1, keepdims=True)
-            nearest[part] = (depths - rise.clip(0) * speeds).argmin(axis=1)
-            depth[part] = depths[np.arange(len(depths)), nearest[part]]
+            depths = self._depths(corners[part])
+            nearest[part] = depths.argmin(axis=1)
+            rows = np.arange(len(depths))
+            least = depths[rows, nearest[part]]
+            if len(deep := np.flatnonzero(least > _USUAL_DEPTH)):
+                rivals = np.where(depths[deep] < _COLDER * least[deep, None], depths[deep], np.inf)
+                rise = ((rivals - _USUAL_DEPTH) / speeds).min(axis=1, keepdims=True)
+                nearest[first + deep] = (rivals - rise * speeds).argmin(axis=1)
+            depth[part] = depths[rows, nearest[part]]
             check()
         return nearest, depth
 
     def refine(self, vector: int, corner: Ints) -> bool:
-        """Add the best vector for a zone of `vector`, and say so, unless one as good is here."""
-        known, count = self.pricings[vector], self._count
-        shares = known.prices[:count] * self._range
-        main, scale = int(shares.argmax()), _RANGE / shares.sum()
-        # Push the corner along the diagonal to the LP frontier: maximise the main objective, with
-        # no other one below it. The duals of those limits are the weights of the others.
-        free = np.arange(len(known.prices)) != main
-        prices = np.concatenate([shares / shares.sum(), known.prices[count:] * scale])
-        prices[main] = 1.0
-        floor = np.zeros(len(prices), np.int64)
-        floor[:count] = self._level_with(main, corner[:, None])[:, 0]
-        diagonal = self._diagonal(main)
-        duals = price(diagonal, prices, free, floor, known.temperature * scale, self._halt.flag)
-        shares = duals.prices[:count].copy()
-        shares[main] = max(0.0, 2 - shares.sum())
-        own = self._priced(
-            shares / self._range, duals.prices[count:] / _RANGE, duals.temperature / _RANGE
-        )
-        rise = losses(own, corner[None])[0] / (own.prices[:count] @ self._range)
-        flat = _FLAT if self.paces[vector].expected < 3e7 else _FLAT / 3
-        sag = self.nearest((corner + rise * self._range)[None])[1][0]
-        if sag <= flat + own.margin / own.temperature:
+        """Add a better vector for a zone of `vector`, if there is one, and say so."""
+        fitter, heavy = self._fitter, self[vector].pace.expected > _HEAVY_WORK
+        if (key := corner.tobytes() + bytes([heavy])) in self._tried:
             return False
-        self._add(own)
+        self._tried.add(key)
+        pricing, depths = fitter.fit(corner, self[vector].pricing), self._depths(corner[None])[0]
+        if heavy:
+            own, cut = min(self._candidates(corner, pricing), key=lambda c: _depth(c[0], corner))
+            if _depth(own, corner) < _WORTH_ADDING * depths.min():
+                self._add(own, cut)
+                return True
+        sags = depths - fitter.rise(pricing, corner) * self._slopes @ fitter.diagonal
+        if sags.min() <= _FLAT + pricing.margin / pricing.temperature:
+            return False
+        self._add(pricing, None)
         return True
 
-    def _level_with(self, main: int, values: Ints) -> Ints:
-        """Scale objectives to one range, and subtract the main one from the others."""
-        scaled = values * (_RANGE / self._range[:, None])
-        return np.rint(scaled - np.outer(np.arange(self._count) != main, scaled[main])).astype(
-            np.int64
-        )
+    def _candidates(self, corner: Ints, near: Pricing) -> Iterator[tuple[Pricing, Cut | None]]:
+        choices = self._fitter.choices
+        for pricing in self._fitter.fit_each(corner, near):
+            yield pricing, None
+        for cut in (cut_for(choices, sign, corner, self._halt) for sign in (1, -1)):
+            if cut.holds(corner[None])[0]:
+                fitter = Fitter(with_row(choices, cut.sign, cut.least), self._halt)
+                for pricing in fitter.fit_each(corner, near):
+                    if pricing.prices[-1] > 0:
+                        yield pricing, cut
 
-    def _diagonal(self, main: int) -> Choices:
-        if main not in self._diagonals:
-            count, choices = self._count, self._choices
-            gain, origin, extent = choices.gain.copy(), choices.origin.copy(), choices.extent.copy()
-            gain[:count] = self._level_with(main, gain[:count])
-            origin[:count] = self._level_with(main, origin[:count, None])[:, 0]
-            extent[:count] = _RANGE
-            self._diagonals[main] = choices._replace(gain=gain, origin=origin, extent=extent)
-        return self._diagonals[main]
+    def _depths(self, corners: Ints) -> Floats:
+        depths = self._levels - (corners - self._fitter.choices.lowest) @ self._slopes.T
+        for vector, direction in enumerate(self):
+            if direction.cut is not None:
+                depths[~direction.cut.holds(corners), vector] = np.inf
+        return depths
 
-    def _priced(self, weights: Floats, duals: Floats, temperature: float) -> Pricing:
-        prices = np.concatenate([weights, duals]) / weights.sum()
-        free = np.arange(len(prices)) >= self._count
-        floor = np.zeros(len(prices), np.int64)
-        temperature = float(temperature / weights.sum())
-        return price(self._choices, prices, free, floor, temperature, self._halt.flag)
+    def _add(self, pricing: Pricing, cut: Cut | None) -> None:
+        self.append(Direction(pricing, first_pace(pricing.temperature, pricing.mean_loss), cut))
+        self._levels = np.append(self._levels, _depth(pricing, self._fitter.choices.lowest))
+        slopes = pricing.prices[: self._count] / pricing.temperature
+        self._slopes = np.vstack([self._slopes, slopes])
 
-    def _add(self, pricing: Pricing) -> None:
-        self.pricings.append(pricing)
-        self.paces.append(first_pace(pricing.temperature))
-        level = losses(pricing, self._choices.lowest[None]) / pricing.temperature
-        self._levels = np.append(self._levels, level)
-        self._slopes = np.vstack(
-            [self._slopes, pricing.prices[: self._count] / pricing.temperature]
-        )
+
+def _depth(pricing: Pricing, corner: Ints) -> float:
+    return losses(pricing, corner[None])[0] / pricing.temperature

@@ -26,9 +26,10 @@ class Pace(NamedTuple):
 
 
 @subroutine
-def first_pace(temperature: float) -> Pace:
+def first_pace(temperature: float, mean_loss: float) -> Pace:
     """Return the pace before any round."""
-    return Pace(0.0, 6 * temperature, 1.0, _SMALL_WORK, _FIRST_CAP, 1.0)
+    skipped = mean_loss if mean_loss > 8 * temperature else 0.0
+    return Pace(skipped, (2 if skipped else 6) * temperature, 1.0, _SMALL_WORK, _FIRST_CAP, 1.0)
 
 
 @subroutine

@@ -18,9 +18,12 @@ from moko.arrays import Bools, Floats, Ints
 from moko.kernels import halted, kernel, subroutine
 from moko.methods.exact_core.choices import Choices
 
+#: In place of a temperature to start from: none is known, or the LP's own bound is wanted.
+UNKNOWN, FROZEN = 0.0, -1.0
+
 _ENTROPY = 6.0  # the temperature is right when about exp(_ENTROPY) packings compete
 _COLD = 12.0  # a move this many temperatures behind the best of its group has no share
-_EVALUATIONS = 80
+_EVALUATIONS, _PATIENCE = 160, 16
 
 
 class Pricing(NamedTuple):
@@ -28,6 +31,7 @@ class Pricing(NamedTuple):
 
     prices: Floats
     temperature: float  # the scale of the reduced costs that matter
+    mean_loss: float  # where many moves tie, smoothing lifts the bound by this much
     chosen: Ints  # for each group, the move that the base makes, or -1
     reduced_cost: Floats
     state: Ints
@@ -73,7 +77,7 @@ def toggle(choices: Choices, move: int, bits: Ints) -> None:
 def price(
     choices: Choices, prices: Floats, free: Bools, floor: Ints, temperature: float, flag: Ints
 ) -> Pricing:
-    """Tune the `free` prices in place, for states of at least `floor`. A temperature may be 0."""
+    """Tune the `free` prices in place, for states of at least `floor`."""
     value = np.empty(choices.gain.shape[1], np.float64)
     temperature = _tune(choices, prices, free, floor, temperature, value, flag)
     _evaluate(choices.gain, prices, value)
@@ -90,7 +94,10 @@ def price(
         if move >= 0:
             for i in range(choices.span[move, 0], choices.span[move, 1]):
                 bits[choices.toggled[i] >> 6] ^= 1 << (choices.toggled[i] & 63)
-    gap = size = 0.0
+    gap = size = mean_loss = 0.0
+    for cost in value:
+        if cost < _COLD * temperature:
+            mean_loss += cost / (1 + math.exp(cost / temperature))
     for i in range(len(state)):
         total = 0
         for j in range(len(made)):
@@ -99,7 +106,9 @@ def price(
         gap += prices[i] * state[i] if i >= len(choices.lowest) else 0.0
         size += prices[i] * choices.extent[i]
     error = (len(state) + 8) * 2.0**-52
-    return Pricing(prices, temperature, chosen, value, state, bits, gap, error, 16 * error * size)
+    return Pricing(
+        prices, temperature, mean_loss, chosen, value, state, bits, gap, error, 16 * error * size
+    )
 
 
 @subroutine
@@ -125,19 +134,26 @@ def _tune(
 ) -> float:
     """Minimise the smoothed dual while the temperature settles, and return that."""
     count = len(prices)
-    hottest, coldest = 0.0, np.inf
+    hottest, finest = 0.0, np.inf
     for i in range(count):
         if not free[i] and prices[i] > 0:
             hottest += 0.2 * prices[i] * choices.extent[i] / (len(share) + 1)
-            coldest = min(coldest, 0.1 * prices[i])
-    coldest = max(coldest, 1e-9 * hottest)
+            finest = min(finest, 0.1 * prices[i])
+    # Where all moves tie, the bound is right to one unit of an objective only when it is this cold.
+    coldest = max(finest / (len(share) + 1), 1e-9 * hottest)
     hottest = max(hottest, coldest)
+    wanted_entropy = _ENTROPY
+    if temperature == FROZEN:
+        temperature, coldest, wanted_entropy = 0.0, 1e-6 * hottest, 0.0
     temperature = min(max(temperature, coldest), hottest) if temperature else hottest
 
     slope, step = np.empty(count, np.float64), np.empty(count, np.float64)
     curvature, trial = np.empty((count, count), np.float64), prices.copy()
     best, length = np.inf, 1.0
-    for _ in range(_EVALUATIONS):
+    settled = temperature == hottest
+    for evaluation in range(_EVALUATIONS):
+        if evaluation == _PATIENCE and not settled:  # the start was too cold for so far a way
+            temperature, best = hottest, np.inf
         _evaluate(choices.gain, trial, share)
         dual, entropy = _smooth(choices.start, temperature, share)
         for i in range(count):
@@ -148,11 +164,11 @@ def _tune(
                 prices[i] = trial[i]
             _derivatives(choices, free, floor, share, slope, curvature)
             if _newton_step(prices, free, temperature, slope, curvature, step) < 0.2:
-                wanted = temperature * min(max(_ENTROPY / (entropy + 1e-9), 0.25), 4.0)
+                wanted = temperature * min(max(wanted_entropy / (entropy + 1e-9), 0.25), 4.0)
                 wanted = min(max(wanted, coldest), hottest)
                 if 0.7 < wanted / temperature < 1.4:
                     return wanted
-                temperature, best, length = wanted, np.inf, 0.25
+                temperature, best, length, settled = wanted, np.inf, 0.25, True
         else:
             length /= 4
         if halted(flag):
@@ -202,7 +218,7 @@ def _derivatives(
         slope[i] = total
         for k in range(count):
             curvature[i, k] = 0.0
-        curvature[i, i] = 1e-3 * (choices.extent[i] / (len(share) + 1)) ** 2 + 1e-9
+        curvature[i, i] = 1e-4 * (choices.extent[i] / (len(share) + 1)) ** 2 + 1e-9
     mean = np.empty(count, np.float64)
     for group in range(len(start) - 1):
         first, last = start[group], start[group + 1]
@@ -224,20 +240,41 @@ def _derivatives(
 def _newton_step(
     prices: Floats, free: Bools, temperature: float, slope: Floats, curvature: Floats, step: Floats
 ) -> float:
-    """Solve Newton's equations by Gauss-Seidel, with no price below 0; return the gain expected."""
+    """Solve Newton's equations with no price below 0, and return the gain that they promise.
+
+    Gauss-Seidel sweeps keep the bounds. They crawl along a narrow valley, as when profit is nearly
+    weight, so every few sweeps the line of the last one is followed to its lowest point.
+    """
     count, expected = len(prices), 0.0
+    moved, bend = np.empty(count, np.float64), np.empty(count, np.float64)
     for i in range(count):
         step[i] = 0.0
-    for _ in range(20 + 2000 // count**2):
-        gained = 0.0
+    before = 0.0
+    for sweep in range(24 + 4000 // count**2):
+        descent = curving = 0.0
+        for i in range(count):
+            moved[i] = bend[i] = 0.0
         for i in range(count):
             if free[i] and curvature[i, i] > 0:
-                change = max(-slope[i] / curvature[i, i], -(prices[i] + step[i]) / temperature)
-                gained -= change * (slope[i] + 0.5 * change * curvature[i, i])
-                step[i] += change * temperature
-                for k in range(count if change else 0):
-                    slope[k] += change * curvature[i, k]
-        expected += gained
-        if gained <= 1e-5 * expected:
+                moved[i] = max(-slope[i] / curvature[i, i], -(prices[i] + step[i]) / temperature)
+                expected -= moved[i] * (slope[i] + 0.5 * moved[i] * curvature[i, i])
+                step[i] += moved[i] * temperature
+                for k in range(count if moved[i] else 0):
+                    slope[k] += moved[i] * curvature[i, k]
+                    bend[k] += moved[i] * curvature[i, k]
+        if sweep % 8 < 7:
+            continue
+        length = 1e12
+        for i in range(count):
+            descent, curving = descent - slope[i] * moved[i], curving + bend[i] * moved[i]
+            if moved[i] < 0:
+                length = min(length, (prices[i] + step[i]) / temperature / -moved[i])
+        length = max(0.0, min(length, descent / curving)) if curving > 0 else 0.0
+        expected += length * (descent - 0.5 * length * curving)
+        for i in range(count):
+            step[i] += length * moved[i] * temperature
+            slope[i] += length * bend[i]
+        if expected - before <= 1e-4 * expected:
             break
+        before = expected
     return expected

@@ -9,6 +9,7 @@ from moko.arrays import Array, Bits, Ints
 from moko.dominance import is_nondominated
 from moko.driver.halt import Halt
 from moko.driver.search import Search
+from moko.methods.exact_core.cardinality import Cut, with_row
 from moko.methods.exact_core.choices import Choices
 from moko.methods.exact_core.directions import Directions
 from moko.methods.exact_core.listing import list_packings, packings, table_space
@@ -32,6 +33,7 @@ class Job(NamedTuple):
     corners: Ints
     pricing: Pricing
     pace: Pace
+    cut: Cut | None
     part: int = 0
     parts: int = 1
 
@@ -56,6 +58,8 @@ class _Listed(NamedTuple):
 
 def _list(choices: Choices, job: Job, every: bool, space: Array, halt: Halt) -> _Listed:
     pricing, pace, needed = job.pricing, job.pace, losses(job.pricing, job.corners).max()
+    if job.cut is not None:
+        choices = with_row(choices, job.cut.sign, job.cut.least)
     while True:
         level, cap = next_level(pace, needed), pace.cap / job.parts * min(job.parts, 2)
         request = Request(level, every, cap, float(halt.memory), job.part, job.parts)
@@ -102,9 +106,9 @@ class Rounds:
         jobs = []
         for vector, rows in _by_vector(nearest):
             rows = rows[np.lexsort(corners[rows].T[::-1])] if corners.shape[1] == 2 else rows
-            pace = directions.paces[vector]
-            if ration.allows(pace, len(rows)):
-                jobs.append(Job(vector, rows, corners[rows], directions.pricings[vector], pace))
+            way = directions[vector]
+            if ration.allows(way.pace, len(rows)):
+                jobs.append(Job(vector, rows, corners[rows], way.pricing, way.pace, way.cut))
         # A vector that has just lost its deepest zone waits: more of its zones may follow.
         return [job for job in jobs if job.vector not in refined or not job.pace.listed] or jobs
 
@@ -138,7 +142,7 @@ class Rounds:
         first, finished = parts[0], all(part.finished for part in parts)
         work = sum(part.work for part in parts)
         pace = next_pace(first.pace, first.level, finished, work, first.leftover)
-        self.directions.paces[job.vector] = pace
+        self.directions[job.vector].pace = pace
         points = np.concatenate([part.points for part in parts])
         if len(parts) > 1:
             points = points[is_nondominated(points)]

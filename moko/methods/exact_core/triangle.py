@@ -19,6 +19,7 @@ from moko.methods.exact_core.staircase import cut, efficient_rows
 from moko.methods.exact_core.walk import FINISHED, HALTED, OUT_OF_WORK, Request
 
 _FLAT = 5.0  # in temperatures: a triangle is split if a point stands this far above its edge
+_ZONE_WORK = 1e7
 _PAUSE_WORK = 2e7  # a triangle reports back after this much
 
 
@@ -62,12 +63,15 @@ def search_triangles(
         pricing = _price_triangle(choices, ends[last], hints[last], flag)
         edge = loss(pricing, ends, last, 2) - _FLAT * pricing.temperature - pricing.margin
         if not len(corners):
-            corners, pace = np.empty((1, 2), np.int64), first_pace(pricing.temperature)
+            corners, pace = (
+                np.empty((1, 2), np.int64),
+                first_pace(pricing.temperature, pricing.mean_loss),
+            )
             corners[0, 0], corners[0, 1] = ends[last, 0] + 1, ends[last, 3] + 1
             splittable = ends[last, 0] >= choices.lowest[0]
 
         spent, split = 0.0, False
-        while len(corners) and spent < _PAUSE_WORK and pace.expected <= limits.round:
+        while spent < _PAUSE_WORK and is_light(pace, len(corners), limits.round):
             needed = -np.inf
             for i in range(len(corners)):
                 needed = max(needed, loss(pricing, corners, i, 2))
@@ -105,6 +109,15 @@ def search_triangles(
         else:
             size = last
     return found[:count], ends[:size], hints[:size], Progress(corners, pace, splittable), work
+
+
+@subroutine
+def is_light(pace: Pace, zones: int, most_work: float) -> bool:
+    """Whether to do the next round here. A few stubborn zones need weights of their own."""
+    cut_short = pace.cap == 2 * pace.expected  # by ties, as a rule, and no weights help with those
+    return zones > 0 and pace.expected <= min(
+        most_work, np.inf if cut_short else _ZONE_WORK * zones
+    )
 
 
 @inlined

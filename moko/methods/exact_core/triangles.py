@@ -16,12 +16,12 @@ from moko.methods.exact_core.choices import Choices
 from moko.methods.exact_core.listing import table_space
 from moko.methods.exact_core.pace import Ration, first_pace
 from moko.methods.exact_core.pricing import ceilings, price
-from moko.methods.exact_core.triangle import Limits, Progress, search_triangles
+from moko.methods.exact_core.triangle import Limits, Progress, is_light, search_triangles
 from moko.methods.items import Items
 
 _LEAST_QUOTA, _MOST_QUOTA = 4e5, 2e8
 _CLOSED, _OPENED, _SPANNED = range(3)  # what the journal says of a triangle
-_UNSTARTED = Progress(np.empty((0, 2), np.int64), first_pace(0.0), True)
+_UNSTARTED = Progress(np.empty((0, 2), np.int64), first_pace(0.0, 0.0), True)
 
 Ends = tuple[int, ...]
 
@@ -63,7 +63,7 @@ def _search(choices: Choices, task: _Task, halt: Halt) -> tuple[Ints, list[_Tria
 
 
 class Triangles:
-    """Searches each triangle until it is closed, or a round would take over `most_work`."""
+    """Searches each triangle until it is closed, or its next round is not light."""
 
     def __init__(self, items: Items, choices: Choices, search: Search, most_work: float) -> None:
         self._most_work = most_work
@@ -120,13 +120,14 @@ class Triangles:
         search, waiting = self._search, deque(self._open.values())
         tasks = search.tasks(_search, self._choices)
 
-        def is_due(work: float) -> bool:
-            return work <= self._most_work and ration.affords(work)
+        def is_due(triangle: _Triangle) -> bool:
+            pace, zones = triangle.progress.pace, len(triangle.progress.corners) or 1
+            return is_light(pace, zones, self._most_work) and ration.affords(pace.expected)
 
         def supply() -> None:
             while waiting and len(tasks) < 2 * search.workers:
                 batch = [waiting.popleft() for _ in range(1 + len(waiting) // (4 * search.workers))]
-                batch = [t for t in batch if is_due(t.progress.pace.expected)]
+                batch = list(filter(is_due, batch))
                 quota = min(max(self._work / (2 * search.workers), _LEAST_QUOTA), _MOST_QUOTA)
                 if batch:
                     tasks.submit(_Task(batch, quota, self._most_work))
