@@ -33,3 +33,4 @@ from .models.generators import generate as generate
 from .models.knapsack import knapsack as knapsack
 from .problem import Problem as Problem
 from .solve import solve as solve
+from .usage import Usage as Usage

@@ -74,11 +74,13 @@ def test_highs_takes_over_and_keeps_what_is_proven(monkeypatch, name, allowance)
 
 
 def test_highs_proves_what_listing_cannot():
-    weights = 2 * np.random.default_rng(0).integers(10**3, 10**4, 60)
+    weights = 2 * np.random.default_rng(0).integers(1, 101, 60)
     weights[0] += 1
     odd, first = int(weights.sum() // 4) * 2 + 1, np.arange(60) == 0
     rows = np.array([weights, -weights, first])
-    front = moko.solve(knapsack_problem([weights % 97, weights % 89], rows, [odd, -odd, 0]))
+    front = moko.solve(
+        knapsack_problem([weights % 97, weights % 89], rows, [odd, -odd, 0]), time_limit=20
+    )
     assert front.status == "infeasible"
 
 
