@@ -53,7 +53,7 @@ def _fill_holes(
         for hole in range(sums[gap] + step, sums[gap + 1], step):
             if misses == _RETRIES_MISSED or halt:
                 return
-            first, end = np.searchsorted(sums, [hole - spread, hole + spread])
+            first, end = np.searchsorted(sums, np.array([hole - spread, hole + spread]))
             near = np.unique(np.linspace(first, max(first, end - 1), _RETRIES).astype(int))
             misses += 1
             for k, packing in zip(near, unpack(found[near], len(values)) > 0, strict=True):
