@@ -202,6 +202,8 @@ def regions(write: bool) -> None:
 def speed(write: bool) -> None:
     """Time the heuristic against the exact method, warm and on one worker."""
     rows = []
+    for name in "core-heuristic", "exact-core":
+        moko.solve(instance(100, 0), name)
     for items, high in [*((n, 100) for n in (*INSTANCES, 5000)), (5000, 1000), (5000, 10**6)]:
         problem, repeats = instance(items, 0, high), 3 if high <= 1000 else 1
         (seconds, front), (exact_seconds, exact) = (
