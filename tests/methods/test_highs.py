@@ -75,6 +75,16 @@ def test_a_halt_stops_a_solve_and_leaves_no_false_solution():
     assert solver.maximise(np.ones(50), halt) is Outcome.HALTED
 
 
+def test_a_long_solve_after_a_quick_one_still_heeds_the_halt():
+    program = hard_program()
+    solver, halt = Solver(program), moko.Halt()
+    solver.set_bounds(program.lower, program.lower)
+    assert solver.maximise(np.ones(50), halt) is Outcome.INFEASIBLE
+    solver.set_bounds(program.lower, program.upper)
+    threading.Timer(0.6, halt.flag.fill, [1]).start()
+    assert solver.maximise(np.ones(50), halt) is Outcome.HALTED
+
+
 def test_earlier_linear_programs_do_not_count_against_the_time_limit():
     random = np.random.default_rng(0)
     solver = Solver(Program.from_arrays(random.random((5, 99)), [9] * 5), {"time_limit": 0.2})

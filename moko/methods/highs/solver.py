@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Mapping
 from enum import Enum
 from typing import Any
@@ -13,6 +14,8 @@ from moko.arrays import Floats, Ints
 from moko.driver.halt import Halt
 from moko.errors import OptionError, SolverFailure
 from moko.methods.highs.program import Program
+
+_UNPOLLED_SECONDS = 0.4
 
 
 class Outcome(Enum):
@@ -38,6 +41,7 @@ class Solver:
         self._is_mip = bool(program.integer.any())
         self._columns = np.arange(len(program.lower), dtype=np.int32)
         self._row_limits = program.row_lower.copy(), program.row_upper.copy()
+        self._quick = False
         self._halt: list[Halt | None] = [None]
         for name, value in {"output_flag": False, "mip_rel_gap": 0.0, **(options or {})}.items():
             self.set_option(name, value)
@@ -126,6 +130,7 @@ class Solver:
 
         _require(self._highs.setCallback(poll, None), "a callback")
         kind = kinds.kCallbackMipInterrupt if self._is_mip else kinds.kCallbackSimplexInterrupt
+        self._interrupt = kind
         _require(self._highs.startCallback(kind), "a callback")
 
     def _run(self, costs: Floats, halt: Halt | None, start: Floats | None) -> str:
@@ -133,18 +138,24 @@ class Solver:
         if not np.isfinite(costs).all():
             raise SolverFailure("A subproblem has a cost that is not a finite number.")
         _require(highs.changeColsCost(len(columns), columns, costs), "the costs")
-        if self._is_mip:
-            highs.clearSolver()
-            if start is not None:
-                _require(highs.setSolution(len(columns), columns, start), "a starting solution")
         self._halt[0] = halt
         while True:
             seconds = min(self._seconds, math.inf if halt is None else halt.seconds_left)
+            if self._is_mip:
+                highs.clearSolver()
+                if start is not None:
+                    _require(highs.setSolution(len(columns), columns, start), "a start")
+                # Each poll waits for the GIL, which stalls the other workers. While MILPs are
+                # quick, a short time limit stands in for polling.
+                (highs.stopCallback if self._quick else highs.startCallback)(self._interrupt)
+                seconds = min(seconds, _UNPOLLED_SECONDS) if self._quick else seconds
             # The limit counts from the start of each MILP, but over all LPs.
             self.set_option("time_limit", seconds + (0 if self._is_mip else highs.getRunTime()))
+            started = time.perf_counter()
             self._run_in_pool()
+            self._quick = time.perf_counter() - started < _UNPOLLED_SECONDS / 2
             status = highs.getModelStatus().name
-            # The deadline moves when a kernel compiles, and HiGHS has then stopped too soon.
+            # Only the user's limit and the halt end a solve. The deadline of a halt can move.
             if status != "kTimeLimit" or halt or seconds == self._seconds:
                 return status
 
