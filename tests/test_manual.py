@@ -1,0 +1,56 @@
+"""The manual builds, its snippets run, and it covers the public names."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+from types import ModuleType
+
+import matplotlib.pyplot as plt
+import pytest
+
+import moko
+
+ROOT = Path(__file__).parents[1]
+DOCS = ROOT / "docs"
+_BLOCK = re.compile(r"^```python\n(.*?)^```$", re.DOTALL | re.MULTILINE)
+PAGES = [page for page in sorted(DOCS.rglob("*.md")) if "```python" in page.read_text("utf-8")]
+
+
+def test_builds_in_strict_mode(tmp_path):
+    command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path]
+    build = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False)
+    assert build.returncode == 0, build.stderr
+    assert "Return the Pareto front of a model" in (tmp_path / "api/index.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(DOCS).as_posix())
+def test_snippets_run_in_order(page, tmp_path, monkeypatch):
+    text = page.read_text("utf-8")
+    blocks = list(_BLOCK.finditer(text))
+    assert len(blocks) == text.count("```python"), "a block is indented or not closed"
+
+    module = ModuleType("snippets")
+    monkeypatch.setitem(sys.modules, module.__name__, module)  # dataclasses look their module up
+    monkeypatch.chdir(tmp_path)
+    plt.switch_backend("agg")
+    try:
+        for block in blocks:
+            padding = "\n" * text.count("\n", 0, block.start(1))  # so errors give the page's line
+            exec(compile(padding + block[1], page, "exec"), vars(module))
+    finally:
+        plt.close("all")
+
+
+def test_the_api_page_has_every_public_name():
+    documented = set(re.findall(r"^::: (\S+)", (DOCS / "api.md").read_text("utf-8"), re.MULTILINE))
+    packages = {"moko": moko} | {
+        f"moko.{name}": getattr(moko, name) for name in ("analysis", "models", "plots")
+    }
+    paths = {}  # a function that two packages export has one entry, under the shorter path
+    for prefix, package in packages.items():
+        for name in package.__all__:
+            if not isinstance(member := getattr(package, name), ModuleType):
+                paths.setdefault(member, f"{prefix}.{name}")
+    paths[moko.solve] = "moko.solve.solve"  # to mkdocstrings, moko.solve is the module
+    assert documented == set(paths.values())
