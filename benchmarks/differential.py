@@ -4,14 +4,16 @@ The exit code is 1 if any claim is wrong. `--first SEED --models 1` repeats one 
 """
 
 import dataclasses
-import logging
+import multiprocessing
 import sys
 from collections import Counter
 from collections.abc import Iterable
+from functools import partial
 
 import moko
 from benchmarks.harness import options, publish
 from benchmarks.small_models import small_model
+from moko.driver.machine import usable_cores
 from moko.methods.registry import named_method, refusal
 
 #: The methods of each part, its number of models, and the most items that one has.
@@ -20,6 +22,7 @@ PARTS = {
     "highs": (["epsilon-constraint"], 5_000, 8),
 }
 _OUTCOMES = "refused", "complete", "not complete", "wrong"
+_FIRST, _BLOCK = 100, 500
 
 
 def compare(names: list[str], seeds: Iterable[int], most_items: int) -> dict[str, Counter[str]]:
@@ -51,6 +54,16 @@ def compare(names: list[str], seeds: Iterable[int], most_items: int) -> dict[str
     return counts
 
 
+def _compare_on_all_cores(names: list[str], seeds: range, items: int) -> dict[str, Counter[str]]:
+    counts = compare(names, seeds[:_FIRST], items)  # compiles, once
+    blocks = [seeds[start : start + _BLOCK] for start in range(_FIRST, len(seeds), _BLOCK)]
+    with multiprocessing.get_context("spawn").Pool(usable_cores()) as pool:
+        for more in pool.imap(partial(compare, names, most_items=items), blocks):
+            counts = {name: counts[name] + more[name] for name in names}
+            print(f"{counts[names[0]].total():,} of {len(seeds):,} models", file=sys.stderr)
+    return counts
+
+
 def _fault(front: moko.Front, truth: list[list[int]]) -> str | None:
     if front.complete and front.points.tolist() != truth:
         return f"{len(front)} points are called complete, but differ from the true {len(truth)}"
@@ -65,12 +78,11 @@ def main() -> None:
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--models", type=int, help="how many seeds, in place of the part's own")
     arguments = parser.parse_args()
-    logging.getLogger("moko").setLevel(logging.ERROR)
     wrong = 0
     for part in arguments.parts:
         names, models, most_items = PARTS[part]
         seeds = range(arguments.first, arguments.first + (arguments.models or models))
-        counts = compare(names, seeds, most_items)
+        counts = _compare_on_all_cores(names, seeds, most_items)
         rows = [[name, len(seeds), *(counts[name][o] for o in _OUTCOMES)] for name in names]
         header = "Method", "Models", "Refused", "Complete and right", "Not called complete", "Wrong"
         publish(f"differential-{part}", header, rows, arguments.write)
