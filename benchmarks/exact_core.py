@@ -1,0 +1,124 @@
+"""ExactCore with two objectives and one constraint: beside a baseline, and its fixed costs.
+
+The baseline is a Python file with a function `pareto_front(c1, c2, weight, capacity)` that returns
+the set of points. Without --baseline, that part is not run.
+"""
+
+import importlib.util
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+import moko
+from benchmarks import instances
+from benchmarks.harness import in_child, options, publish, timed
+from moko.models.knapsack import knapsack_problem
+
+
+def conflicting(items: int) -> moko.Problem:
+    """Return a knapsack with c2 = 1000 - c1, give or take 100."""
+    random = np.random.default_rng(0)
+    first, weights = random.integers(1, 1001, (2, items))
+    second = (1000 - first + random.integers(-100, 101, items)).clip(1)
+    return knapsack_problem([first, second], weights, weights.sum() // 2)
+
+
+_RACED = {
+    "750 items, 1 to 100": lambda: moko.generate(items=750),
+    "mobkp random/2D/750_1": lambda: instances.load("mobkp/random/2D/750_1.in"),
+    "750 items, 1 to 1,000": lambda: moko.generate(items=750, high=1000),
+    "2,000 items, 1 to 100": lambda: moko.generate(items=2000),
+    "2,000 items, 1 to 1,000": lambda: moko.generate(items=2000, high=1000),
+    "300 items, conflicting": lambda: conflicting(300),
+    "5,000 items, 1 to 1,000": lambda: moko.generate(items=5000, high=1000),
+}
+
+
+def best_solve(problem: moko.Problem) -> tuple[float, moko.Front]:
+    """Return the least of a few warm times of ExactCore, and its complete front."""
+    seconds, _ = timed(lambda: moko.solve(problem, moko.ExactCore()))
+    seconds, front = timed(lambda: moko.solve(problem, moko.ExactCore()), 7 if seconds < 1 else 2)
+    if not front.complete:
+        raise SystemExit(f"{problem} was not finished")
+    return seconds, front
+
+
+def _count_points(name: str) -> int:
+    return len(moko.solve(_RACED[name](), moko.ExactCore()))
+
+
+def beside_baseline(path: Path, write: bool) -> None:
+    """The baseline has one thread and returns no solutions."""
+    specification = importlib.util.spec_from_file_location("baseline", path)
+    baseline = importlib.util.module_from_spec(specification)
+    specification.loader.exec_module(baseline)
+    rows = []
+    for name, make in _RACED.items():
+        problem = make()
+        arguments = *problem.profits.copy(), problem.weights[0].copy(), int(problem.capacity[0])
+        theirs, points = timed(lambda a=arguments: baseline.pareto_front(*a))
+        if theirs < 2 or not rows:
+            theirs, _ = timed(lambda a=arguments: baseline.pareto_front(*a), 3)
+        ours, front = best_solve(problem)
+        if set(map(tuple, front.points.tolist())) != points:
+            raise SystemExit(f"the fronts differ on {name}")
+        _, peak = in_child(_count_points, name)
+        rows.append([name, len(front), ours, theirs, ours / theirs, peak / 1e6])
+    header = "Instance", "Points", "ExactCore (s)", "Baseline (s)", "Ratio", "Peak memory (MB)"
+    publish("exact-core-baseline", header, rows, write)
+
+
+def large_weights(write: bool) -> None:
+    """The same profits, with weights that have no common factor."""
+    small = moko.generate(items=200)
+    noise = np.random.default_rng(0).integers(0, 10**7, 200)
+    families = {
+        "1 to 100": small.weights[0],
+        "up to 1e9": small.weights[0] * 10**7 + noise,
+        "1e9 to 1.01e9": 10**9 + noise,
+    }
+    rows = []
+    for name, weights in families.items():
+        seconds, front = best_solve(knapsack_problem(small.profits, weights, weights.sum() // 2))
+        rows.append([name, len(front), seconds, seconds / rows[0][2] if rows else 1.0])
+    publish("exact-core-weights", ("Weights", "Points", "Seconds", "Ratio"), rows, write)
+
+
+def whole_process(write: bool) -> None:
+    """The command's time, warm and with nothing compiled."""
+    solve = "-m", "moko", "solve", str(instances.DATA / "mobkp/random/2D/500_1.in")
+
+    def seconds(arguments: tuple[str, ...], repeats: int, **variables: str) -> float:
+        command, environment = [sys.executable, *arguments], os.environ | variables
+        return timed(
+            lambda: subprocess.run(command, check=True, capture_output=True, env=environment),
+            repeats,
+        )[0]
+
+    with tempfile.TemporaryDirectory() as cache:
+        cold, warm = (seconds(solve, repeats, NUMBA_CACHE_DIR=cache) for repeats in (1, 5))
+    floor = seconds(("-c", "import numba"), 5)
+    times = {"`import numba`": floor, "`moko solve` of 500_1": warm, "The same, first run": cold}
+    rows = [[name, time, time / floor] for name, time in times.items()]
+    publish("exact-core-process", ("Process", "Seconds", "Ratio"), rows, write)
+
+
+def main() -> None:
+    """Run the parts that are asked for."""
+    parser = options(__doc__, ["baseline", "weights", "process"])
+    parser.add_argument("--baseline", type=Path, help="the baseline's Python file")
+    arguments = parser.parse_args()
+    if "baseline" in arguments.parts and arguments.baseline:
+        beside_baseline(arguments.baseline, arguments.write)
+    if "weights" in arguments.parts:
+        large_weights(arguments.write)
+    if "process" in arguments.parts:
+        whole_process(arguments.write)
+
+
+if __name__ == "__main__":
+    main()
