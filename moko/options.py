@@ -3,6 +3,8 @@
 import math
 from numbers import Integral, Real
 
+import numpy as np
+
 from moko.errors import OptionError
 
 
@@ -16,3 +18,9 @@ def require_amount(name: str, value: object, unit: str) -> None:
     """Refuse `value` unless it is a number that is not negative."""
     if isinstance(value, bool) or not isinstance(value, Real) or math.isnan(value) or value < 0:
         raise OptionError(f"{name} must be a number of {unit}, 0 or more, not {value!r}")
+
+
+def require_flag(name: str, value: object) -> None:
+    """Refuse `value` unless it is True or False."""
+    if not isinstance(value, bool | np.bool_):
+        raise OptionError(f"{name} must be True or False, not {value!r}")

@@ -30,3 +30,11 @@ Outputs = Annotated[
         help="Write a .csv, .xlsx, .json, .html, .png, .svg or .pdf file. May be repeated.",
     ),
 ]
+ModelFormat = Annotated[
+    str | None,
+    typer.Option(
+        "--format",
+        metavar="NAME",
+        help="mps, mobkp, voptlib or zitzler-thiele. By default, the extension picks it.",
+    ),
+]

@@ -6,16 +6,10 @@ import numpy as np
 
 from moko.arrays import Ints
 from moko.driver.halt import Halt
-from moko.errors import MethodError, OptionError
+from moko.errors import MethodError
 from moko.packing import word_count
 
 _STEPS, _SWAPS, _ITEMS = 1024, 32, 2000  # how finely `count_swaps` counts
-
-
-def require_flag(name: str, value: object) -> None:
-    """Refuse `value` unless it is True or False."""
-    if not isinstance(value, bool | np.bool_):
-        raise OptionError(f"{name} must be True or False, not {value!r}")
 
 
 def most_solutions(items: int, halt: Halt) -> int:

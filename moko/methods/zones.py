@@ -2,9 +2,9 @@
 
 A zone is every z with `z > bound`, for one local lower bound of the points found (Klamroth, Lacour
 and Vanderpooten 2015). A new point splits each zone that holds it into up to p smaller ones; the
-points that define a bound tell which of those lie inside another zone and can be dropped. Split
-zones stay as the inner nodes of a tree, so finding the zones that hold a point is a descent, not a
-scan.
+points that define a bound tell which of those lie inside another zone and can be dropped; where
+points tie in an objective, some such zones remain. Split zones stay as the inner nodes of a tree,
+so finding the zones that hold a point is a descent, not a scan.
 """
 
 from typing import NamedTuple

@@ -1,3 +1,5 @@
+from unittest.mock import Mock
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -5,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moko
-from moko.methods.exact_core import directions, engine, rounds
+from moko.methods.exact_core import directions, engine, rounds, targets
 from moko.models.knapsack import knapsack_problem
 from tests.truth import (
     case_model,
@@ -196,6 +198,57 @@ def test_cuts_and_parts_match_brute_force(hard_ways, arguments):
 def test_cuts_and_parts_give_a_published_front(hard_ways):
     name = "mobkp/negative/2D/100_1_-0.800000.in"
     assert moko.solve(instance(name), moko.ExactCore()).points.tolist() == published_front(name)
+
+
+def test_a_zone_inside_another_hides_no_point():
+    corners = np.array([[0, 7], [5, 0], [5, 4]])
+    assert targets._are_targets(
+        targets.index_targets(corners), np.array([[7, 2], [4, 6]])
+    ).tolist() == [True, False]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_poor_solutions_given_first_lose_no_point(hard_ways, seed):
+    rng = np.random.default_rng(seed)
+    weights, second = rng.integers(1, 8, 30), rng.integers(1, 100, 30)
+    capacity = int(weights.sum() // 2)
+    starts = rng.random((200, 30)) < 0.5
+
+    class WithStarts(moko.ExactCore):
+        def run(self, problem, search):
+            search.report(starts[starts @ weights <= capacity])
+            return super().run(problem, search)
+
+    front = moko.solve(knapsack_problem([weights + 1, second], weights, capacity), WithStarts())
+    assert front.points.tolist() == front_by_dynamic_programming(weights, second, 1, capacity)
+
+
+@pytest.mark.parametrize("marked", [0, 3])
+def test_an_objective_that_few_items_count_in(marked):
+    problem = moko.generate(items=60, seed=2)
+    third = np.arange(60) < marked
+    arguments = problem.weights, problem.capacity
+    front = moko.solve(knapsack_problem([*problem.profits, third * 1], *arguments), time_limit=60)
+    expected = []
+    for least in range(marked + 1):
+        rows = np.vstack([problem.weights, -1 * third]), [*problem.capacity, -least]
+        part = moko.solve(knapsack_problem(problem.profits, *rows))
+        expected += np.column_stack([part.points, part.solutions @ third.astype(int)]).tolist()
+    assert front.complete
+    assert front.points.tolist() == sorted(map(list, set(map(tuple, expected))))
+
+
+def test_a_constant_objective_does_not_lower_the_ceiling():
+    problem = moko.generate(items=40, tightness=0.6)
+    model = knapsack_problem([*problem.profits, [0] * 40], problem.weights, problem.capacity)
+
+    class StopsAtOnce(moko.ExactCore):
+        def run(self, problem, search):
+            search.map = Mock(side_effect=moko.SolverFailure("stopped"))
+            return super().run(problem, search)
+
+    ceiling = moko.solve(model, StopsAtOnce()).ceiling
+    assert np.all(ceiling.max(axis=0)[:2] >= moko.solve(problem).points.max(axis=0))
 
 
 @pytest.mark.parametrize("objectives", [2, 3])

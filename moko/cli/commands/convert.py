@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from moko.cli.options import ModelFile
+from moko.cli.options import ModelFile, ModelFormat
 from moko.cli.outputs import protect
 from moko.cli.tables import TableOptions, read_model, table_options
 from moko.cli.terminal import say
@@ -18,14 +18,7 @@ def command(
         Path, typer.Argument(metavar="OUTPUT", help="A .mop, .mps, .in or .dat file.")
     ],
     table: TableOptions,
-    file_format: Annotated[
-        str | None,
-        typer.Option(
-            "--format",
-            metavar="NAME",
-            help="mps, mobkp, voptlib or zitzler-thiele. By default, the extension picks it.",
-        ),
-    ] = None,
+    file_format: ModelFormat = None,
 ) -> None:
     """Write the model or the table in FILE in another format."""
     from moko.files.model_writing import write

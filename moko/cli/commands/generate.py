@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from moko.cli.options import ModelFormat
 from moko.cli.terminal import say
 from moko.models.generators import KINDS, generate
 
@@ -39,14 +40,7 @@ def command(
             help="A .mop, .mps, .in or .dat file. By default, standard output.",
         ),
     ] = None,
-    file_format: Annotated[
-        str | None,
-        typer.Option(
-            "--format",
-            metavar="NAME",
-            help="mps, mobkp, voptlib or zitzler-thiele. By default, the extension picks it.",
-        ),
-    ] = None,
+    file_format: ModelFormat = None,
 ) -> None:
     """Write a random knapsack. The same options give the same file."""
     from moko.files.model_writing import model_text, write

@@ -13,8 +13,9 @@ import numpy as np
 from moko.arrays import Bools, Ints
 from moko.driver.halt import Halt
 from moko.methods.exact_core.choices import Choices
+from moko.methods.exact_core.duals import FROZEN
 from moko.methods.exact_core.fitting import maximised
-from moko.methods.exact_core.pricing import FROZEN, Pricing, losses
+from moko.methods.exact_core.pricing import Pricing, losses
 
 
 class Cut(NamedTuple):

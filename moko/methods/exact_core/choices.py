@@ -41,22 +41,18 @@ def to_choices(items: Items, merge_identical: bool) -> Choices | None:
     if not all(groups):
         return None
     columns = np.vstack([items.profits, -weights[~absorbed]])
-    packed, single = np.zeros((2, columns.shape[1]), bool)
+    packed = np.zeros(columns.shape[1], bool)
     gains, spans, sizes = [], [], []
     toggled: list[int] = []
-    single[:] = True
     for first, *others in groups:
         packed[list(first)] = True
-        single[list(first)] = False
         sizes.append(len(others))
         for option in others:
             changed = sorted({*first} ^ {*option})
-            single[changed] = False
             gains.append(columns[:, changed] @ np.where(packed[changed], -1, 1))
             spans.append((len(toggled), len(toggled) + len(changed)))
             toggled += changed
-    # An item that its rules forbid is in no option, and is not single either.
-    single &= ~np.any(weights[absorbed], axis=0)
+    single = ~np.any(weights[absorbed], axis=0)
 
     order, first_copy = _copies(columns, np.flatnonzero(single), merge_identical)
     position = np.arange(len(order))

@@ -19,6 +19,7 @@ _FLAT, _USUAL_DEPTH = 2.0, 25.0
 _HEAVY_WORK = 2e6  # from here on, a vector's rounds cost more than looking for a cut
 _WORTH_ADDING = 0.85  # a vector is worth having if it cuts the depth to this share
 _COLDER = 4.0
+_CROWDED = 10.0
 _CHUNK = 2**18
 
 
@@ -38,12 +39,16 @@ class Directions(list[Direction]):
     """The family, which begins with each objective alone and all of them together."""
 
     def __init__(self, choices: Choices, halt: Halt) -> None:
-        self._fitter, self._halt = Fitter(choices, halt), halt
         self._count = count = len(choices.lowest)
-        self._slopes, self._levels = np.empty((0, count)), np.empty(0)
+        units = list(map(Fitter(choices, halt).priced, np.eye(count)))
+        # An objective that most items leave alone has too few values for lifting a corner in it.
+        held = np.array([_crowding(unit) > _CROWDED for unit in units])
+        self._fitter, self._halt = Fitter(choices, halt, held & ~held.all()), halt
+        self._slopes, self._levels, self._crowdings = np.empty((0, count)), np.empty(0), np.empty(0)
         self._tried: set[bytes] = set()
-        for weights in [*np.eye(count), *([1 / self._fitter.diagonal] if count > 1 else [])]:
-            self._add(self._fitter.priced(weights), None)
+        together = self._fitter.priced(~self._fitter.held / self._fitter.diagonal)
+        for pricing in *units, together:
+            self._add(pricing, None)
 
     def nearest(
         self, corners: Ints, check: Callable[[], None] = lambda: None
@@ -76,13 +81,13 @@ class Directions(list[Direction]):
             return False
         self._tried.add(key)
         pricing, depths = fitter.fit(corner, self[vector].pricing), self._depths(corner[None])[0]
-        if heavy:
-            own, cut = min(self._candidates(corner, pricing), key=lambda c: _depth(c[0], corner))
-            if _depth(own, corner) < _WORTH_ADDING * depths.min():
+        if heavy or _crowding(pricing) > _CROWDED:
+            own, cut = min(self._candidates(corner, pricing), key=lambda c: _cost(c[0], corner))
+            if _cost(own, corner) < _WORTH_ADDING * depths.min():
                 self._add(own, cut)
                 return True
         sags = depths - fitter.rise(pricing, corner) * self._slopes @ fitter.diagonal
-        if sags.min() <= _FLAT + pricing.margin / pricing.temperature:
+        if sags.min() <= _FLAT + pricing.margin / pricing.temperature + _crowding(pricing):
             return False
         self._add(pricing, None)
         return True
@@ -93,13 +98,16 @@ class Directions(list[Direction]):
             yield pricing, None
         for cut in (cut_for(choices, sign, corner, self._halt) for sign in (1, -1)):
             if cut.holds(corner[None])[0]:
-                fitter = Fitter(with_row(choices, cut.sign, cut.least), self._halt)
+                fitter = Fitter(
+                    with_row(choices, cut.sign, cut.least), self._halt, self._fitter.held
+                )
                 for pricing in fitter.fit_each(corner, near):
                     if pricing.prices[-1] > 0:
                         yield pricing, cut
 
     def _depths(self, corners: Ints) -> Floats:
         depths = self._levels - (corners - self._fitter.choices.lowest) @ self._slopes.T
+        depths += self._crowdings * (depths > -1)
         for vector, direction in enumerate(self):
             if direction.cut is not None:
                 depths[~direction.cut.holds(corners), vector] = np.inf
@@ -108,9 +116,21 @@ class Directions(list[Direction]):
     def _add(self, pricing: Pricing, cut: Cut | None) -> None:
         self.append(Direction(pricing, first_pace(pricing.temperature, pricing.mean_loss), cut))
         self._levels = np.append(self._levels, _depth(pricing, self._fitter.choices.lowest))
+        self._crowdings = np.append(self._crowdings, _crowding(pricing))
         slopes = pricing.prices[: self._count] / pricing.temperature
         self._slopes = np.vstack([self._slopes, slopes])
 
 
 def _depth(pricing: Pricing, corner: Ints) -> float:
     return losses(pricing, corner[None])[0] / pricing.temperature
+
+
+def _crowding(pricing: Pricing) -> float:
+    """Return the depth at which a usual listing costs what this one does for its ties alone."""
+    ties = int(np.count_nonzero(pricing.reduced_cost < pricing.temperature))
+    return max(0, ties**2 - 100) / 20
+
+
+def _cost(pricing: Pricing, corner: Ints) -> float:
+    depth = _depth(pricing, corner)
+    return depth + _crowding(pricing) * (depth > -1)

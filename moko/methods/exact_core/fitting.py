@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from moko.arrays import Floats, Ints
+from moko.arrays import Bools, Floats, Ints
 from moko.driver.halt import Halt
 from moko.methods.exact_core.choices import Choices
-from moko.methods.exact_core.pricing import UNKNOWN, Pricing, losses, price
+from moko.methods.exact_core.duals import UNKNOWN
+from moko.methods.exact_core.pricing import Pricing, losses, price
 
 _RANGE = 2.0**40  # what each objective's range is scaled to
 
@@ -25,13 +26,16 @@ class Fitter:
     """Prices weight vectors for one set of choices.
 
     Attributes:
-        diagonal: the range of each objective, which is the direction in which corners are lifted.
+        diagonal: the direction in which corners are lifted: the range of each objective, but next
+            to nothing for those that are `held`.
     """
 
-    def __init__(self, choices: Choices, halt: Halt) -> None:
+    def __init__(self, choices: Choices, halt: Halt, held: Bools | None = None) -> None:
         self.choices = choices
-        self.diagonal = (choices.highest - choices.lowest).clip(1).astype(float)
         self._halt, self._count = halt, len(choices.lowest)
+        self.held = np.zeros(self._count, bool) if held is None else held
+        self._range = (choices.highest - choices.lowest).clip(1).astype(float)
+        self.diagonal = np.where(self.held, 1e-9, 1.0) * self._range
         self._levelled: dict[int, Choices] = {}
 
     def priced(self, prices: Floats, temperature: float = UNKNOWN) -> Pricing:
@@ -48,16 +52,17 @@ class Fitter:
         The duals of those limits are the weights of the others.
         """
         count, prices = self._count, self._padded(near.prices)
-        shares = prices[:count] * self.diagonal
-        main, scale = int(shares.argmax()), _RANGE / shares.sum()
-        prices = np.concatenate([shares / shares.sum(), prices[count:] * scale])
+        shares = prices[:count] * self._range
+        total = max(shares[~self.held].sum(), 1e-3 * shares.sum())
+        main, scale = int(np.where(self.held, -1, shares).argmax()), _RANGE / total
+        prices = np.concatenate([shares / total, prices[count:] * scale])
         prices[main] = 1.0
         free, floor = np.arange(len(prices)) != main, np.zeros(len(prices), np.int64)
         floor[:count] = self._level_with(main, corner[:, None])[:, 0]
         choices, flag = self._levelled_choices(main), self._halt.flag
         duals = price(choices, prices, free, floor, near.temperature * scale, flag)
-        prices[main] = max(0.0, 2 - prices[:count].sum())
-        prices[:count] *= _RANGE / self.diagonal
+        prices[main] = max(0.0, 2 - prices[:count][~self.held].sum())
+        prices[:count] *= _RANGE / self._range
         return self.priced(prices, duals.temperature)
 
     def fit_each(self, corner: Ints, near: Pricing) -> Iterator[Pricing]:
@@ -80,9 +85,9 @@ class Fitter:
         return padded
 
     def _level_with(self, main: int, values: Ints) -> Ints:
-        """Scale objectives to one range, and subtract the main one from the others."""
-        scaled = values * (_RANGE / self.diagonal[:, None])
-        scaled -= np.outer(np.arange(self._count) != main, scaled[main])
+        """Scale objectives to one range, and subtract the main one from the others not held."""
+        scaled = values * (_RANGE / self._range[:, None])
+        scaled -= np.outer((np.arange(self._count) != main) & ~self.held, scaled[main])
         return np.rint(scaled).astype(np.int64)
 
     def _levelled_choices(self, main: int) -> Choices:

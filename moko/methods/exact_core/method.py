@@ -11,6 +11,7 @@ from moko.methods.exact_core.covering import list_all_solutions
 from moko.methods.exact_core.engine import Engine
 from moko.methods.exact_core.pace import Ration
 from moko.methods.items import items_obstacle, to_items
+from moko.options import require_flag
 
 if TYPE_CHECKING:
     from moko.driver.search import Search
@@ -35,6 +36,10 @@ class ExactCore:
     all_solutions: bool = False
     assisted: bool = False
 
+    def __post_init__(self) -> None:
+        require_flag("all_solutions", self.all_solutions)
+        require_flag("assisted", self.assisted)
+
     def refusal(self, problem: Problem) -> str | None:
         """Return why this method does not apply, or None."""
         obstacle = items_obstacle(problem)
@@ -48,9 +53,8 @@ class ExactCore:
             return True
         engine = Engine(items, choices, search)
         search.bound_missing(engine.ceiling)
-        if not self.assisted:
-            engine.run(Ration(search.halt))
-        elif not Assistant(items, engine, search).run():
+        assistant = Assistant(items, engine, search) if self.assisted else None
+        if not (assistant.run() if assistant else engine.run(Ration(search.halt))):
             return False
         search.bound_missing(search.points)
         if self.all_solutions and (choices := to_choices(items, merge_identical=False)):

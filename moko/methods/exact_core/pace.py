@@ -23,13 +23,16 @@ class Pace(NamedTuple):
     expected: float
     cap: float
     boldness: float
+    cut_short: bool
 
 
 @subroutine
 def first_pace(temperature: float, mean_loss: float) -> Pace:
     """Return the pace before any round."""
     skipped = mean_loss if mean_loss > 8 * temperature else 0.0
-    return Pace(skipped, (2 if skipped else 6) * temperature, 1.0, _SMALL_WORK, _FIRST_CAP, 1.0)
+    return Pace(
+        skipped, (2 if skipped else 6) * temperature, 1.0, _SMALL_WORK, _FIRST_CAP, 1.0, False
+    )
 
 
 @subroutine
@@ -43,21 +46,15 @@ def next_pace(pace: Pace, level: float, finished: bool, work: float, leftover: f
     """Return the pace after a listing at `level`."""
     if not finished:
         step = max((level - pace.listed) / 3, pace.step / 30) if level > pace.listed else pace.step
-        return Pace(pace.listed, step, pace.work, pace.cap, 2 * pace.cap, 1.0)
+        return Pace(pace.listed, step, pace.work, pace.cap, 2 * pace.cap, 1.0, True)
     if level <= pace.listed:
         return pace
     growth = work / pace.work
     boldness = pace.boldness * (2.0 if growth < 1.3 else 1.2 if growth < 2.5 else 0.6)
     boldness = min(max(boldness, 1.0), 1e6)
     step = boldness * leftover * math.log(max(4.0, 3 * _SMALL_WORK / work))
-    return Pace(
-        level,
-        min(step, 3 * level),
-        work,
-        4 * work + _SMALL_WORK,
-        max(pace.cap, 20 * work),
-        boldness,
-    )
+    expected, cap = 4 * work + _SMALL_WORK, max(pace.cap, 20 * work)
+    return Pace(level, min(step, 3 * level), work, expected, cap, boldness, False)
 
 
 @dataclass

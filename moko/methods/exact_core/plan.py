@@ -72,6 +72,8 @@ def plan_table(
                 if least < _WORTH_PLANNING * tried or endings == np.inf:
                     break
                 unit = leftover * 2.0**fineness / 12
+                if objective_axes * unit > 0.7 * slack:  # with a zone's depth, too much for 16 bits
+                    break
                 plan = _axes(price, spread, widest, objectives, objective_axes, row_axes, unit)
                 if len(plan.unit) < objective_axes + row_axes and tried:
                     break
@@ -89,7 +91,7 @@ def plan_table(
                         work += dear[rows] * (NODE_WORK / 2 + lookup_work(size))
                         if work < least and (rows == moves or core.below[rows] == rows):
                             least = work
-                            best = Plan(plan.axis, plan.unit, plan.exact, plan[3], size, rows)
+                            best = Plan(*plan[:4], size, rows)
                     size *= 2
     return best, leftover
 

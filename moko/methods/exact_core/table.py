@@ -99,7 +99,7 @@ def build_table(
             steps, _ = _steps(pricing, core, plan, a, corners, zone)
             below = plan.exact[a] < 0  # a corner is rounded down
             cell, depth = cell + ((steps - below) & mask) * strides[a], depth + plan.unit[a] * below
-        price = min(max(-depth * scale - 1, -BUDGET - 1e4), BUDGET + 1.0)
+        price = min(-depth * scale - 1, BUDGET + 1.0)
         endings[cell & mask] = min(endings[cell & mask], int(price))
     passes = _spread_endings(least, plan, strides, scale)
     for j in range(plan.rows):

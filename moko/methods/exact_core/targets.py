@@ -26,7 +26,7 @@ class Targets(NamedTuple):
 
 @kernel
 def index_targets(corners: Ints) -> Targets:
-    """Index at least one zone."""
+    """Index at least one zone. With two objectives, they must be sorted by the first."""
     zones, count = corners.shape
     floor, slice_bits = np.empty(count, np.int64), np.empty(count, np.int64)
     above = np.empty((zones, count), np.int64)
@@ -41,6 +41,8 @@ def index_targets(corners: Ints) -> Targets:
             slice_bits[k] += 1
         for zone in range(zones):
             above[zone, k] = corners[zone, k] - low
+            if count == 2 and k and zone:  # after a tie, a zone may lie inside an earlier one
+                above[zone, k] = min(above[zone, k], above[zone - 1, k])
         if words:
             for s in range(_SLICES):
                 for w in range(words):

@@ -63,10 +63,8 @@ def search_triangles(
         pricing = _price_triangle(choices, ends[last], hints[last], flag)
         edge = loss(pricing, ends, last, 2) - _FLAT * pricing.temperature - pricing.margin
         if not len(corners):
-            corners, pace = (
-                np.empty((1, 2), np.int64),
-                first_pace(pricing.temperature, pricing.mean_loss),
-            )
+            corners = np.empty((1, 2), np.int64)
+            pace = first_pace(pricing.temperature, pricing.mean_loss)
             corners[0, 0], corners[0, 1] = ends[last, 0] + 1, ends[last, 3] + 1
             splittable = ends[last, 0] >= choices.lowest[0]
 
@@ -98,11 +96,8 @@ def search_triangles(
 
         work += spent + 10 * choices.gain.size
         if split:
-            ends, hints, corners = (
-                _with_room(ends, size + 1),
-                _with_room(hints, size + 1),
-                corners[:0],
-            )
+            ends, hints = _with_room(ends, size + 1), _with_room(hints, size + 1)
+            corners = corners[:0]
             size = _split(ends, hints, last, found[count - 1, 0], found[count - 1, 1])
         elif len(corners):
             break
@@ -114,17 +109,16 @@ def search_triangles(
 @subroutine
 def is_light(pace: Pace, zones: int, most_work: float) -> bool:
     """Whether to do the next round here. A few stubborn zones need weights of their own."""
-    cut_short = pace.cap == 2 * pace.expected  # by ties, as a rule, and no weights help with those
-    return zones > 0 and pace.expected <= min(
-        most_work, np.inf if cut_short else _ZONE_WORK * zones
-    )
+    if not pace.cut_short:  # as a rule ties cut a round short, and no weights help with those
+        most_work = min(most_work, _ZONE_WORK * zones)
+    return zones > 0 and pace.expected <= most_work
 
 
 @inlined
 def _price_triangle(choices: Choices, ends: Ints, hint: Floats, flag: Ints) -> Pricing:
     """Weight the objectives by the normal of the edge, and leave the prices as a hint."""
     first, second = float(ends[1] - ends[3]), float(ends[2] - ends[0])
-    if ends[0] < choices.lowest[0]:
+    if ends[0] < choices.lowest[0]:  # an optimum: of the one objective that its ends leave open
         first, second = (0.0, 1.0) if second == 1 and first > 1 else (1.0, 0.0)
     prices = np.empty(len(hint) - 1, np.float64)
     free, floor = np.empty(len(prices), np.bool_), np.empty(len(prices), np.int64)

@@ -13,7 +13,7 @@ from moko.driver.halt import Halt
 from moko.methods.iso_item.line import Line, centre_of, high_end, search_line
 from moko.methods.iso_item.stretches import fewest_items, open_stretches
 from moko.methods.items import Items, to_items
-from moko.methods.listing_limit import count_swaps, most_solutions, require_flag, too_many
+from moko.methods.listing_limit import count_swaps, most_solutions, too_many
 from moko.methods.registry import exact_method_for
 from moko.methods.shapes import (
     common_scale,
@@ -23,6 +23,7 @@ from moko.methods.shapes import (
     one_row_obstacle,
     two_objectives_obstacle,
 )
+from moko.options import require_flag
 
 if TYPE_CHECKING:
     from moko.driver.search import Search

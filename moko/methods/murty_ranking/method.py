@@ -18,10 +18,11 @@ from moko.methods.equal_weights import (
     with_blanks,
 )
 from moko.methods.items import to_items
-from moko.methods.listing_limit import count_swaps, most_solutions, require_flag, spelled, too_many
+from moko.methods.listing_limit import count_swaps, most_solutions, spelled, too_many
 from moko.methods.murty_ranking.triangle import NODE_BYTES, Model, Triangle, search_triangle
 from moko.methods.registry import exact_method_for
 from moko.methods.shapes import count_limits, equal_weights_obstacle, two_objectives_obstacle
+from moko.options import require_flag
 from moko.packing import pack
 
 if TYPE_CHECKING:
