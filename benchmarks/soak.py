@@ -23,8 +23,8 @@ from benchmarks.harness import options, publish
 PARTS = {
     "exact-core-2": ("exact-core", 13, {"items": 5000, "high": 1000}),
     "exact-core-4": ("exact-core", 13, {"items": 80, "objectives": 4}),
-    "epsilon-constraint-2": ("epsilon-constraint", 12, {"items": 100, "high": 1000}),
-    "epsilon-constraint-3": ("epsilon-constraint", 12, {"items": 28, "objectives": 3}),
+    "epsilon-constraint-2": ("epsilon-constraint", 12, {"items": 140, "high": 1000}),
+    "epsilon-constraint-3": ("epsilon-constraint", 12, {"items": 36, "objectives": 3}),
 }
 _COLUMNS = "Points", "Kills", "Kills after a new save", "Runs completed", "Equal fronts"
 _AFTER_A_SAVE = 0.8  # the share of moments that count from a save, so that runs make headway
