@@ -102,7 +102,7 @@ class Comparison:
         try:
             import pandas
         except ImportError as error:
-            raise OptionError('to_frame needs pandas: pip install "moko-opt[pandas]"') from error
+            raise OptionError("to_frame needs pandas, which is not installed") from error
         return pandas.DataFrame(self.rows, columns=Entry._fields).set_index("method")
 
     def _cells(self) -> list[list[str]]:

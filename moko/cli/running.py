@@ -71,7 +71,7 @@ def _connect(address: str | None) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError as error:
-        raise OptionError('--scheduler needs Dask: pip install "moko-opt[dask]"') from error
+        raise OptionError('--scheduler needs Dask: pip install "dask[distributed]"') from error
     # A lost scheduler is told in one sentence on the front, in place of Dask's tracebacks.
     log = logging.getLogger("distributed.client")
     level = log.level

@@ -1,5 +1,4 @@
 import multiprocessing
-import signal
 from concurrent.futures import ProcessPoolExecutor
 
 import pytest
@@ -19,11 +18,3 @@ def dask():
     pytest.importorskip("distributed")
     with local_cluster(2) as cluster:
         yield cluster.client
-
-
-@pytest.fixture(autouse=True)
-def _heed_ctrl_c():
-    """Tests that are started in the background inherit a SIGINT that is ignored."""
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, previous)
