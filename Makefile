@@ -27,6 +27,6 @@ $(BIN)/python:
 	touch $@
 
 # numba's cache misses a change to a kernel that is called from another file.
-.venv/kernels: $(shell grep -rl --include='*.py' -E '@(kernel|subroutine|inlined)' moko) | $(BIN)/python
+.venv/kernels: $(shell grep -rl --include='*.py' -E '@(kernel|subroutine|inlined|leaf)' moko) | $(BIN)/python
 	find moko -name '*.nb[ic]' -delete
 	touch $@

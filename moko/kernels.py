@@ -26,6 +26,12 @@ def subroutine(function: _Function) -> _Function:
     return cast(_Function, register_jitable(error_model="numpy", no_cfunc_wrapper=True)(function))
 
 
+def leaf(function: _Function) -> _Function:
+    """Like `subroutine`, for one that makes and returns no array, and so counts no references."""
+    options = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(_Function, register_jitable(**options)(function))
+
+
 def inlined(function: _Function) -> _Function:
     """Like `subroutine`, but pasted into its caller, so that its own callees compile once less."""
     return cast(_Function, register_jitable(error_model="numpy", inline="always")(function))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moko.arrays import Floats, Ints
-from moko.kernels import subroutine
+from moko.kernels import leaf, subroutine
 from moko.methods.exact_core.choices import Choices
 from moko.methods.exact_core.pricing import Pricing
 
@@ -71,7 +71,7 @@ def select_core(choices: Choices, pricing: Pricing, slack: float) -> Core:
     return Core(move, undo, below, cost, column[:count], change)
 
 
-@subroutine
+@leaf
 def _change(gain: Ints, column: int, move: int, undo: int) -> int:
     made = gain[column, move] if move != undo else 0
     return made - gain[column, undo] if undo >= 0 else made

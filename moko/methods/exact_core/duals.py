@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from moko.arrays import Bools, Floats, Ints
-from moko.kernels import halted, subroutine
+from moko.kernels import halted, leaf, subroutine
 from moko.methods.exact_core.choices import Choices
 
 #: In place of a temperature to start from: none is known, or the LP's own bound is wanted.
@@ -21,7 +21,7 @@ COLD = 12.0  # a move this many temperatures behind the best of its group has no
 _EVALUATIONS, _PATIENCE = 160, 16
 
 
-@subroutine
+@leaf
 def evaluate(gain: Ints, prices: Floats, value: Floats) -> None:
     """Fill in the value of each move at these prices."""
     for j in range(len(value)):
@@ -89,7 +89,7 @@ def tune(
     return temperature
 
 
-@subroutine
+@leaf
 def _smooth(start: Ints, temperature: float, share: Floats) -> tuple[float, float]:
     """Turn the moves' values into Boltzmann shares; return the soft maximum and the entropy."""
     total = entropy = 0.0

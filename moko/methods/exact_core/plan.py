@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moko.arrays import Floats, Ints
-from moko.kernels import subroutine
+from moko.kernels import leaf, subroutine
 from moko.methods.exact_core.core import Core, sorted_order
 from moko.methods.exact_core.pricing import Pricing
 
@@ -135,7 +135,7 @@ def _count_subsets(core: Core, slack: float) -> tuple[Floats, float]:
     return dear, slack * left / total / _BINS
 
 
-@subroutine
+@leaf
 def _zone_volume(spare: Floats, axes: int, slack: float, leftover: float) -> tuple[float, float]:
     """Return the zones' volume along that many objectives, by the odds that a set affords it.
 
@@ -155,7 +155,7 @@ def _zone_volume(spare: Floats, axes: int, slack: float, leftover: float) -> tup
     return volume, rim
 
 
-@subroutine
+@leaf
 def _cells(plan: Plan, spread: Floats, endings: float, leftover: float) -> tuple[float, float]:
     """Estimate over how many positions the sets of moves spread, and how many of those pass."""
     positions, cells = 1.0, endings
@@ -164,7 +164,7 @@ def _cells(plan: Plan, spread: Floats, endings: float, leftover: float) -> tuple
         for i in range(len(spread)):
             width += spread[i] if plan.axis[i] == a else 0.0
         positions *= 1 + (4 if a else 6) * width / plan.unit[a]
-        cells *= (math.exp(1.5 * coarseness) if plan.exact[a] < 0 else 1) / -math.expm1(-coarseness)
+        cells *= (math.exp(2.0 * coarseness) if plan.exact[a] < 0 else 1) / -math.expm1(-coarseness)
         cells = min(cells, 4 * positions) if a < plan.objective_axes else cells
     return positions, cells
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moko.arrays import Bools, Floats, Ints
-from moko.kernels import kernel, subroutine
+from moko.kernels import kernel, leaf
 from moko.methods.exact_core.choices import Choices
 from moko.methods.exact_core.duals import COLD, evaluate, tune
 
@@ -30,7 +30,7 @@ class Pricing(NamedTuple):
     margin: float  # more than the rounding error of any packing's loss
 
 
-@subroutine
+@leaf
 def loss(pricing: Pricing, points: Ints, row: int, count: int) -> float:
     """Return the loss of `points[row]`. Rounding keeps order: a better point never loses more."""
     total = pricing.gap
@@ -55,7 +55,7 @@ def ceilings(pricing: Pricing, corners: Ints, highest: Ints) -> Ints:
     return corners + np.minimum(rise.clip(None, 2.0**62).astype(np.int64), highest - corners)
 
 
-@subroutine
+@leaf
 def toggle(choices: Choices, move: int, bits: Ints) -> None:
     """Make a move in a packing, or undo it."""
     for i in range(choices.span[move, 0], choices.span[move, 1]):

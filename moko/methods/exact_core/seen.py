@@ -5,12 +5,12 @@ That also covers a state with the same objectives and no more room. Entries may 
 """
 
 from moko.arrays import Ints
-from moko.kernels import subroutine
+from moko.kernels import leaf
 
 _PROBES = 6
 
 
-@subroutine
+@leaf
 def state_hash(states: Ints, row: int, objectives: int) -> int:
     """Mix the objectives of `states[row]` into 40 bits."""
     mixed = 0
@@ -19,7 +19,7 @@ def state_hash(states: Ints, row: int, objectives: int) -> int:
     return (mixed >> 24) & (2**40 - 1)
 
 
-@subroutine
+@leaf
 def visit(seen: Ints, slot: int, states: Ints, row: int, objectives: int, top: int) -> int:
     """Enter a state. Return the `top` of the best entry that covers it, or -1 if none does.
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from moko.arrays import Ints
-from moko.kernels import subroutine
+from moko.kernels import leaf, subroutine
 from moko.methods.exact_core.core import sorted_order
 
 
@@ -46,7 +46,7 @@ def cut(corners: Ints, points: Ints) -> Ints:
     return stairs[:count]
 
 
-@subroutine
+@leaf
 def _add_stair(stairs: Ints, count: int, first: int, second: int) -> int:
     if count and stairs[count - 1, 1] <= second:
         return count

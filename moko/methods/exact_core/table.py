@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moko.arrays import Array, Floats, Ints
-from moko.kernels import halted, subroutine
+from moko.kernels import halted, leaf, subroutine
 from moko.methods.exact_core.core import Core
 from moko.methods.exact_core.plan import Plan, fill_work
 from moko.methods.exact_core.pricing import Pricing
@@ -109,7 +109,7 @@ def build_table(
     return Table(least[: plan.rows + 1], quanta, shift, scale, stride, rounded[:count], work)
 
 
-@subroutine
+@leaf
 def _steps(
     pricing: Pricing, core: Core, plan: Plan, axis: int, states: Ints, row: int
 ) -> tuple[int, float]:
@@ -123,7 +123,7 @@ def _steps(
     return steps, steps * plan.unit[axis] - worth
 
 
-@subroutine
+@leaf
 def _spread_endings(least: Array, plan: Plan, strides: Ints, scale: float) -> int:
     """Extend row 0 along each axis at its price, in doubling steps; return how many it took."""
     endings, scratch, passes = least[0], least[1], 0
@@ -142,7 +142,7 @@ def _spread_endings(least: Array, plan: Plan, strides: Ints, scale: float) -> in
     return passes
 
 
-@subroutine
+@leaf
 def _relax(row: Array, without: Array, after: Array, shift: int, quanta: int) -> None:
     cost, cut = np.int16(quanta), len(row) - shift
     for target, kept, source in (

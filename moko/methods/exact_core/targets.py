@@ -6,7 +6,7 @@ import numpy as np
 
 from moko.arrays import Bools, Ints
 from moko.dominance import is_nondominated
-from moko.kernels import kernel, lowest_bit, subroutine
+from moko.kernels import kernel, leaf, lowest_bit
 
 _SLICES = 64
 
@@ -55,7 +55,7 @@ def index_targets(corners: Ints) -> Targets:
     return Targets(above, floor, slice_bits, reaching)
 
 
-@subroutine
+@leaf
 def is_target(corners: Ints, slice_bits: Ints, reaching: Ints, states: Ints, row: int) -> bool:
     """Whether the objectives in `states[row]`, which are not negative, lie in one of the zones."""
     zones, count = corners.shape

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moko.arrays import Array, Floats, Ints
-from moko.kernels import inlined, kernel, subroutine
+from moko.kernels import inlined, kernel, leaf, subroutine
 from moko.methods.exact_core.choices import Choices
 from moko.methods.exact_core.listing import list_packings, packings
 from moko.methods.exact_core.pace import Pace, first_pace, next_level, next_pace
@@ -131,7 +131,7 @@ def _price_triangle(choices: Choices, ends: Ints, hint: Floats, flag: Ints) -> P
     return pricing
 
 
-@subroutine
+@leaf
 def _least_loss(pricing: Pricing, points: Ints, rows: Ints) -> int:
     best, least = 0, np.inf
     for i in range(len(rows)):
@@ -140,7 +140,7 @@ def _least_loss(pricing: Pricing, points: Ints, rows: Ints) -> int:
     return best
 
 
-@subroutine
+@leaf
 def _store(new: Ints, points: Ints, rows: Ints, proven: bool, bits: Ints) -> None:
     for i in range(len(rows)):
         new[i, 0], new[i, 1], new[i, 2] = points[rows[i], 0], points[rows[i], 1], proven
@@ -159,7 +159,7 @@ def _still_open(pricing: Pricing, corners: Ints, level: float, ends: Ints) -> In
     return corners[:kept]
 
 
-@subroutine
+@leaf
 def _split(ends: Ints, hints: Floats, size: int, first: int, second: int) -> int:
     """Replace triangle `size` by its parts on each side of a point; return the stack's height."""
     left1, left2, right1, right2 = ends[size, 0], ends[size, 1], ends[size, 2], ends[size, 3]
