@@ -7,7 +7,7 @@ from benchmarks.simulation import trace
 from moko.methods.registry import named_method
 
 #: A method, and the arguments of `generate` for its instance.
-MINUTE_JOB = "epsilon-constraint", {"items": 300, "high": 1000}
+MINUTE_JOB = "epsilon-constraint", {"items": 230, "high": 1000}
 LONG_JOBS = {
     "simulate-epsilon-constraint": ("epsilon-constraint", {"items": 500, "high": 1000}),
 }

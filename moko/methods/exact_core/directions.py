@@ -20,7 +20,7 @@ _HEAVY_WORK = 2e6  # from here on, a vector's rounds cost more than looking for 
 _WORTH_ADDING = 0.85  # a vector is worth having if it cuts the depth to this share
 _COLDER = 4.0
 _CROWDED = 10.0
-_CHUNK = 2**18
+_CHUNK = 2**15  # small enough that BLAS wakes no threads, which would spin on the workers' cores
 
 
 @dataclass

@@ -77,9 +77,11 @@ def roundings(program: Program, costs: Floats, vertex: Vertex, least: float) -> 
         effects[move, owners[entries]] = step[move] * program.value[entries]
     trials = min(len(costs) ** 2 + 64, _MOST_TRIALS, _MOST_CELLS // rows + 1)
     chosen = unpack(_cheapest_sets(losses, vertex.value - least, trials)[:, None], len(variable))
-    values = costs @ base + chosen @ (step * costs[variable])
+    # Not `@`: BLAS would wake its threads, which then spin on the cores that the workers need.
+    values = costs @ base + np.einsum("ij,j->i", chosen, step * costs[variable])
     chosen, values = chosen[values > least], values[values > least]
-    sums = np.bincount(owners, program.value * base[program.column], rows) + chosen @ effects
+    sums = np.einsum("ij,jk->ik", chosen, effects)
+    sums += np.bincount(owners, program.value * base[program.column], rows)
     fits = np.flatnonzero(np.all((sums >= program.row_lower) & (sums <= program.row_upper), axis=1))
     best: Ints = fits[np.argsort(-values[fits], kind="stable")[:_OFFERS]]
     for moves in chosen[best]:
