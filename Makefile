@@ -9,6 +9,7 @@ demo: .venv/installed .venv/kernels
 test: .venv/installed-dev .venv/kernels browser
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 	$(BIN)/pytest -q -n 2 --dist loadfile
 

@@ -183,7 +183,7 @@ def regions(write: bool) -> None:
     problem = instance(100, 0)
     figure = Figure(figsize=(9, 4.2), layout="constrained")
     for ax, size in zip(figure.subplots(1, 2, sharex=True, sharey=True), (21, 11), strict=True):
-        region = analysis.core_region(problem, 0.5, size)
+        region = analysis.core_region(problem, 0.5, size=size)
         model = problem.to_pyomo()
         for j in set(range(100)) - set(region.core.tolist()):
             model.x[j].fix(int(j in region.packed))

@@ -60,10 +60,11 @@ def table_1(write: bool) -> None:
 def _measured(items: int, constraints: int, seed: int) -> list[float]:
     problem = moko.generate("multidimensional", items, constraints=constraints, seed=seed)
     front = moko.solve(problem, moko.ScatterSearch.published(), workers=1)
-    gaps, distance_spread, region_spread, _ = surrogate_measures(problem, front)
+    measures = surrogate_measures(problem, front)
+    gaps, region_spread = measures.gaps, measures.region_spread
     percent = [100 * gaps.mean(), 100 * gaps.max(), 100 * gaps.min()]
     per_point = region_spread * np.sqrt(20 / len(front))
-    return [len(front), *percent, gaps.std(), per_point, distance_spread, region_spread]
+    return [len(front), *percent, gaps.std(), per_point, measures.distance_spread, region_spread]
 
 
 def table_2(count: int, write: bool) -> None:

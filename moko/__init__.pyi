@@ -1,12 +1,14 @@
 from . import analysis as analysis
 from . import models as models
 from . import plots as plots
+from . import scatter as scatter
 from .analysis.comparison import compare as compare
 from .analysis.overview import analyze as analyze
 from .analysis.validation import validate as validate
 from .driver.halt import Halt as Halt
 from .driver.progress import Progress as Progress
 from .driver.search import Search as Search
+from .driver.tasks import Tasks as Tasks
 from .errors import FileError as FileError
 from .errors import Interrupted as Interrupted
 from .errors import MethodError as MethodError
@@ -25,6 +27,7 @@ from .methods.epsilon_constraint import EpsilonConstraint as EpsilonConstraint
 from .methods.exact_core import ExactCore as ExactCore
 from .methods.iso_item import IsoItem as IsoItem
 from .methods.murty_ranking import MurtyRanking as MurtyRanking
+from .methods.murty_ranking import Ranked as Ranked
 from .methods.murty_ranking import rank as rank
 from .methods.protocol import Method as Method
 from .methods.scatter_search import ScatterSearch as ScatterSearch

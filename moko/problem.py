@@ -107,7 +107,7 @@ class Problem:
         )
 
     @staticmethod
-    def from_pyomo(model: Any, objectives: Iterable[Any] | None = None) -> Problem:
+    def from_pyomo(model: Any, *, objectives: Iterable[Any] | None = None) -> Problem:
         """Compile a linear `ConcreteModel`, which is left unchanged.
 
         The objectives are the active ones in declaration order, or all if none is active.

@@ -1,5 +1,6 @@
 """How much of each limit a solution uses."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,8 @@ from moko.names import labels
 from moko.problem import UNLIMITED, Problem, Unit
 
 
-class Usage(NamedTuple):
+@dataclass(frozen=True)
+class Usage:
     """A constraint's sum for one solution, in the model's units. A limit of None is no limit."""
 
     name: str

@@ -2,7 +2,7 @@ from .approximation import SurrogateMeasures as SurrogateMeasures
 from .approximation import lp_gap as lp_gap
 from .approximation import surrogate_measures as surrogate_measures
 from .comparison import Comparison as Comparison
-from .comparison import compare as compare
+from .comparison import ComparisonRow as ComparisonRow
 from .cores import Core as Core
 from .cores import bicriteria_core as bicriteria_core
 from .cores import core as core
@@ -12,7 +12,6 @@ from .geometry import components as components
 from .geometry import is_connected as is_connected
 from .geometry import iso_item_lines as iso_item_lines
 from .overview import Analysis as Analysis
-from .overview import analyze as analyze
 from .precedence import Fixings as Fixings
 from .precedence import fixings as fixings
 from .precedence import item_dominance as item_dominance
@@ -22,6 +21,7 @@ from .recognition import count_efficient as count_efficient
 from .recognition import structure as structure
 from .recognition import with_fictitious_criterion as with_fictitious_criterion
 from .relaxation import CoreRegion as CoreRegion
+from .relaxation import LPFrontier as LPFrontier
 from .relaxation import break_item as break_item
 from .relaxation import core_region as core_region
 from .relaxation import dantzig_bound as dantzig_bound
@@ -30,4 +30,3 @@ from .relaxation import lp_frontier as lp_frontier
 from .supported import is_supported as is_supported
 from .supported import supported_solutions as supported_solutions
 from .validation import Validation as Validation
-from .validation import validate as validate

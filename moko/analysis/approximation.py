@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -25,7 +26,8 @@ if TYPE_CHECKING:
 _REGIONS = 20
 
 
-class SurrogateMeasures(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class SurrogateMeasures:
     """The measures of section 4.2 of the scatter search paper.
 
     Attributes:
@@ -42,7 +44,7 @@ class SurrogateMeasures(NamedTuple):
     frontier: Floats
 
 
-def lp_gap(model: Any, front: Front | ArrayLike, weights: int = GAP_WEIGHTS) -> float:
+def lp_gap(model: Any, front: Front | ArrayLike, *, weights: int = GAP_WEIGHTS) -> float:
     """Return how far a front is from the LP relaxation of its model, as a share.
 
     It is the mean, over evenly spaced weighted sums of the objectives in the model's own units, of
@@ -83,7 +85,7 @@ def surrogate_measures(
         front: a `Front`, or its points.
         rule, steps: how the multipliers are found, as in `ScatterSearch.published`.
     """
-    procedure = SurrogateDiversification(rule, steps)
+    procedure = SurrogateDiversification(rule=rule, steps=steps)
     problem = _problem(model, front)
     if obstacle := items_obstacle(problem) or procedure.obstacle(to_items(problem)):
         raise ModelError(f"the surrogate frontier {obstacle}; lp_gap measures any linear model")

@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -31,7 +31,8 @@ if TYPE_CHECKING:
 _TITLES = "method", "seconds", "points", "share", "hypervolume", "epsilon", "IGD+", "status"
 
 
-class Entry(NamedTuple):
+@dataclass(frozen=True)
+class ComparisonRow:
     """One method's row. The indicators scale each objective so that the reference spans 0 to 1.
 
     Attributes:
@@ -56,7 +57,7 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Comparison:
-    """A table with an `Entry` for each method. Index it by position or by the method's label.
+    """A table with a `ComparisonRow` for each method. Index it by position or by label.
 
     Attributes:
         fronts: the front of each method, by label.
@@ -65,7 +66,7 @@ class Comparison:
         notes: which reference that was, and anything else to know.
     """
 
-    rows: tuple[Entry, ...]
+    rows: tuple[ComparisonRow, ...]
     fronts: dict[str, Front]
     reference: Array
     exact: bool
@@ -74,10 +75,10 @@ class Comparison:
     def __len__(self) -> int:
         return len(self.rows)
 
-    def __iter__(self) -> Iterator[Entry]:
+    def __iter__(self) -> Iterator[ComparisonRow]:
         return iter(self.rows)
 
-    def __getitem__(self, key: int | str) -> Entry:
+    def __getitem__(self, key: int | str) -> ComparisonRow:
         return {row.method: row for row in self}[key] if isinstance(key, str) else self.rows[key]
 
     def __repr__(self) -> str:
@@ -103,7 +104,7 @@ class Comparison:
             import pandas
         except ImportError as error:
             raise OptionError("to_frame needs pandas, which is not installed") from error
-        return pandas.DataFrame(self.rows, columns=Entry._fields).set_index("method")
+        return pandas.DataFrame(self.rows).set_index("method")
 
     def _cells(self) -> list[list[str]]:
         cells = [list(_TITLES)]
@@ -183,7 +184,7 @@ def run_methods(problem: Problem, methods: Any, reference: Any, runner: Runner) 
     for label, front in fronts.items():
         quality, count = yardstick.measure(front.points), len(np.unique(front.points, axis=0))
         seconds = max(0.0, front.seconds - front.stats.get("compile_seconds", 0))
-        rows.append(Entry(label, seconds, count, *quality, front.complete, front.status))
+        rows.append(ComparisonRow(label, seconds, count, *quality, front.complete, front.status))
         if front.complete and (count != len(points) or quality.share < 1):
             notes.append(f"{label} calls its front complete, but it differs from the reference.")
         elif exact and _adds_to(problem, points, front.points):

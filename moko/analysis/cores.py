@@ -7,7 +7,8 @@ leaves out to the last that it packs. Items are positions in `variables`.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -23,7 +24,8 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
-class Core(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Core:
     """A core under one weighted sum.
 
     Attributes:
@@ -49,7 +51,9 @@ def core(model: Any, solution: ArrayLike | Front, share: float = 0.5) -> Core:
     return _core(relaxation, _packings(relaxation, solution), share)
 
 
-def bicriteria_core(model: Any, solution: ArrayLike, family: Sequence[float] | None = None) -> Core:
+def bicriteria_core(
+    model: Any, solution: ArrayLike, *, family: Sequence[float] | None = None
+) -> Core:
     """Return a solution's smallest core over a family of weighted sums (Definition 1).
 
     The family is a list of weights λ, by default that of the LP frontier (Definition 2).
@@ -62,7 +66,9 @@ def bicriteria_core(model: Any, solution: ArrayLike, family: Sequence[float] | N
     return _core(relaxation, packings, shares[_smallest(relaxation, pack(packings), shares)[1, 0]])
 
 
-def core_sizes(model: Any, front: Front | ArrayLike, family: Sequence[float] | None = None) -> Ints:
+def core_sizes(
+    model: Any, front: Front | ArrayLike, *, family: Sequence[float] | None = None
+) -> Ints:
     """Return the size of the bi-criteria core of each solution of a front, or row of an array."""
     relaxation = Relaxation.of(model, "core_sizes")
     if isinstance(front, Front) and len(front):

@@ -64,9 +64,9 @@ class Analysis:
     never: tuple[str, ...]
 
     def __repr__(self) -> str:
-        return self.report()
+        return self.describe()
 
-    def report(self, all_items: bool = False) -> str:
+    def describe(self, *, all_items: bool = False) -> str:
         """Return the report as text. Long lists of items are cut short, unless `all_items`."""
         indent = " " * 14
         return "\n".join(

@@ -3,7 +3,8 @@
 Items are positions in `variables`. A fixed variable takes part in no relation.
 """
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,8 @@ from moko.methods.shapes import count_limits, equal_weights_obstacle
 from moko.models.convert import as_problem
 
 
-class Fixings(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Fixings:
     """Items that every efficient solution packs, and items that none packs."""
 
     packed: Ints

@@ -1,8 +1,9 @@
 """Recognise Models 1 to 3 of the geometry paper, and use what follows from them."""
 
 import math
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -23,7 +24,8 @@ from moko.models.linear import Objective, from_problem, to_problem
 from moko.problem import Problem
 
 
-class Structure(NamedTuple):
+@dataclass(frozen=True)
+class Structure:
     """What a model has of the geometry paper's structure.
 
     Attributes:

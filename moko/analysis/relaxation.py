@@ -7,6 +7,7 @@ units, with a minimised objective counting as negative. Items are positions in `
 from __future__ import annotations
 
 import dataclasses
+from dataclasses import dataclass
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -18,7 +19,8 @@ from moko.errors import MethodError, ModelError, OptionError
 from moko.methods import lp_frontier as sweeps
 from moko.methods.core_heuristic.partitions import WEIGHTLESS
 from moko.methods.items import Items, to_items
-from moko.methods.lp_frontier import SLACK, LPFrontier
+from moko.methods.lp_frontier import SLACK
+from moko.methods.lp_frontier import LPFrontier as LPFrontier
 from moko.methods.shapes import binary_obstacle, common_scale, knapsack_obstacle
 from moko.models.convert import as_problem
 from moko.options import require_count
@@ -126,7 +128,8 @@ def dantzig_bound(model: Any, share: float = 0.5) -> float:
     return float(point * signs(relaxation.items.problem) @ [share, 1 - share])
 
 
-class CoreRegion(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class CoreRegion:
     """Where the solutions of one core problem lie, as in Figures 2 and 3 of the core paper.
 
     Attributes:
@@ -144,7 +147,7 @@ class CoreRegion(NamedTuple):
     bounds: Array
 
 
-def core_region(model: Any, share: float = 0.5, size: int = 21) -> CoreRegion:
+def core_region(model: Any, share: float = 0.5, *, size: int = 21) -> CoreRegion:
     """Return the region spanned by the break item and `size // 2` items on each side of it."""
     require_count("size", size)
     relaxation = Relaxation.of(model, "core_region")

@@ -77,9 +77,9 @@ class Validation:
         return self.ok
 
     def __repr__(self) -> str:
-        return self.describe(_LISTED)
+        return self.describe(most=_LISTED)
 
-    def describe(self, most: int | None = None) -> str:
+    def describe(self, *, most: int | None = None) -> str:
         """Return the verdict and the faults as text, with up to `most` points of each kind."""
         reference = self.reference
         kinds = {"invalid": self.invalid, "dominated": self.dominated, "missing": self.missing}

@@ -10,10 +10,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from moko.atomic import check_writable
 from moko.driver.checkpoint_file import Snapshot, read_snapshot, refusal, write_snapshot
 from moko.driver.findings import Findings
 from moko.errors import FileError, OptionError
-from moko.files.atomic import check_writable
 
 _log = logging.getLogger("moko")
 _INTERVAL_SECONDS = 2.0

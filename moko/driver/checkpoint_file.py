@@ -14,8 +14,8 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 
 from moko.arrays import Array
+from moko.atomic import replace_file
 from moko.errors import FileError
-from moko.files.atomic import replace_file
 
 VERSION = 1
 _MAGIC = b"moko checkpoint "

@@ -14,6 +14,7 @@ import numpy as np
 from moko.arrays import Array
 from moko.driver.checkpoint import Checkpoint
 from moko.driver.compiling import Compiling
+from moko.driver.executors import open_workers
 from moko.driver.findings import Findings
 from moko.driver.halt import Stop
 from moko.driver.limits import Limits
@@ -23,7 +24,6 @@ from moko.driver.run import Run
 from moko.driver.search import Search
 from moko.driver.signals import Signals
 from moko.driver.watchdog import watchdog
-from moko.driver.workers import open_workers
 from moko.front import Front, Status
 from moko.problem import Problem
 

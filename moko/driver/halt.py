@@ -14,11 +14,11 @@ class Halt:
     """The limits that a task must keep. It is true once the task should return what it has.
 
     Attributes:
-        flag: one int64, not zero once work should stop. Kernels read it with `halted(flag)`.
         memory: the bytes that one task may allocate.
     """
 
     def __init__(self, seconds: float = math.inf, memory: int = 2**62) -> None:
+        # Not zero once work should stop. Kernels read it with `halted(flag)`.
         self.flag = np.zeros(1, np.int64)
         self.memory = memory
         self._deadline = time.perf_counter() + seconds

@@ -54,7 +54,7 @@ class Search:
     def closed(self, share: float | None) -> None:
         self._findings.closed = None if share is None else min(1.0, max(0.0, float(share)))
 
-    def report(self, solutions: ArrayLike, proven: ArrayLike = False) -> Array:
+    def report(self, solutions: ArrayLike, *, proven: ArrayLike = False) -> Array:
         """Hand in one solution, or one per row, and return their points as a (k, p) array.
 
         Each is checked against the model; dominated and repeated ones are dropped. `proven` says,
@@ -74,7 +74,7 @@ class Search:
         checked = self._checker.check(array)
         return self._accept(checked, proven, lambda i: self._checker.fault(array[i]))
 
-    def report_bits(self, bits: Bits, proven: ArrayLike = False) -> Array:
+    def report_bits(self, bits: Bits, *, proven: ArrayLike = False) -> Array:
         """Like `report`, for a binary problem: variable j is bit `j % 64` of word `j // 64`."""
         words = word_count(len(self._problem.variables))
         if not self._problem.is_binary or bits.dtype != np.uint64 or bits.shape[1:] != (words,):

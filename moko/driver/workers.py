@@ -1,7 +1,6 @@
 """Where tasks run: on the run's own threads, on an executor, or on a Dask cluster."""
 
 import math
-import sys
 import threading
 from collections.abc import Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
@@ -10,7 +9,7 @@ from typing import Any, Protocol
 from moko.driver.batches import Job, Reply, run_batch
 from moko.driver.limits import Limits
 from moko.driver.machine import usable_cores
-from moko.errors import OptionError, SolverFailure
+from moko.errors import SolverFailure
 
 
 class Workers(Protocol):
@@ -43,30 +42,6 @@ class Workers(Protocol):
 
     def close(self, patience: float | None) -> None:
         """End all tasks, once the halt flag is up. Wait for threads at most `patience` seconds."""
-
-
-def open_workers(executor: Any, count: int | None, limits: Limits, threads: set[int]) -> Workers:
-    """Return the workers for the arguments of `solve`. New threads are added to `threads`."""
-    if executor is None:
-        return Threads(None, count, limits, threads)
-    if "distributed" in sys.modules:
-        from moko.driver.cluster import Cluster, client_of
-
-        if (client := client_of(executor)) is not None:
-            return Cluster(client, executor, count, limits)
-    if not isinstance(executor, Executor):
-        raise OptionError(
-            f"executor must be a Dask client or a concurrent.futures.Executor, not {executor!r}"
-        )
-    try:
-        executor.submit(int)  # also makes a pool that forks do so before the run has threads
-    except RuntimeError as error:
-        raise OptionError(f"the executor takes no work: {error}") from error
-    if isinstance(executor, ThreadPoolExecutor):
-        return Threads(executor, count, limits, threads)
-    from moko.driver.remote import Processes
-
-    return Processes(executor, count, limits)
 
 
 def size_of(executor: Executor | None) -> int:

@@ -4,9 +4,9 @@ import os
 from pathlib import Path
 from typing import Any
 
+from moko.atomic import replace_file
 from moko.errors import FileError, OptionError
 from moko.files import mobkp, mps_writing, voptlib, zitzler_thiele
-from moko.files.atomic import replace_file
 from moko.models.convert import as_problem
 
 #: The formats by name. Each yields the lines of a problem's file.
@@ -19,7 +19,7 @@ FORMATS = {
 _EXTENSIONS = {".mop": "mps", ".mps": "mps", ".in": "mobkp", ".dat": "voptlib"}
 
 
-def write(model: Any, path: str | os.PathLike[str], format: str | None = None) -> None:
+def write(model: Any, path: str | os.PathLike[str], *, format: str | None = None) -> None:
     """Write a Pyomo model or a `Problem` to `path`, whole or not at all.
 
     Args:

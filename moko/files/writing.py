@@ -4,8 +4,8 @@ import os
 import pkgutil
 from pathlib import Path
 
+from moko.atomic import check_writable, replace_file
 from moko.errors import FileError
-from moko.files.atomic import check_writable, replace_file
 from moko.front import Front
 from moko.problem import Problem
 

@@ -58,9 +58,9 @@ class Items:
     def report(self, search: Search, bits: Bits, proven: ArrayLike = False) -> Ints:
         """Report packings stored as bits, and return their points `profits @ y`."""
         if self.problem.is_binary and len(self.variable) == len(self.base):
-            return search.report_bits(bits, proven) - self.offset
+            return search.report_bits(bits, proven=proven) - self.offset
         solutions = self.to_solutions(unpack(bits, len(self.variable)))
-        return search.report(solutions, proven) - self.offset
+        return search.report(solutions, proven=proven) - self.offset
 
 
 def _in_use(problem: Problem) -> Bools:

@@ -10,7 +10,7 @@ from moko.problem import Problem
 def as_problem(model: Any, objectives: Iterable[Any] | None = None) -> Problem:
     """Return `model` itself if it is a `Problem`, and compile it otherwise."""
     if not isinstance(model, Problem):
-        return Problem.from_pyomo(model, objectives)
+        return Problem.from_pyomo(model, objectives=objectives)
     if objectives is not None:
         raise OptionError("objectives= needs a Pyomo model; get one from problem.to_pyomo()")
     return model

@@ -107,26 +107,26 @@ def multiple_choice_knapsack(
 def multiple_knapsack(
     profits: Any,
     weights: Any,
-    capacities: Any,
+    capacity: Any,
     *,
     items: Iterable[Any] | None = None,
     senses: Any = None,
 ) -> Any:
     """Put each item into at most one of several knapsacks.
 
-    `capacities` has a capacity for each knapsack, and names them if it is a dictionary. The model
+    `capacity` has a capacity for each knapsack, and names them if it is a dictionary. The model
     has a set `KNAPSACKS`, variables `x[item, knapsack]`, and constraints `once[item]` and
     `capacity[knapsack, resource]`.
     """
     catalogue = Catalogue.of(profits, weights, items, senses)
-    if isinstance(capacities, str | set) or not np.iterable(capacities):
-        raise ModelError(f"capacities must hold one capacity per knapsack, not {capacities!r}")
-    sizes = dict(capacities.items() if hasattr(capacities, "items") else enumerate(capacities))
+    if isinstance(capacity, str | set) or not np.iterable(capacity):
+        raise ModelError(f"capacity must hold one capacity per knapsack, not {capacity!r}")
+    sizes = dict(capacity.items() if hasattr(capacity, "items") else enumerate(capacity))
     if not sizes:
-        raise ModelError("capacities is empty; give one capacity per knapsack")
+        raise ModelError("capacity is empty; give one capacity per knapsack")
     model = pyo.ConcreteModel()
     model.ITEMS = pyo.Set(initialize=catalogue.items, dimen=1)
-    model.KNAPSACKS = pyo.Set(initialize=distinct_names(sizes, "capacities"), dimen=1)
+    model.KNAPSACKS = pyo.Set(initialize=distinct_names(sizes, "capacity"), dimen=1)
     model.x = pyo.Var(model.ITEMS, model.KNAPSACKS, domain=pyo.Binary)
     packed = {item: sum(model.x[item, k] for k in model.KNAPSACKS) for item in model.ITEMS}
     _add_objectives(model, catalogue, packed)
@@ -134,7 +134,7 @@ def multiple_knapsack(
     model.capacity = pyo.Constraint(model.KNAPSACKS, resources)
     for k, size in sizes.items():
         inside = {item: model.x[item, k] for item in model.ITEMS}
-        for r, limit in numbers_for(resources, size, f"capacities[{k!r}]", "resource").items():
+        for r, limit in numbers_for(resources, size, f"capacity[{k!r}]", "resource").items():
             model.capacity[k, r] = None, _total(catalogue.weights[r], inside), plain(limit)
     model.once = pyo.Constraint(model.ITEMS, rule=lambda _, item: packed[item] <= 1)
     return model

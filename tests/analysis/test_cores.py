@@ -84,7 +84,7 @@ def test_the_relaxation_is_in_the_units_of_the_model():
 
 def test_a_core_problem_lies_in_its_region():
     problem = moko.generate("random", 100)
-    region = analysis.core_region(problem, 0.5, 11)
+    region = analysis.core_region(problem, 0.5, size=11)
     assert region.core[5] == analysis.break_item(problem, 0.5)
     start = problem.profits[:, region.packed].sum(axis=1)
     assert region.path[-1].tolist() == start.tolist() == region.branches[0][0].tolist()

@@ -43,7 +43,7 @@ def test_recognition_sees_through_decimals_fixed_items_and_idle_rows():
     model = moko.knapsack(profits, [[0.3, 0.3, 1, 0.3], [1, 2, 3, 4]], [1.6, 99])
     assert analysis.structure(model).model is None
     model.x[2].fix(1)
-    assert analysis.structure(model) == (2, 2.5)
+    assert analysis.structure(model) == analysis.Structure(2, 2.5)
 
 
 @given(instances(equal_weights=True, most_items=8))
@@ -54,7 +54,8 @@ def test_propositions_1_to_4(instance):
         assert np.all(solutions.sum(axis=1) == analysis.structure(problem).room)
     for j, k in np.argwhere(analysis.item_dominance(problem)):
         assert np.all(solutions[:, j] >= solutions[:, k])
-    packed, left_out = analysis.fixings(problem)
+    fixed = analysis.fixings(problem)
+    packed, left_out = fixed.packed, fixed.left_out
     assert solutions[:, packed].all()
     assert not solutions[:, left_out].any()
     if truth and problem.profits.max() <= 100:

@@ -129,7 +129,9 @@ def test_sums_of_floats_from_another_tool():
 def test_an_infinite_front_is_checked_point_by_point():
     report = moko.validate(textbook_lp(), [[8, 184], [13.333333, 173.333334], [9, 150], [15, 175]])
     assert faults(report) == {"invalid": [[15, 175]], "dominated": [[9, 150]], "missing": []}
-    sample = moko.validate(textbook_lp(), moko.solve(textbook_lp(), moko.EpsilonConstraint(9)))
+    sample = moko.validate(
+        textbook_lp(), moko.solve(textbook_lp(), moko.EpsilonConstraint(sample=9))
+    )
     assert (faults(sample), sample.confirmed, sample.ok) == (NOTHING, 9, False)
     assert "missing ones were not looked for" in str(sample)
 

@@ -96,7 +96,7 @@ def test_version_1_is_still_read():
     assert np.array_equal(front.solutions, truth.solutions)
     assert np.array_equal(front.proven, truth.proven)
     assert (front.status, front.gap, front.fingerprint) == ("time_limit", 0.04, truth.fingerprint)
-    assert front.usage(1) == [("cost", 45, None, 200)]
+    assert front.usage(1) == [moko.Usage("cost", 45, None, 200)]
 
 
 def test_the_layout_of_csv_stays(tmp_path):

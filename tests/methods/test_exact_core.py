@@ -263,7 +263,7 @@ def test_a_stopped_run_proves_only_efficient_points(objectives):
             def report_and_stop(bits, proven):
                 if len(search.points()) > 500:
                     raise moko.SolverFailure("stopped")
-                return report(bits, proven)
+                return report(bits, proven=proven)
 
             search.report_bits = report_and_stop
             return super().run(problem, search)

@@ -45,5 +45,5 @@ def command(
             code = _EXIT_CODES.get(front.status, ExitCode.STOPPED_EARLY)
         except Interrupted as interrupt:
             front, code = interrupt.front, ExitCode.INTERRUPTED
-    say(analyze(problem, front).report(all_items))
+    say(analyze(problem, front).describe(all_items=all_items))
     raise typer.Exit(code)

@@ -24,5 +24,5 @@ def command(
     from moko.files.model_writing import write
 
     protect(output, {"the model": file})
-    write(read_model(file, table), output, file_format)
+    write(read_model(file, table), output, format=file_format)
     say(f"Wrote {output}")

@@ -60,5 +60,5 @@ def command(
         plainest = "mobkp" if len(problem.constraints) == 1 else "mps"
         sys.stdout.write(model_text(problem, file_format or plainest))
     else:
-        write(problem, output, file_format)
+        write(problem, output, format=file_format)
         say(f"Wrote {output}")

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from moko import plots
+from moko.atomic import replace_file
 from moko.cli.outputs import protect
 from moko.cli.terminal import say
 from moko.errors import FileError, OptionError
-from moko.files.atomic import replace_file
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

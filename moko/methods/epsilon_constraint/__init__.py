@@ -23,7 +23,7 @@ __all__ = ["EpsilonConstraint", "close_zones"]
 _DEFAULT_SAMPLE = 50
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class EpsilonConstraint:
     """The complete front of any linear model, or an even sample of it, by HiGHS.
 

@@ -84,7 +84,7 @@ class Region:
         for zone in self.zones.open(known):
             if self.is_cleared(self.zones.corners(zone)):
                 self.zones.close(zone)
-        self.search.report(solution.x, proven and self.ledger.trusted)
+        self.search.report(solution.x, proven=proven and self.ledger.trusted)
 
     def clear(self, corner: Ints) -> None:
         """Record that no solution reaches `corner`, and close the zones that this empties."""

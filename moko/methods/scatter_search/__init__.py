@@ -1,49 +1,5 @@
-"""Scatter search: the method, its built-in components, and what a new component needs."""
+"""Scatter search. `moko.scatter` exports its components."""
 
-from moko.methods.scatter_search.components import (
-    Combination,
-    Diversification,
-    Guide,
-    Improvement,
-    Pool,
-    ReferenceUpdate,
-    Subset,
-    SubsetGeneration,
-    Trial,
-)
-from moko.methods.scatter_search.cores import CoreCombination, CoreImprovement
-from moko.methods.scatter_search.duals import DualDiversification
-from moko.methods.scatter_search.exchanges import GreedyImprovement, SwapCombination
-from moko.methods.scatter_search.knapsack import Knapsack
 from moko.methods.scatter_search.method import ScatterSearch
-from moko.methods.scatter_search.reference import (
-    ConsecutivePairs,
-    HammingReference,
-    SpreadReference,
-)
-from moko.methods.scatter_search.surrogate import SurrogateDiversification
-from moko.methods.scatter_search.workers import Workers
 
-__all__ = [
-    "Combination",
-    "ConsecutivePairs",
-    "CoreCombination",
-    "CoreImprovement",
-    "Diversification",
-    "DualDiversification",
-    "GreedyImprovement",
-    "Guide",
-    "HammingReference",
-    "Improvement",
-    "Knapsack",
-    "Pool",
-    "ReferenceUpdate",
-    "ScatterSearch",
-    "SpreadReference",
-    "Subset",
-    "SubsetGeneration",
-    "SurrogateDiversification",
-    "SwapCombination",
-    "Trial",
-    "Workers",
-]
+__all__ = ["ScatterSearch"]

@@ -33,7 +33,7 @@ _NEW_POINTS = (
 _MILP_OPTIONS = {"mip_max_nodes": 500, "mip_rel_gap": 0.01, "threads": 1}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class _CoreSearch:
     size: int = 80
     effort: int = 100
@@ -80,7 +80,7 @@ class _CoreSearch:
         return packings
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class CoreImprovement(_CoreSearch):
     """Round a trial at random, repair it, and search its core.
 
@@ -102,7 +102,7 @@ class CoreImprovement(_CoreSearch):
         return self._search(knapsack, start, free, guide, rivals, rng, halt)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class CoreCombination(_CoreSearch):
     """Start on a path between two solutions, and search a core that holds their differences.
 

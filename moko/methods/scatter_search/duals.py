@@ -26,7 +26,7 @@ _CHAIN = 8  # LPs in a task. Each starts from the last one's basis, so this is f
 _MOST_ROUNDS = 8
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class DualDiversification:
     """Solve the LP relaxation for weights along the whole front, coarsely at first.
 

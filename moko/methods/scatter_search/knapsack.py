@@ -17,14 +17,13 @@ class Knapsack(NamedTuple):
     Attributes:
         profits, weights, capacity: (p, n), (m, n) and (m,) whole numbers of any sign.
         unit: (p,) what 1 of each row of `profits` is worth in the model's own units, unsigned.
-        start, row, value: `weights` by column. Item j has the entries from `start[j]` to
-            `start[j + 1]`.
     """
 
     profits: Ints
     weights: Ints
     capacity: Ints
     unit: Floats
+    # `weights` by column, for the kernels: item j has the entries `start[j]` to `start[j + 1]`.
     start: Ints
     row: Ints
     value: Ints

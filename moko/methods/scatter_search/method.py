@@ -58,7 +58,7 @@ class ScatterSearch:
             long found nothing new.
         trace: whether to keep the points of each stage in `Front.stats["trace"]`.
         diversification, improvement, reference_update, subset_generation, combination: the five
-            components. `moko.methods.scatter_search` has the built-in ones and their protocols.
+            components. `moko.scatter` has the built-in ones and their protocols.
     """
 
     seed: int = 0
@@ -105,9 +105,9 @@ class ScatterSearch:
         return cls(
             iterations=iterations,
             trace=trace,
-            diversification=SurrogateDiversification(rule, steps),
+            diversification=SurrogateDiversification(rule=rule, steps=steps),
             improvement=GreedyImprovement(),
-            reference_update=HammingReference(reference_size),
+            reference_update=HammingReference(size=reference_size),
             subset_generation=ConsecutivePairs(tabu=True),
             combination=SwapCombination(),
         )

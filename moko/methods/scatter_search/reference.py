@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from numpy.random import Generator
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class HammingReference:
     """The paper's reference set (section 3.3).
 
@@ -37,7 +37,7 @@ class HammingReference:
         return np.array([group[len(group) // 2] for group in groups])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class SpreadReference:
     """A new sample of `size` solutions for each iteration, in which neighbours are close.
 
@@ -72,7 +72,7 @@ def _tour(points: Floats) -> list[int]:
     return order
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ConsecutivePairs:
     """Pair each solution of the reference set with the next (section 3.4).
 

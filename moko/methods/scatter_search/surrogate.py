@@ -81,7 +81,7 @@ def area(points: Floats) -> float:
     return float(points[0, 0] * points[0, 1] + np.trapezoid(points[:, 1], points[:, 0]))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class SurrogateDiversification:
     """Start from every extreme solution of one surrogate relaxation.
 

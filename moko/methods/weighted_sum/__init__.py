@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -38,6 +38,7 @@ class WeightedSum:
     name: ClassVar[str] = "weighted-sum"
 
     weights: Sequence[float] | Sequence[Sequence[float]] | None = None
+    _: KW_ONLY
     options: Mapping[str, Any] | None = None
 
     def __post_init__(self) -> None:
@@ -88,7 +89,7 @@ class WeightedSum:
         for i, findings in ledger.solve_each(jobs):
             solution = findings.solution
             if solution is not None and not is_among(solution.point, search.points()):
-                search.report(solution.x, ledger.trusted)
+                search.report(solution.x, proven=ledger.trusted)
             search.record(_JOURNAL, [left[i]])
             done.add(left[i])
             search.closed = len(done) / len(rows)

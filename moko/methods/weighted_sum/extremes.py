@@ -122,7 +122,7 @@ class Extremes:
         new = [self._solutions[i].x for i in points if i not in self._reported]
         self._reported.update(points)
         if new:
-            self._search.report(new, self._ledger.trusted)
+            self._search.report(new, proven=self._ledger.trusted)
 
 
 def _key(weights: tuple[int, ...]) -> tuple[float, ...]:

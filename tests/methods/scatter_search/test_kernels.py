@@ -8,7 +8,10 @@ import pytest
 import moko
 from moko.kernels import kernel
 from moko.methods.items import to_items
-from moko.methods.scatter_search import (
+from moko.methods.scatter_search.lanes import LANES, price_excess
+from moko.methods.scatter_search.repair import fill, flip_costs, repair
+from moko.models.knapsack import knapsack_problem
+from moko.scatter import (
     CoreCombination,
     Guide,
     Knapsack,
@@ -16,9 +19,6 @@ from moko.methods.scatter_search import (
     SpreadReference,
     Subset,
 )
-from moko.methods.scatter_search.lanes import LANES, price_excess
-from moko.methods.scatter_search.repair import fill, flip_costs, repair
-from moko.models.knapsack import knapsack_problem
 from tests.truth import brute_front
 
 FLAG = moko.Halt().flag
@@ -95,6 +95,6 @@ def test_the_reference_set_goes_by_length_and_holds_both_ends():
     # Half of the front's length has 1,000 points and the other half has 10.
     z1 = np.concatenate([np.arange(1000), np.arange(1100, 2001, 100)])
     pool = Pool(np.column_stack([z1, -z1]), None, [], set())
-    chosen = z1[SpreadReference(12)(pool, np.random.default_rng(0))]
+    chosen = z1[SpreadReference(size=12)(pool, np.random.default_rng(0))]
     assert (chosen[0], chosen[-1]) == (0, 2000)
     assert all(0 <= b - a <= 300 for a, b in itertools.pairwise(chosen))

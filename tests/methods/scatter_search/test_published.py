@@ -7,7 +7,16 @@ import moko
 from benchmarks.scatter_paper import EXAMPLE_1, TABLE_1, TABLE_2
 from moko.analysis.approximation import surrogate_measures
 from moko.methods.items import to_items
-from moko.methods.scatter_search import (
+from moko.methods.scatter_search.exchanges import add_items, exchanges, remove_items
+from moko.methods.scatter_search.surrogate import (
+    area,
+    continuous_optimum,
+    step_size,
+    subgradient_steps,
+)
+from moko.models.knapsack import knapsack_problem
+from moko.packing import pack
+from moko.scatter import (
     ConsecutivePairs,
     GreedyImprovement,
     Guide,
@@ -19,15 +28,6 @@ from moko.methods.scatter_search import (
     SwapCombination,
     Trial,
 )
-from moko.methods.scatter_search.exchanges import add_items, exchanges, remove_items
-from moko.methods.scatter_search.surrogate import (
-    area,
-    continuous_optimum,
-    step_size,
-    subgradient_steps,
-)
-from moko.models.knapsack import knapsack_problem
-from moko.packing import pack
 from tests.truth import instance
 
 
@@ -147,8 +147,8 @@ def test_reference_set_takes_the_middle_of_each_group():
     packings = ["00000", "11100", "11111", "10000", "11110", "11000"]
     points = np.column_stack([np.arange(6), -np.arange(6)])
     pool = Pool(points, pack(np.array([bools(text) for text in packings])), [], set())
-    assert HammingReference(2)(pool, None).tolist() == [3, 4]
-    assert HammingReference(30)(pool, None).tolist() == [0, 3, 5, 1, 4, 2]
+    assert HammingReference(size=2)(pool, None).tolist() == [3, 4]
+    assert HammingReference(size=30)(pool, None).tolist() == [0, 3, 5, 1, 4, 2]
 
 
 def test_consecutive_pairs_skip_the_tabu_list():

@@ -14,8 +14,8 @@ import moko
 from benchmarks.scatter_paper import EXAMPLE_1
 from benchmarks.small_models import small_model
 from moko import ScatterSearch
+from moko import scatter as parts
 from moko.analysis.approximation import lp_gap
-from moko.methods import scatter_search as parts
 from moko.methods.scatter_search.method import explore
 from moko.models.knapsack import knapsack_problem
 from tests.driver.support import solve_until

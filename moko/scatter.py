@@ -1,0 +1,47 @@
+"""The built-in components of `ScatterSearch`, and what a new component needs."""
+
+from moko.methods.scatter_search.components import (
+    Combination,
+    Diversification,
+    Guide,
+    Improvement,
+    Pool,
+    ReferenceUpdate,
+    Subset,
+    SubsetGeneration,
+    Trial,
+)
+from moko.methods.scatter_search.cores import CoreCombination, CoreImprovement
+from moko.methods.scatter_search.duals import DualDiversification
+from moko.methods.scatter_search.exchanges import GreedyImprovement, SwapCombination
+from moko.methods.scatter_search.knapsack import Knapsack
+from moko.methods.scatter_search.reference import (
+    ConsecutivePairs,
+    HammingReference,
+    SpreadReference,
+)
+from moko.methods.scatter_search.surrogate import SurrogateDiversification
+from moko.methods.scatter_search.workers import Workers
+
+__all__ = [
+    "Combination",
+    "ConsecutivePairs",
+    "CoreCombination",
+    "CoreImprovement",
+    "Diversification",
+    "DualDiversification",
+    "GreedyImprovement",
+    "Guide",
+    "HammingReference",
+    "Improvement",
+    "Knapsack",
+    "Pool",
+    "ReferenceUpdate",
+    "SpreadReference",
+    "Subset",
+    "SubsetGeneration",
+    "SurrogateDiversification",
+    "SwapCombination",
+    "Trial",
+    "Workers",
+]
