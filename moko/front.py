@@ -19,6 +19,7 @@ from moko.errors import ModelError, MokoError, OptionError
 from moko.names import labels
 from moko.packing import unpack
 from moko.problem import Problem
+from moko.scattered import Scattered
 from moko.usage import Usage, limits
 
 if TYPE_CHECKING:
@@ -77,12 +78,12 @@ class Front:
     closed: float | None = None
     ceiling: Array | None = None
     gap: float | None = None
-    _stored: Array
+    _stored: Array | Scattered
     _problem: Problem | None = None
     _model: Any = None
 
     def __post_init__(self) -> None:
-        for array in self.points, self.proven, self._stored:
+        for array in self.points, self.proven:
             array.flags.writeable = False
 
     def __len__(self) -> int:
@@ -110,7 +111,7 @@ class Front:
     @cached_property
     def solutions(self) -> Array:
         """(k, n) values of `variables`: int8 for binaries, int64 for integers, else float64."""
-        solutions = unpack(self._stored, len(self.variables))
+        solutions = unpack(self._stored[:], len(self.variables))
         solutions.flags.writeable = False
         return solutions
 

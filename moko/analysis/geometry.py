@@ -53,11 +53,11 @@ def is_connected(front: Front) -> bool:
 def _bits(front: Front, who: str) -> Bits:
     if not isinstance(front, Front):
         raise MethodError(f"{who} takes a Front, such as moko.solve returns")
-    if front._stored.dtype == np.uint64:
-        return front._stored
-    for _, j in np.argwhere((front._stored != 0) & (front._stored != 1)):
+    if (stored := front._stored[:]).dtype == np.uint64:
+        return stored
+    for _, j in np.argwhere((stored != 0) & (stored != 1)):
         raise MethodError(f"{who} needs binary variables, but {front.variables[j]} is not binary")
-    return pack(front._stored)
+    return pack(stored)
 
 
 def _adjacent_pairs(bits: Bits) -> Iterator[tuple[Ints, Ints]]:

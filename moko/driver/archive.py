@@ -1,16 +1,15 @@
 """The non-dominated solutions that a run has found."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from moko.arrays import Array, Bools, Ints
 from moko.dominance import differs_from_previous, nondominated_rows
+from moko.scattered import Scattered
 
 _SMALLEST_BACKLOG = 4096
 _MOST_CHUNKS = 2048
-_BLOCK_WORDS = 2**15
 
 
 class Entries(NamedTuple):
@@ -77,19 +76,26 @@ class Archive:
         """Return `entries().sums` without moving any solution."""
         return self.filter().sums
 
-    def entries(self, signs: Array | None = None) -> Entries:
-        """Return new arrays of the non-dominated solutions, ascending in `signs * sums`."""
-        chunks, rows, sums, proven, _ = self.filter()
-        if signs is not None:
-            order = np.lexsort((sums * signs).T[::-1])
-            return Entries(_gather(chunks, rows[order]), sums[order], proven[order])
-        return Entries(_gather(chunks, rows), sums.copy(), proven.copy())
+    def entries(self) -> Entries:
+        """Return new arrays of the non-dominated solutions, ascending in their sums."""
+        stored, sums, proven = self.ordered(None)
+        return Entries(stored[:], sums, proven)
 
-    def unsorted(self) -> tuple[Iterator[Array], Bools]:
-        """Return the solutions of `entries()` in small blocks as they came, and their proofs."""
-        chunks, rows, _, proven, _ = self.filter()
-        order = np.argsort(rows)
-        return _blocks(chunks, rows[order]), proven[order]
+    def ordered(self, signs: Array | None) -> tuple[Scattered, Array, Bools]:
+        """Like `entries`, ascending in `signs * sums`, and without moving any solution."""
+        chunks, rows, sums, proven, _ = self.filter()
+        order = np.arange(len(rows)) if signs is None else np.lexsort((sums * signs).T[::-1])
+        return Scattered(chunks, rows[order]), sums.take(order, axis=0), proven[order]
+
+    def unfiltered(self) -> tuple[list[Array], Bools]:
+        """Return the batches of solutions at hand, dominated ones too, and their proofs."""
+        held = self._held
+        proven = np.zeros(sum(map(len, held.chunks)), bool)
+        proven[held.rows] = held.proven
+        return (
+            held.chunks + [entries.stored for entries in held.backlog],
+            np.concatenate([proven, *(entries.proven for entries in held.backlog)]),
+        )
 
     def filter(self) -> _Held:
         """Drop what is dominated or repeated."""
@@ -109,36 +115,13 @@ class Archive:
             point = np.cumsum(first) - 1
             proven = np.bincount(point, proven)[point] > 0
             tied = np.flatnonzero(np.bincount(point)[point] > 1)
-            stored = _gather(chunks, rows[tied])
+            stored = Scattered(chunks, rows)[tied]
             order = np.lexsort((*stored.T[::-1], point[tied]))
             rows[tied] = rows[tied][order]
             if self._all_solutions:
                 first[tied] |= differs_from_previous(stored[order])
             rows, sums, proven = rows[first], sums[first], proven[first]
         if total > 1.5 * len(rows) + _SMALLEST_BACKLOG or len(chunks) > _MOST_CHUNKS:
-            chunks, rows = [_gather(chunks, rows)], np.arange(len(rows))
+            chunks, rows = [Scattered(chunks, rows)[:]], np.arange(len(rows))
         self._held, self._waiting = _Held(chunks, rows, sums, proven, []), 0
         return self._held
-
-
-def _gather(chunks: list[Array], rows: Ints) -> Array:
-    """Return `np.concatenate(chunks)[rows]`, without the large copy in between."""
-    if sum(map(len, chunks)) * chunks[0].shape[1] < _BLOCK_WORDS:
-        return np.concatenate(chunks).take(rows, axis=0)
-    result = np.empty((len(rows), chunks[0].shape[1]), chunks[0].dtype)
-    order, done = np.argsort(rows), 0
-    for block in _blocks(chunks, rows[order]):
-        result[order[done : done + len(block)]] = block
-        done += len(block)
-    return result
-
-
-def _blocks(chunks: list[Array], rows: Ints) -> Iterator[Array]:
-    """Yield the solutions of ascending `rows`, in blocks that fit the processor's cache."""
-    ends = np.cumsum([len(chunk) for chunk in chunks])
-    cuts = [0, *np.searchsorted(rows, ends).tolist()]
-    step = 1 + _BLOCK_WORDS // max(1, chunks[0].shape[1])
-    for i, chunk in enumerate(chunks):
-        for start in range(cuts[i], cuts[i + 1], step):
-            part = rows[start : min(cuts[i + 1], start + step)]
-            yield chunk.take(part - (ends[i] - len(chunk)), axis=0)

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from moko.atomic import check_writable
-from moko.driver.checkpoint_file import Snapshot, read_snapshot, refusal, write_snapshot
+from moko.driver.checkpoint_file import read_snapshot, refusal, write_snapshot
 from moko.driver.findings import Findings
 from moko.errors import FileError, OptionError
 
@@ -66,7 +66,7 @@ class Checkpoint:
             try:
                 notes = [note for note in findings.notes if note != self._complaint]
                 facts, arrays = findings.snapshot(run_seconds, notes)
-                write_snapshot(self._path, Snapshot(self._owner | facts, arrays))
+                write_snapshot(self._path, self._owner | facts, arrays)
             except (FileError, MemoryError) as error:
                 self._complain(str(error) if isinstance(error, FileError) else "out of memory")
             else:

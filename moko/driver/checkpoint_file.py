@@ -21,6 +21,9 @@ VERSION = 1
 _MAGIC = b"moko checkpoint "
 _CHECKSUM_BYTES = 4
 
+#: Named arrays, each as the pieces that it is joined from.
+Pieces = dict[str, list[Array]]
+
 
 class Snapshot(NamedTuple):
     """What a checkpoint holds: facts that JSON can carry, and named arrays of numbers."""
@@ -29,15 +32,15 @@ class Snapshot(NamedTuple):
     arrays: dict[str, Array]
 
 
-def write_snapshot(path: Path, snapshot: Snapshot) -> None:
+def write_snapshot(path: Path, facts: dict[str, Any], arrays: Pieces) -> None:
     """Replace the file at `path`, whole or not at all."""
-    arrays = {
-        name: np.ascontiguousarray(array, array.dtype.newbyteorder("<"))
-        for name, array in snapshot.arrays.items()
-    }
-    layout = [[name, array.dtype.str, array.shape] for name, array in arrays.items()]
-    header = json.dumps({**snapshot.facts, "arrays": layout}).encode()
-    parts = [b"%b%d\n%b\n" % (_MAGIC, VERSION, header), *map(_octets, arrays.values())]
+    layout, parts = [], []
+    for name, pieces in arrays.items():
+        dtype = pieces[0].dtype.newbyteorder("<")
+        layout.append([name, dtype.str, [sum(map(len, pieces)), *pieces[0].shape[1:]]])
+        parts += [_octets(np.ascontiguousarray(piece, dtype)) for piece in pieces]
+    header = json.dumps({**facts, "arrays": layout}).encode()
+    parts.insert(0, b"%b%d\n%b\n" % (_MAGIC, VERSION, header))
     checksum = 0
     with replace_file(path) as file:
         for part in parts:

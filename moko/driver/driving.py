@@ -105,7 +105,7 @@ def _run_method(call: Call, search: Search) -> object:
 def _front(call: Call, run: Run, stats: dict[str, Any]) -> Front:
     problem, findings = call.problem, run.findings
     signs = np.where(np.array(problem.senses) == "min", -1, 1) if "min" in problem.senses else None
-    stored, sums, proven = findings.archive.entries(signs)
+    stored, sums, proven = findings.archive.ordered(signs)
     complete, sound = findings.complete, not findings.archive.contradicted
     ceiling = sums[:0] if complete else _ceiling(problem, run)
     return Front(

@@ -11,7 +11,7 @@ from moko.arrays import Array
 from moko.checking import Checker
 from moko.driver import deltas
 from moko.driver.archive import Archive, Entries
-from moko.driver.checkpoint_file import Snapshot
+from moko.driver.checkpoint_file import Pieces, Snapshot
 from moko.problem import Problem
 
 _log = logging.getLogger("moko")
@@ -30,6 +30,7 @@ class Findings:
     def __init__(self, problem: Problem, all_solutions: bool) -> None:
         self.checker = Checker(problem)
         self._empty = Entries(*self.checker.nothing())
+        self._encoder = deltas.Encoder()
         self.archive = Archive(self._empty, all_solutions)
         self.journal: dict[str, list[Array]] = {}
         self.notes: list[str] = []
@@ -51,10 +52,10 @@ class Findings:
             batches[:] = [np.concatenate(batches)]
         return batches[0] if batches else np.zeros((0, 0), np.int64)
 
-    def snapshot(self, seconds: float, notes: list[str]) -> Snapshot:
+    def snapshot(self, seconds: float, notes: list[str]) -> tuple[dict[str, Any], Pieces]:
         """Return the state after this run has taken `seconds`, with the notes worth keeping."""
-        blocks, proven = self.archive.unsorted()
-        changed, changes = deltas.encode(blocks, self._empty.stored.shape[1])
+        batches, proven = self.archive.unfiltered()
+        changed, changes = self._encoder.encode(batches)
         facts: dict[str, Any] = {
             "complete": self.complete,
             "contradicted": self.archive.contradicted,
@@ -62,10 +63,8 @@ class Findings:
             "notes": notes if self.complete else [],  # a method that runs again makes its own
             "seconds": self.earlier_seconds + seconds,
         }
-        journal = {_JOURNAL + kind: self.recall(kind) for kind in self.journal}
-        return Snapshot(
-            facts, {"changed": changed, "changes": changes, "proven": proven, **journal}
-        )
+        journal = {_JOURNAL + kind: [self.recall(kind)] for kind in self.journal}
+        return facts, {"changed": changed, "changes": changes, "proven": [proven], **journal}
 
     def restore(self, snapshot: Snapshot) -> None:
         """Go on from a snapshot. Raise a `ValueError` if its solutions do not fit the problem."""
@@ -78,6 +77,7 @@ class Findings:
             raise ValueError("a solution is infeasible")
         proven = arrays["proven"].astype(bool).reshape(len(stored))
         self.archive.add(Entries(checked.stored, checked.sums, proven))
+        self.archive.filter()
         self.archive.contradicted |= bool(facts["contradicted"])
         for name, rows in arrays.items():
             if name.startswith(_JOURNAL):

@@ -168,7 +168,7 @@ def test_another_file_is_refused_and_kept(path, content, message):
 def test_restored_solutions_are_checked_against_the_model(path):
     snapshot = read_snapshot(SAMPLE)
     snapshot.arrays["changes"][0] = 255
-    write_snapshot(path, snapshot)
+    write_snapshot(path, snapshot.facts, {name: [array] for name, array in snapshot.arrays.items()})
     with pytest.raises(moko.FileError, match="is damaged"):
         moko.solve(PROBLEM, Blocks(), checkpoint=path)
 

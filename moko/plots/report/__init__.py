@@ -54,7 +54,7 @@ def _data(front: Front) -> dict[str, Any]:
             _numbers(unit._replace(offset=Fraction(0)).apply(row)) for unit, row in pairs
         ]
     bits = front._stored.dtype == np.uint64
-    stored = front._stored if bits else front._stored.astype("<f8")
+    stored = front._stored[:] if bits else front._stored[:].astype("<f8")
     return {
         "run": run_line(front),
         "remarks": remarks(front),
