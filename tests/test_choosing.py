@@ -70,7 +70,7 @@ def test_items():
     assert front.chosen(1) == {"Roof": 1, "Solar panels": 1}
     assert front.difference(1, 2) == {"Roof": (1, 0), "Training": (0, 1)}
     assert front.frequency() == dict(zip(fronts.NAMES, [0.5, 0, 1, 0, 0, 0.5], strict=True))
-    assert front.usage(-1) == [("cost", 139, None, 200)]
+    assert front.usage(-1) == [moko.Usage("cost", 139, None, 200)]
 
 
 @pytest.mark.parametrize(

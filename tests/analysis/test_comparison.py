@@ -1,4 +1,5 @@
 import math
+from dataclasses import astuple
 
 import numpy as np
 import pytest
@@ -26,9 +27,9 @@ def test_the_indicators_by_hand(sign):
         ("Reference: the complete front, by all (4 points).",),
     )
     # From (-1, -1), the front covers 11 + 4 * 8 + 2 * 3 + 4 = 53, and its ends 11 + 10.
-    assert table["ends"][2:7] == pytest.approx((2, 0.5, 21 / 53, 0.4, (0.4 + 0.2) / 4))
-    assert table["all"][2:] == (4, 1, 1, 0, 0, True, "finished")
-    assert table["none"][2:7] == (0, 0, 0, math.inf, math.inf)
+    assert astuple(table["ends"])[2:7] == pytest.approx((2, 0.5, 21 / 53, 0.4, (0.4 + 0.2) / 4))
+    assert astuple(table["all"])[2:] == (4, 1, 1, 0, 0, True, "finished")
+    assert astuple(table["none"])[2:7] == (0, 0, 0, math.inf, math.inf)
 
 
 def test_without_an_exact_front_it_says_what_the_reference_is():

@@ -38,9 +38,11 @@ def test_table_1(share):
 
 
 def test_the_bicriteria_cores_of_the_example():
-    cores = [analysis.bicriteria_core(EXAMPLE, solution, [0, 1, 0.5]) for solution in SOLUTIONS]
+    cores = [
+        analysis.bicriteria_core(EXAMPLE, solution, family=[0, 1, 0.5]) for solution in SOLUTIONS
+    ]
     assert [core.share for core in cores] == [0, 0.5, 0, 0, 0.5]
-    assert analysis.core_sizes(EXAMPLE, SOLUTIONS, [0, 1, 0.5]).tolist() == [4, 2, 3, 4, 4]
+    assert analysis.core_sizes(EXAMPLE, SOLUTIONS, family=[0, 1, 0.5]).tolist() == [4, 2, 3, 4, 4]
 
 
 def test_break_item_bound_and_changed_items_of_the_example():
@@ -102,7 +104,7 @@ def test_a_core_problem_lies_in_its_region():
         (lambda: analysis.core(EXAMPLE, [1, 0]), "has 10 values, each 0 or 1"),
         (lambda: analysis.core(EXAMPLE, [2] * 10), "has 10 values, each 0 or 1"),
         (lambda: analysis.dantzig_bound(EXAMPLE, 2), "from 0 to 1, not 2"),
-        (lambda: analysis.core_sizes(EXAMPLE, SOLUTIONS, []), "at least one weight"),
+        (lambda: analysis.core_sizes(EXAMPLE, SOLUTIONS, family=[]), "at least one weight"),
         (lambda: analysis.bicriteria_core(EXAMPLE, SOLUTIONS), "takes one solution"),
         (lambda: analysis.lp_frontier(moko.generate(constraints=2)), "needs one capacity"),
         (lambda: analysis.break_item(moko.knapsack([[1], [1]], [1], -1)), "no packing fits"),

@@ -34,7 +34,7 @@ def supported_by_lp(points):
 )
 def test_the_models_are_recognised(kind, expected):
     found = analysis.structure(moko.generate(kind, 12))
-    assert found == expected
+    assert (found.room, found.alpha) == expected
     assert found.model == (None if kind == "random" else int(kind[-1]))
 
 
