@@ -12,6 +12,7 @@ import typer
 from moko.cli import commands
 from moko.cli.terminal import ExitCode, PrintableLog, complain
 from moko.errors import MokoError
+from moko.files.python_model import blame
 
 _ALLOCATIONS_PER_COLLECTION = 100_000
 
@@ -37,6 +38,13 @@ def _app(arguments: list[str]) -> typer.Typer:
     return app
 
 
+def _cause(error: Exception) -> str | None:
+    """Return what to tell the user, or None for a fault of moko's own."""
+    if isinstance(error, MokoError):
+        return str(error)
+    return "there is not enough memory for this" if isinstance(error, MemoryError) else blame(error)
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run the command, and exit with its code. Without `arguments`, it is the whole process."""
     if arguments is None:
@@ -50,8 +58,12 @@ def main(arguments: list[str] | None = None) -> None:
     log.addHandler(handler)
     try:
         _app(sys.argv[1:] if arguments is None else arguments)(arguments, prog_name="moko")
-    except MokoError as error:
-        complain(str(error))
+    except KeyboardInterrupt:  # while the subcommand is imported; typer catches a later one
+        sys.exit(ExitCode.INTERRUPTED)
+    except Exception as error:
+        if (cause := _cause(error)) is None:
+            raise
+        complain(cause)
         sys.exit(ExitCode.BAD_INPUT)
     finally:
         log.removeHandler(handler)

@@ -7,8 +7,6 @@ from moko.front import Front
 from moko.names import labels, printable
 from moko.summary import allowance, amount, counted
 
-_LISTED = 40
-
 
 def aligned(rows: Sequence[Sequence[str]], left: int = 0) -> list[str]:
     """Line up cells in columns, the first `left` of them to the left."""
@@ -23,19 +21,16 @@ def aligned(rows: Sequence[Sequence[str]], left: int = 0) -> list[str]:
     ]
 
 
-def points(front: Front, positions: Sequence[int], everything: bool) -> list[str]:
-    """List points, or only the first and the last of many."""
-    cut = not everything and len(positions) > _LISTED
-    shown = [*positions[: _LISTED // 2], *positions[-_LISTED // 2 :]] if cut else positions
+def points(front: Front, positions: Sequence[int], shown: int) -> list[str]:
+    """List points, or only the first and the last if they are more than `shown`."""
+    hidden, half = len(positions) - shown, shown // 2
     rows = [["point", *labels(front.objectives), "items", "proven"]]
-    for i in shown:
+    for i in [*positions[:half], *positions[half + max(0, hidden) :]]:
         values, count = map(amount, front.points[i].tolist()), (front.solution(i) != 0).sum()
         rows.append([str(i), *values, f"{count:,}", "yes" if front.proven[i] else "no"])
     lines = aligned(rows)
-    if cut:
-        lines.insert(
-            1 + _LISTED // 2, f"... and {len(positions) - _LISTED:,} more; --all lists them"
-        )
+    if hidden > 0:
+        lines.insert(1 + half, f"... and {hidden:,} more")
     return lines
 
 

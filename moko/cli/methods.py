@@ -2,16 +2,19 @@
 
 import ast
 import dataclasses
+import re
 from collections.abc import Iterable
 from typing import Any
 
 from moko.errors import OptionError
+from moko.files.python_model import definitions
 from moko.methods.protocol import Method
 from moko.methods.registry import named_method
 from moko.names import suggestion
 
 # The method that a setting calls for when none is named.
 _IMPLIED = {"all_solutions": "exact-core", "sample": "epsilon-constraint"}
+_OWN = re.compile(r"(.+\.py):(\w+)", re.IGNORECASE)
 _WORDS = {"true": True, "yes": True, "false": False, "no": False, "none": None}
 
 
@@ -42,6 +45,8 @@ def make_method(name: str | None, settings: dict[str, Any]) -> Method | None:
             raise OptionError(f"{next(iter(settings))} is a method's setting, so add --method NAME")
     if name is None:
         return None
+    if own := _OWN.fullmatch(name):
+        return _own_method(own[1], own[2], settings)
     method: Any = named_method(name)
     fields = [field.name for field in dataclasses.fields(method) if field.init]
     for setting in settings:
@@ -52,3 +57,11 @@ def make_method(name: str | None, settings: dict[str, Any]) -> Method | None:
         return dataclasses.replace(method, **settings)
     except TypeError as error:
         raise OptionError(f"{name} cannot take the settings {settings}: {error}") from error
+
+
+def _own_method(path: str, name: str, settings: dict[str, Any]) -> Method:
+    with definitions(path) as names:
+        if (found := names.get(name)) is not None:
+            return found(**settings) if callable(found) or settings else found
+    classes = [key for key, value in names.items() if hasattr(value, "run")]
+    raise OptionError(f"{path} defines no {name!r}. {suggestion(name, classes) if classes else ''}")

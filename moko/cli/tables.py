@@ -14,10 +14,7 @@ from typing import Annotated, Any
 import typer
 
 from moko.errors import OptionError
-from moko.files.reading import read_model
 from moko.files.tables.options import Bound, TableOptions
-
-__all__ = ["TableOptions", "read_model", "table_options"]
 
 _LIMIT = re.compile(r"(.+?)([<>]=|=[<>]|[=≤≥])([^=<>]*)", re.DOTALL)
 

@@ -1,10 +1,13 @@
 """Exit codes, and text for the terminal."""
 
+import contextlib
 import logging
 import sys
 from enum import IntEnum
 
 from moko import names
+from moko.errors import FileError
+from moko.front import Status
 
 
 class ExitCode(IntEnum):
@@ -15,6 +18,15 @@ class ExitCode(IntEnum):
     BAD_INPUT = 2
     STOPPED_EARLY = 3
     INTERRUPTED = 130
+
+
+def exit_code(status: Status) -> ExitCode:
+    """Return the code for a run that ended with `status`."""
+    return {
+        Status.FINISHED: ExitCode.FINISHED,
+        Status.INFEASIBLE: ExitCode.FAULT,
+        Status.INTERRUPTED: ExitCode.INTERRUPTED,
+    }.get(status, ExitCode.STOPPED_EARLY)
 
 
 def printable(text: str) -> str:
@@ -31,8 +43,15 @@ class PrintableLog(logging.Formatter):
 
 def say(text: str) -> None:
     """Print a result on standard output."""
-    encoding = sys.stdout.encoding or "utf-8"
-    print(printable(text).encode(encoding, "backslashreplace").decode(encoding))
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    try:
+        print(printable(text).encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    except BrokenPipeError:
+        raise  # a reader such as `head` has seen enough, and typer then ends quietly
+    except OSError as error:
+        with contextlib.suppress(OSError):
+            sys.stdout.close()  # or Python would try again at exit
+        raise FileError(f"cannot write to standard output: {error.strerror}") from error
 
 
 def complain(text: str) -> None:

@@ -19,7 +19,8 @@ from moko.front import Front
 from moko.names import folded, labels
 from moko.problem import Problem
 
-_COMMENT = re.compile(r"^[ \t\"]*(?:#|//|%).*$", re.MULTILINE)
+_SHEET_ERROR = r"#(?:N/A|NAME\?|[A-Z/0]+!)"
+_COMMENT = re.compile(rf"^[ \t\"]*(?!{_SHEET_ERROR})(?:#|//|%).*$", re.MULTILINE)
 _NOT_FINITE = {"nan", "inf", "infinity", "none", "null", "n/a"}
 _log = logging.getLogger("moko")
 
@@ -129,11 +130,16 @@ def _plain_columns(rows: list[Row], problem: Problem) -> tuple[list[Row], list[i
     lone = next((i for i in range(first, len(rows)) if len(filled[i]) > 1), first)
     if count > 1 and any(rows[i].text(0) == str(len(rows) - lone) for i in range(first, lone)):
         first = lone
-    if first + 1 < len(rows) and filled[first] == filled[first + 1][1:]:
-        first += 1  # a header of numbers, with nothing above the row numbers
+    titles = [rows[first].text(j) for j in filled[first]] if first + 1 < len(rows) else []
+    if titles and titles == list(map(str, range(len(titles)))) and not rows[first].text(0):
+        first += filled[first] == filled[first + 1][1:]  # the header of a bare data frame
     if first == len(rows):
         raise FileError(f"no row holds a point, which is {count} numbers")
     columns = filled[first]
+    if first and filled[first - 1] == columns and len(columns) > 1:
+        above = rows[first - 1]
+        if above.number + 1 == rows[first].number and parse_amount(above.cell(columns[-1])):
+            _log.warning("Row %d is left out as a title, since it starts with text.", above.number)
     for row, cells in zip(rows[first:], filled[first:], strict=True):
         if len(cells) != len(columns):
             raise FileError(
@@ -154,8 +160,13 @@ def _plain_columns(rows: list[Row], problem: Problem) -> tuple[list[Row], list[i
 
 
 def _is_words(text: str) -> bool:
-    words = any(map(str.isalpha, text)) and text.lower().lstrip("+-") not in _NOT_FINITE
-    return words and not text.lstrip("+-.")[0].isdigit() and parse_amount(text) is None
+    if text.lower().lstrip("+-") in _NOT_FINITE or re.match(_SHEET_ERROR, text):
+        return False
+    return (
+        any(map(str.isalpha, text))
+        and not text.lstrip("+-.")[0].isdigit()
+        and parse_amount(text) is None
+    )
 
 
 def _amount(row: Row, column: int) -> Amount:

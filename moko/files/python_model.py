@@ -1,4 +1,4 @@
-"""Run a Python file, and take the Pyomo model that it defines."""
+"""Run a user's Python file, and take the Pyomo model that it defines."""
 
 import contextlib
 import os
@@ -15,6 +15,7 @@ from moko.models.convert import as_problem
 from moko.problem import Problem
 
 _BUILDERS = "create_model", "build_model"
+_MODULE = "moko_user_file"
 
 
 def is_python(path: str | os.PathLike[str]) -> bool:
@@ -24,16 +25,8 @@ def is_python(path: str | os.PathLike[str]) -> bool:
 
 def run(path: str | os.PathLike[str]) -> Problem:
     """Return the file's `model`, or its only model, or what its `create_model()` returns."""
-    if not read_bytes(path).strip():
-        raise FileError(f"{path} is empty")
-    try:
-        with _as_script(Path(path)):
-            models = _models(runpy.run_path(os.fspath(path), run_name="moko_model"))
-    except (Exception, SystemExit) as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        lines = [f", line {frame.lineno}" for frame in frames if frame.filename == os.fspath(path)]
-        where = f"{path}{lines[-1] if lines else ''}"
-        raise FileError(f"{where} raised {type(error).__name__}: {error}") from error
+    with definitions(path) as names:
+        models = _models(names)
     if not models:
         raise FileError(
             f"{path} defines no model. Assign a ConcreteModel to `model`, outside any "
@@ -42,6 +35,30 @@ def run(path: str | os.PathLike[str]) -> Problem:
     if len(models) > 1:
         raise FileError(f"{path} defines the models {', '.join(models)}. Call one of them `model`.")
     return as_problem(*models.values())
+
+
+@contextlib.contextmanager
+def definitions(path: str | os.PathLike[str]) -> Iterator[dict[str, Any]]:
+    """Run the file, and yield its names. Any error up to the end of the block is the file's."""
+    if not read_bytes(path).strip():
+        raise FileError(f"{path} is empty")
+    try:
+        with _as_script(Path(path)):
+            yield runpy.run_path(os.fspath(path), run_name=_MODULE)
+    except (Exception, SystemExit) as error:
+        raise FileError(blame(error) or _raised(path, error)) from error
+
+
+def blame(error: BaseException) -> str | None:
+    """Return a sentence on the last line of a user's file that `error` passed, if there is one."""
+    for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
+        if frame.f_globals.get("__name__") == _MODULE:
+            return _raised(f"{frame.f_code.co_filename}, line {line}", error)
+    return None
+
+
+def _raised(where: object, error: BaseException) -> str:
+    return f"{where} raised {type(error).__name__}: {error}"
 
 
 def _models(names: dict[str, Any]) -> dict[str, Any]:

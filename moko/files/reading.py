@@ -5,6 +5,7 @@ from pathlib import Path
 
 from moko.errors import FileError, MokoError, OptionError
 from moko.files import mobkp, mps, python_model, voptlib, zitzler_thiele
+from moko.files.front_json import is_front
 from moko.files.tables.options import TableOptions
 from moko.files.text import decode, is_workbook, read_bytes
 from moko.problem import Problem
@@ -23,7 +24,7 @@ def read(path: str | os.PathLike[str]) -> Problem:
 
 def read_model(path: str | os.PathLike[str], table: TableOptions) -> Problem:
     """Return the problem in a model file, or in the table that `table` describes."""
-    if table == TableOptions():
+    if table == TableOptions(decimal=table.decimal):  # that may be meant for a file of points
         return _model_file(path) or _table(path, table)
     if not python_model.is_python(path):
         try:
@@ -53,7 +54,7 @@ def _model_file(path: str | os.PathLike[str]) -> Problem | None:
                 return file_format.parse(text)
             except MokoError as error:
                 raise type(error)(f"{path}: {error}") from error
-    if '"moko-front"' in text[:200]:
+    if is_front(text):
         raise FileError(f"{path} is a saved front, not a model. `moko choose` reads it.")
     if Path(path).suffix.lower() in _TABLE_EXTENSIONS:
         return None

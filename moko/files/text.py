@@ -1,6 +1,8 @@
 """Read a user's file, within a limit on its size, and decode it."""
 
 import codecs
+import contextlib
+import locale
 import logging
 import os
 import re
@@ -21,6 +23,10 @@ _MARKS = (
 _SAMPLE = 2**16
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
 _STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
+_GUESSED = (
+    "%s is not UTF-8, and was read as %s. If names look wrong, save it as UTF-8, or for a table "
+    "pass --encoding."
+)
 _log = logging.getLogger("moko")
 
 
@@ -56,7 +62,8 @@ def decode(data: bytes, path: str | os.PathLike[str], encoding: str | None = Non
     except UnicodeError as error:
         if named:
             raise FileError(f"{path} is not valid {named} text: {error}") from error
-        text = _legacy_text(data, path)
+        text, name = _legacy_text(data)
+        _log.log(logging.INFO if name == "cp1252" else logging.WARNING, _GUESSED, path, name)
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if not text.strip():
         raise FileError(f"{path} is empty")
@@ -74,20 +81,29 @@ def _unicode_form(data: bytes) -> str | None:
     return None
 
 
-def _legacy_text(data: bytes, path: str | os.PathLike[str]) -> str:
-    """Western text has accents here and there; other scripts have whole words outside ASCII."""
+def _legacy_text(data: bytes) -> tuple[str, str]:
+    """Return text that is not UTF-8, and what it was read as."""
     text = data.decode("utf-8", "surrogateescape")
     strays = len(text) - len(text.translate(dict.fromkeys(_STRAY_BYTES)))
     if len(data) - len(text) > strays:  # UTF-8, with a few letters pasted in from elsewhere
-        return text.translate(_STRAY_BYTES)
-    name = "cp1252"
+        return text.translate(_STRAY_BYTES), "a mix of UTF-8 and cp1252"
+    name = _code_page(data)
+    return data.decode(name, "replace"), name
+
+
+def _code_page(data: bytes) -> str:
+    """Western text has accents here and there; other scripts have whole words outside ASCII."""
+    # On Windows, this is the code page in which the user's own spreadsheet saves CSV.
+    if (own := locale.getencoding()).startswith("cp") and own != "cp1252":
+        with contextlib.suppress(UnicodeError, LookupError):
+            data.decode(own)
+            return own
     if word := re.search(rb"[\x80-\xff]{4}", data):
         import charset_normalizer
 
         start = data.rfind(b"\n", 0, word.start()) + 1
         sample = data[start : start + _SAMPLE].rpartition(b"\n")[0] or data[start:]
         guess = charset_normalizer.from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best()
-        name = name if guess is None else guess.encoding
-    level = logging.INFO if name == "cp1252" else logging.WARNING
-    _log.log(level, "%s is not UTF-8, and was read as %s. --encoding names another.", path, name)
-    return data.decode(name, "replace")
+        if guess is not None:
+            return guess.encoding
+    return "cp1252"

@@ -72,3 +72,21 @@ def test_compare_with_settings_and_a_method_of_ones_own(command, file):
 def test_compare_refuses_a_bad_method(command, file, method):
     code, _, error = command("compare", file, "--method", method)
     assert (code, error[:6]) == (2, "error:")
+
+
+@pytest.mark.parametrize("name", ["solve", "compare"])
+def test_a_fault_in_ones_own_method_is_told_with_its_line(command, file, name):
+    mine = file.with_name("mine.py")
+    mine.write_text("class Boom:\n    def run(self, problem, search):\n        1 / 0\n")
+    code, _, error = command(name, file, "--method", f"{mine}:Boom")
+    assert code == 2
+    assert error.startswith(f"error: {mine}, line 3 raised ZeroDivisionError")
+    assert "Did you mean 'Boom'?" in command(name, file, "--method", f"{mine}:Bom")[2]
+
+
+def test_the_decimal_mark_reaches_the_points_of_a_model_file(command, file):
+    (points := file.with_name("points.txt")).write_text("0;10\n4,000;7\n6;2\n10;0\n")
+    assert "Pass --decimal" in command("check", file, points)[2]
+    assert command("check", file, points, "--decimal", ",")[0] == 0
+    out = command("compare", file, "--method=weighted-sum", "--reference", points, "--decimal=,")[1]
+    assert "75.0%" in out

@@ -91,6 +91,24 @@ def test_a_partial_front_is_written_in_every_format(command, projects, tmp_path,
         assert (tmp_path / f"front.{extension}").read_bytes().startswith(start)
 
 
+def test_without_an_output_the_ends_of_the_front_are_listed(command, projects, runs):
+    front = fronts.partial()
+    *_, table = command("solve", projects, *TABLE)[1].split("\n\n")
+    header, *rows, advice = (line.split() for line in table.splitlines())
+    assert (header[:3], "--output" in advice) == (["point", "value", "risk"], True)
+    assert rows.pop(5) == ["...", "and", str(len(front) - 10), "more"]
+    listed = [[int(cell) for cell in row[1:3]] for row in rows]
+    assert listed == front.points[[0, 1, 2, 3, 4, -5, -4, -3, -2, -1]].tolist()
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_disk_under_standard_output_gets_one_message():
+    with Path("/dev/full").open("w") as full:
+        arguments = [sys.executable, "-m", "moko", "generate", "random"]
+        done = subprocess.run(arguments, cwd=ROOT, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, len(done.stderr.splitlines())) == (2, 1)
+
+
 def test_an_infeasible_table_exits_with_1(command, projects, tmp_path):
     outputs = [f"--output={tmp_path}/front.{extension}" for extension in ("png", "xlsx", "html")]
     code, out, _ = command("solve", projects, *TABLE, "--at-least", "cost=1000", *outputs)

@@ -59,6 +59,11 @@ def test_a_missing_variable_is_pointed_out(tmp_path, caplog):
     assert "No column is called x[1]" in caplog.text
 
 
+def test_a_title_that_could_be_a_point_is_pointed_out(tmp_path, caplog):
+    assert read(tmp_path, "about 7,5\n3,5").points == [[3, 5]]
+    assert "Row 1 is left out" in caplog.text
+
+
 def test_a_header_alone_is_an_empty_front(tmp_path):
     assert read(tmp_path, "profit[0],profit[1]\n").points == []
 
@@ -80,6 +85,9 @@ def test_an_unclear_decimal_mark_is_asked_for(tmp_path):
         ("5 2 3\n4 5 6\n", "row 1 has 3 values, but the model has 2 objectives"),
         ("1,2\n3,x\n", "row 2, column 2: 'x' is not a finite number"),
         ("nan 2\n3 4\n", "row 1, column 1: 'nan' is not a finite number"),
+        ("#DIV/0!,2\n3,4\n", "row 1, column 1: '#DIV/0!' is not a finite number"),
+        ("profit[0],profit[1]\n1,2\n#N/A,4\n", "row 3, column 1: '#N/A' is not a finite"),
+        (",2\n3,4\n", "row 2 has 2 values, but row 1 has 1"),
         ("1O 2\n3 4\n", "row 1, column 1: '1O' is not a finite number"),
         ("profit[0],profit[1]\n1,\n", "row 2, column 2: an empty cell"),
     ],

@@ -8,12 +8,11 @@ import typer
 
 from moko.cli.options import MemoryLimit, ModelFile, TimeLimit, Workers
 from moko.cli.running import parse_size
-from moko.cli.tables import TableOptions, read_model, table_options
-from moko.cli.terminal import ExitCode, say
+from moko.cli.tables import table_options
+from moko.cli.terminal import ExitCode, exit_code, say
 from moko.errors import Interrupted
-from moko.front import Status
-
-_EXIT_CODES = {Status.FINISHED: ExitCode.FINISHED, Status.INFEASIBLE: ExitCode.FAULT}
+from moko.files.reading import read_model
+from moko.files.tables.options import TableOptions
 
 
 @table_options
@@ -42,7 +41,7 @@ def command(
     else:
         try:
             front = find_solutions(problem, time_limit, memory, workers, sys.stderr.isatty())
-            code = _EXIT_CODES.get(front.status, ExitCode.STOPPED_EARLY)
+            code = exit_code(front.status)
         except Interrupted as interrupt:
             front, code = interrupt.front, ExitCode.INTERRUPTED
     say(analyze(problem, front).describe(all_items=all_items))

@@ -8,8 +8,10 @@ import typer
 
 from moko.cli.options import MemoryLimit, ModelFile, Scheduler, TimeLimit, Workers
 from moko.cli.running import run
-from moko.cli.tables import TableOptions, read_model, table_options
+from moko.cli.tables import table_options
 from moko.cli.terminal import ExitCode, say
+from moko.files.reading import read_model
+from moko.files.tables.options import TableOptions
 from moko.front import Status
 
 

@@ -21,6 +21,8 @@ from moko.files.writing import check_output
 from moko.front import Front
 from moko.summary import remarks, verdict
 
+_LISTED = 40
+
 
 def _values(text: str) -> Any:
     return typer.Option(metavar="VALUES", help=f"{text}, as 2,1 or as value=2,risk=1.")
@@ -105,7 +107,9 @@ def command(
     elif len(kept) == 1:
         lines += listing.point(front, kept.item())
     else:
-        lines += listing.points(front, kept.tolist(), everything)
+        shown = len(kept) if everything else _LISTED
+        lines += listing.points(front, kept.tolist(), shown)
+        lines += ["--all lists every point."] if len(kept) > shown else []
     save_all(selection, outputs or (), "\n".join(lines))
 
 

@@ -1,22 +1,21 @@
 """`moko compare`."""
 
 import re
-import runpy
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from moko.cli.methods import make_method, parse_settings
 from moko.cli.options import MemoryLimit, ModelFile, Scheduler, Workers
 from moko.cli.running import run
-from moko.cli.tables import TableOptions, read_model, table_options
+from moko.cli.tables import table_options
 from moko.cli.terminal import ExitCode, say
-from moko.errors import OptionError
-from moko.front import Status
-
-_OWN = re.compile(r"(.+\.py):(\w+)", re.IGNORECASE)
+from moko.files.reading import read_model
+from moko.files.tables.options import TableOptions
+from moko.front import Front, Status
+from moko.methods.protocol import Method
 
 
 @table_options
@@ -44,12 +43,16 @@ def command(
 ) -> None:
     """Run several methods on the model in FILE, and tabulate their time and quality."""
     from moko.analysis.comparison import run_methods
+    from moko.files.points import read_points
 
     chosen = [_method(part) for text in methods or [] for part in _parts(text)] or None
     runner = partial(
         run, time_limit=time_limit, memory_limit=memory_limit, workers=workers, scheduler=scheduler
     )
-    comparison = run_methods(read_model(file, table), chosen, reference, runner)
+    problem = read_model(file, table)
+    found = None if reference is None else read_points(reference, problem, table.decimal)
+    given = found if found is None or isinstance(found, Front) else found.points
+    comparison = run_methods(problem, chosen, given, runner)
     say(str(comparison))
     statuses = {row.status for row in comparison}
     if Status.TIME_LIMIT in statuses:
@@ -65,14 +68,6 @@ def _parts(text: str) -> list[str]:
     return [text] if "=" in text else text.split(",")
 
 
-def _method(text: str) -> Any:
+def _method(text: str) -> Method | None:
     name, *assignments = re.split(r"\s+(?=[\w-]+=)", text.strip())
-    settings = parse_settings(assignments)
-    if (own := _OWN.fullmatch(name)) is None:
-        return make_method(name, settings)
-    try:
-        found = runpy.run_path(own[1], run_name="moko_method")[own[2]]
-        return found(**settings) if callable(found) or settings else found
-    except (Exception, SystemExit) as error:
-        cause = f"{type(error).__name__}: {error}"
-        raise OptionError(f"cannot make a method of {own[2]} in {own[1]} ({cause})") from error
+    return make_method(name, parse_settings(assignments))

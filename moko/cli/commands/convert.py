@@ -7,8 +7,10 @@ import typer
 
 from moko.cli.options import ModelFile, ModelFormat
 from moko.cli.outputs import protect
-from moko.cli.tables import TableOptions, read_model, table_options
+from moko.cli.tables import table_options
 from moko.cli.terminal import say
+from moko.files.reading import read_model
+from moko.files.tables.options import TableOptions
 
 
 @table_options

@@ -1,6 +1,5 @@
 """`moko generate`."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -58,7 +57,7 @@ def command(
     )
     if output is None:
         plainest = "mobkp" if len(problem.constraints) == 1 else "mps"
-        sys.stdout.write(model_text(problem, file_format or plainest))
+        say(model_text(problem, file_format or plainest).removesuffix("\n"))
     else:
         write(problem, output, format=file_format)
         say(f"Wrote {output}")

@@ -44,7 +44,8 @@ def command(
     from moko.plots.images import FORMATS, image
 
     if (file_format := output.suffix.lower()[1:]) not in FORMATS:
-        raise FileError(f"cannot write {output}: its extension must be one of {', '.join(FORMATS)}")
+        known = ", ".join(f".{name}" for name in FORMATS)
+        raise FileError(f"cannot write {output}: its extension must be one of {known}")
     if len(files) > 1 or lp_frontier:
         if kind not in (None, Kind.OVERLAY):
             raise OptionError(f"--kind {kind} draws one front alone")

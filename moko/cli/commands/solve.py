@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from moko.cli import listing
 from moko.cli.methods import make_method, parse_settings
 from moko.cli.options import (
     Checkpoint,
@@ -16,18 +17,15 @@ from moko.cli.options import (
 )
 from moko.cli.outputs import protect, save_all
 from moko.cli.running import run
-from moko.cli.tables import TableOptions, read_model, table_options
-from moko.cli.terminal import ExitCode
+from moko.cli.tables import table_options
+from moko.cli.terminal import exit_code
+from moko.files.reading import read_model
+from moko.files.tables.options import TableOptions
 from moko.files.writing import check_output
-from moko.front import Status
 from moko.methods.registry import METHODS
 from moko.summary import summary
 
-_EXIT_CODES = {
-    Status.FINISHED: ExitCode.FINISHED,
-    Status.INFEASIBLE: ExitCode.FAULT,
-    Status.INTERRUPTED: ExitCode.INTERRUPTED,
-}
+_LISTED = 10
 
 
 @table_options
@@ -37,7 +35,9 @@ def command(
     method: Annotated[
         str | None,
         typer.Option(
-            metavar="NAME", help=f"{', '.join(METHODS)}. By default, the best that applies."
+            metavar="NAME",
+            help=f"{', '.join(METHODS)}, or FILE.py:CLASS for your own. "
+            "By default, the best that applies.",
         ),
     ] = None,
     outputs: Outputs = None,
@@ -81,5 +81,9 @@ def command(
         checkpoint=checkpoint,
         scheduler=scheduler,
     )
-    save_all(front, outputs or (), summary(front))
-    raise typer.Exit(_EXIT_CODES.get(front.status, ExitCode.STOPPED_EARLY))
+    lines = [summary(front)]
+    if len(front) and not outputs:
+        lines += ["", *listing.points(front, range(len(front)), shown=_LISTED)]
+        lines.append("To keep the points and their items, add --output front.csv or report.html.")
+    save_all(front, outputs or (), "\n".join(lines))
+    raise typer.Exit(exit_code(front.status))

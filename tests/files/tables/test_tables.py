@@ -176,6 +176,12 @@ def test_other_code_pages(read, name, encoding, options):
     assert name in read(CLEAN.replace("Café", name).encode(encoding), **options).x
 
 
+@pytest.mark.parametrize(("name", "own"), [("Łódź", "cp1250"), ("Мува Роноту", "cp1251")])
+def test_the_code_page_of_windows_comes_before_a_guess(read, monkeypatch, name, own):
+    monkeypatch.setattr("locale.getencoding", lambda: own)
+    assert name in read(CLEAN.replace("Café", name).encode(own)).x
+
+
 def test_a_stray_byte_does_not_garble_the_rest(read):
     data = CLEAN.replace("Vans", "Łódź").encode().replace(b"Depot", b"D\xe9pot")
     assert list(read(data).x) == ["Café", "Dépot", "Łódź", "Roof"]
