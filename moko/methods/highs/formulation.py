@@ -66,9 +66,7 @@ class Formulation:
     @property
     def options(self) -> dict[str, Any]:
         """The HiGHS options that suit the coefficients."""
-        program = self.program
-        sizes = program.row_sizes()
-        mixed = np.bincount(program.owners(), ~program.integer[program.column], len(sizes)) > 0
+        sizes, mixed = self.program.row_sizes(), self.program.mixed_rows()
         # Below 1e-9, HiGHS loses solutions. So does its presolve, when it subtracts whole rows
         # that are large and nearly parallel.
         tolerance = float(np.clip(1e-2 / sizes.max(initial=1), 1e-8, 1e-6))

@@ -19,6 +19,7 @@ from moko.methods.highs.formulation import Formulation, is_set
 from moko.methods.highs.options import TUNED, option_doubt
 from moko.methods.highs.pricing import price, roundings, tightened
 from moko.methods.highs.program import Program, normalised
+from moko.methods.highs.refinement import Refinement
 from moko.methods.highs.relaxation import Relaxation, Vertex
 from moko.methods.highs.solver import Outcome, Solver
 from moko.methods.highs.tree import Tree
@@ -116,6 +117,7 @@ class Milp:
         self._checker = Checker(problem)
         self._solver = Solver(program, setup.options)
         relaxed = Program.from_problem(problem)._replace(lower=program.lower, upper=program.upper)
+        self.refinement = Refinement(relaxed)
         self._relaxed = relaxed.with_rows(problem.profits.astype(float))
         self._relaxation = Relaxation(self._relaxed)
         self._floor_rows = len(problem.constraints) + np.arange(len(problem.profits))
@@ -188,7 +190,7 @@ class Milp:
         checked = self._checker.check(x[None])
         point, whole = checked.sums[0], self.setup.formulation.whole
         fits = checked.feasible[0] and np.all((point >= floor)[whole])
-        return Solution(x, point) if fits else None
+        return Solution(x, point) if fits and not self.refinement.refutes(x, self.halt) else None
 
     def cleaned(self, goal: Goal, floor: Array, raw: Floats) -> Solution | None:
         """Like `check`, with the continuous variables moved to their optimum for the integers."""

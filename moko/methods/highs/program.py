@@ -71,6 +71,10 @@ class Program(NamedTuple):
         """Return the row of each entry."""
         return np.repeat(np.arange(len(self.row_lower)), np.diff(self.start))
 
+    def mixed_rows(self) -> Bools:
+        """Mark the rows that hold a continuous variable."""
+        return np.bincount(self.owners(), ~self.integer[self.column], len(self.row_lower)) > 0
+
     def row_sizes(self) -> Floats:
         """Return the largest magnitude in each row."""
         sizes = np.zeros(len(self.row_lower))

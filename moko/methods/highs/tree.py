@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -129,14 +130,23 @@ class Tree:
         if not drift.any():
             if feasible and not program.integer.all():
                 return []  # the difference is the noise of continuous variables
+            refinement = self._milp.refinement
+            if refinement.refutes(raw, self._milp.halt) and len(refinement.linked) < _MOST_PARTS:
+                return _split(raw, part, refinement.linked)[:-1]
             raise _failure()
-        j = np.argmax(drift)
-        value, parts = np.rint(raw[j]), []
+        return _split(raw, part, [int(np.argmax(drift))])
+
+
+def _split(raw: Floats, part: Part, variables: Iterable[int]) -> list[Part]:
+    """Cut a part into pieces, of which only the last has these integers at their values in raw."""
+    parts = [part]
+    for j in variables:
+        part, value = parts.pop(), np.rint(raw[j])
         for low, high in (part.lower[j], value - 1), (value + 1, part.upper[j]), (value, value):
             if low <= high:
                 parts.append(Part(part.lower.copy(), part.upper.copy(), part.ranges))
                 parts[-1].lower[j], parts[-1].upper[j] = low, high
-        return parts
+    return parts
 
 
 def _failure() -> SolverFailure:
