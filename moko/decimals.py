@@ -22,6 +22,7 @@ SUM_LIMIT = 2**62
 _TYPED_DIGITS = 15
 _NOISE_ULPS = 4
 _SIMPLE_DENOMINATOR = 10_000
+_MOST_ERROR = Fraction(1, 10_000)  # of a rounded sum, as a share of its largest coefficient
 _EXPONENT_LIMIT = 400  # past any float; a larger power of ten would take for ever to expand
 
 
@@ -72,11 +73,15 @@ class Whole(NamedTuple):
     rounded: bool
 
 
-def to_whole(numbers: Sequence[Exact], reach: Sequence[int], where: str) -> Whole:
-    """Scale `numbers` to integers whose sum stays in range when each is taken `reach` times.
+def to_whole(
+    coefficients: Sequence[Exact], reach: Sequence[int], where: str, limits: Sequence[Exact] = ()
+) -> Whole:
+    """Scale coefficients, then limits, to integers whose sum fits with each taken `reach` times.
 
-    Fractions with too many digits are rounded to the finest power of ten that fits.
+    Fractions with too many digits are rounded to the finest power of ten that fits, unless that
+    would move the sum by a noticeable share of a term.
     """
+    numbers, reach = [*coefficients, *limits], [*reach, *[1] * len(limits)]
     scale = 1
     for denominator in {number.denominator for number in numbers}:
         scale = math.lcm(scale, denominator)
@@ -87,12 +92,18 @@ def to_whole(numbers: Sequence[Exact], reach: Sequence[int], where: str) -> Whol
         if _total(multiples, reach) < SUM_LIMIT:
             return Whole(multiples, Fraction(1, scale), rounded=False)
 
-    largest = Fraction(max(max(numbers), -min(numbers)))
+    largest = _largest(numbers)
     digits = 19 - math.floor(math.log10(largest.numerator) - math.log10(largest.denominator))
     while digits >= 0:
         multiples = [round(number * 10**digits) for number in numbers]
         excess = _total(multiples, reach) // SUM_LIMIT
         if not excess:
+            if sum(reach) > 2 * _MOST_ERROR * _largest(coefficients) * 10**digits:
+                raise ModelError(
+                    f"the coefficients of {where} have too many digits for exact int64 arithmetic "
+                    f"beside a bound or limit of {float(_largest([*reach, *limits])):.3g}. "
+                    "Tighten or remove it, or round the coefficients."
+                )
             return Whole(multiples, Fraction(1, 10**digits), rounded=True)
         digits -= max(1, math.floor(math.log10(excess)))
     total = Decimal(_total([round(number) for number in numbers], reach))
@@ -100,6 +111,10 @@ def to_whole(numbers: Sequence[Exact], reach: Sequence[int], where: str) -> Whol
         f"the coefficients of {where} add up to {total:.3g}, too large for exact int64 "
         f"arithmetic (the limit is 2**62, about {SUM_LIMIT:.1e}). Use a larger unit."
     )
+
+
+def _largest(numbers: Sequence[Exact]) -> Fraction:
+    return Fraction(max(max(numbers), -min(numbers)))
 
 
 def _total(multiples: Sequence[int], reach: Sequence[int]) -> int:

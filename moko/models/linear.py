@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -12,6 +13,8 @@ from moko.errors import ModelError
 from moko.problem import UNLIMITED, Problem, Rows, Unit
 
 Terms = dict[int, Exact]  # coefficients by column
+
+_WIDE = 1000  # a range of an integer that costs its coefficients three digits
 
 
 class Variable(NamedTuple):
@@ -52,9 +55,50 @@ class LinearModel(NamedTuple):
 
 def to_problem(model: LinearModel) -> Problem:
     """Scale each objective and row to whole numbers."""
-    variables, objectives, constraints = model
-    if not objectives:
+    if not model.objectives:
         raise ModelError("the model has no objective; declare at least one")
+    if not any(map(_is_wide, model.variables)):
+        return _scaled(model)
+    # Sums must fit at the bounds, so a generous bound takes digits from the coefficients.
+    with suppress(ModelError):
+        if not (problem := _scaled(model)).resolution:
+            return problem
+    return _scaled(model._replace(variables=_narrowed(model)))
+
+
+def _is_wide(variable: Variable) -> bool:
+    _, lower, upper, integer = variable
+    return integer and not all(-_WIDE <= (bound or 0) <= _WIDE for bound in (lower, upper))
+
+
+def _narrowed(model: LinearModel) -> list[Variable]:
+    """Return the variables, with each wide bound cut to what a single constraint allows."""
+    variables = list(model.variables)
+    for _, terms, lower, upper, constant in model.constraints:
+        for sign, limit in (1, upper), (-1, lower):
+            weights = {j: sign * weight for j, weight in terms.items() if weight}
+            ends = {
+                j: variables[j].lower if w > 0 else variables[j].upper for j, w in weights.items()
+            }
+            lightest = {j: end for j, end in ends.items() if end is not None}
+            if limit is None or len(lightest) < len(weights):
+                continue
+            load = sum(weights[j] * end for j, end in lightest.items())
+            room = max(0, sign * (limit - constant) - load)
+            for j, end in lightest.items():
+                variable, far = variables[j], end + Fraction(room) / weights[j]
+                if not _is_wide(variable):
+                    continue
+                # Rounded outwards, so that the constraint still decides what fits.
+                if weights[j] > 0 and variable.upper is not None:
+                    variables[j] = variable._replace(upper=min(variable.upper, math.ceil(far)))
+                elif weights[j] < 0 and variable.lower is not None:
+                    variables[j] = variable._replace(lower=max(variable.lower, math.floor(far)))
+    return variables
+
+
+def _scaled(model: LinearModel) -> Problem:
+    variables, objectives, constraints = model
     bounds = np.array([_bounds(variable) for variable in variables], float).reshape(-1, 2)
     sizes = np.where(np.isfinite(bounds), np.abs(bounds), 1).max(axis=1, initial=1)
     # A continuous variable's sums are floats, so its size cannot overflow them.
@@ -120,12 +164,11 @@ def _scale_row(constraint: Constraint, variables: Sequence[Variable], reach: lis
     members = [variables[j] for j in columns]
     # With bounded integers the sum is whole and in range, so limits may be rounded inwards and
     # clipped. Otherwise they are scaled along with the coefficients.
-    if not all(v.integer and v.lower is not None and v.upper is not None for v in members):
-        limits = [limit for limit in (lower, upper) if limit is not None]
-        numbers, times = numbers + limits, times + [1] * len(limits)
-    whole = to_whole(numbers, times, f"constraint {name}")
+    bounded = all(v.integer and v.lower is not None and v.upper is not None for v in members)
+    limits = [limit for limit in (lower, upper) if limit is not None and not bounded]
+    whole = to_whole(numbers, times, f"constraint {name}", limits)
     # Rounding moves a sum by up to half a step for each term; a packing that fits must still fit.
-    give = Fraction(sum(times), 2) if whole.rounded else 0
+    give = Fraction(sum(times) + len(limits), 2) if whole.rounded else 0
     low = -UNLIMITED if lower is None else math.ceil(lower / whole.step - give)
     high = UNLIMITED if upper is None else math.floor(upper / whole.step + give)
     low, high = (max(-UNLIMITED, min(limit, UNLIMITED)) for limit in (low, high))
