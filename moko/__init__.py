@@ -7,4 +7,6 @@ import lazy_loader
 
 from moko.solve import solve as solve  # eager, or the module of that name would shadow it
 
+__version__ = "0.1.0"
+
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

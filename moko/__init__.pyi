@@ -37,3 +37,5 @@ from .models.knapsack import knapsack as knapsack
 from .problem import Problem as Problem
 from .solve import solve as solve
 from .usage import Usage as Usage
+
+__version__: str

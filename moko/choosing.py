@@ -12,6 +12,7 @@ import numpy as np
 
 from moko.arrays import Array, Bools, Floats, Ints
 from moko.decimals import Exact, exact
+from moko.dominance import signs
 from moko.errors import OptionError
 from moko.names import folded, labels, suggestion
 from moko.options import require_count
@@ -61,7 +62,8 @@ def best(front: Front, weights: PerObjective, scaled: bool) -> int:
         for k in factors:
             span = exact(gains[:, k].max(), "a value") - exact(gains[:, k].min(), "a value")
             factors[k] = _ratio(factors[k], span)
-    terms = gains[:, list(factors)] * np.array([float(factor) for factor in factors.values()])
+    largest = max(factors.values())
+    terms = gains[:, list(factors)] * [float(_ratio(f, largest)) for f in factors.values()]
     scores = terms.sum(axis=1)
     close = np.flatnonzero(scores >= scores.max() - 1e-12 * np.abs(terms).max())
     return max(
@@ -76,8 +78,12 @@ def nearest(front: Front, reference: PerObjective, scaled: bool) -> int:
     if not given or not all(map(math.isfinite, given.values())):
         raise OptionError("the reference point needs a finite value for at least one objective")
     spans = _spans(_gains(front)) if scaled else np.ones(_gains(front).shape[1])
-    offsets = [(front.points[:, k] - float(value)) / spans[k] for k, value in given.items()]
-    return int(np.argmin(np.square(offsets).sum(axis=0)))
+    with np.errstate(over="ignore"):
+        offsets = [(front.points[:, k] - float(value)) / spans[k] for k, value in given.items()]
+        distances = np.square(offsets).sum(axis=0)
+    if not np.isfinite(distances).all():
+        raise OptionError("the reference point is too far from the front to measure distances")
+    return int(np.argmin(distances))
 
 
 def knee(front: Front) -> int:
@@ -128,7 +134,7 @@ def _gains(front: Front) -> Array:
     """Return the points with every objective turned to be maximised."""
     if not len(front):
         raise OptionError("the front has no point to choose from")
-    return front.points * np.where(np.array(front.senses) == "min", -1, 1)
+    return front.points * signs(front.senses)
 
 
 def _spans(gains: Array) -> Floats:

@@ -1,8 +1,15 @@
 """The dominance filter."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from moko.arrays import Array, Bools, Ints
+
+
+def signs(senses: Sequence[str]) -> Ints:
+    """Return what to multiply points by, so that more is better in every objective."""
+    return np.where(np.array(senses) == "min", -1, 1)
 
 
 def is_nondominated(points: Array) -> Bools:

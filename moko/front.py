@@ -15,7 +15,8 @@ import numpy as np
 from moko import choosing
 from moko.arrays import Array, Bools
 from moko.choosing import PerObjective
-from moko.errors import ModelError, MokoError, OptionError
+from moko.errors import OptionError
+from moko.extras import import_pandas
 from moko.names import labels
 from moko.packing import unpack
 from moko.problem import Problem
@@ -52,7 +53,7 @@ class Front:
         notes: sentences on the run, such as why its method was chosen or why it is not complete.
         objectives, senses, variables: names, and "max" or "min" for each objective.
         method, settings, seconds, stats: what ran, with which parameters, for how long, and its
-            counters.
+            counters. Only the counters that the manual names are public.
         resolution: the step to which coefficients were rounded, for each objective or constraint
             that had more digits than int64 carries. Usually empty.
         closed: the share of the search that is closed, from 0 to 1, or None if unknown.
@@ -91,12 +92,19 @@ class Front:
 
     def __repr__(self) -> str:
         state = "complete" if self.complete else f"not complete, {self.proven.sum()} proven"
+        state = f"selected from {self._selected_from}" if self._selected_from else state
         return f"<Front of {len(self)} points by {self.method}: {self.status}, {state}>"
 
     def _repr_html_(self) -> str:
         from moko.plots.notebook import front_html
 
         return front_html(self)
+
+    @property
+    def _selected_from(self) -> int | None:
+        """The size of the complete front, if this is a selection from one."""
+        whole = self.stats.get("selected_from")
+        return whole if isinstance(whole, int) and not self.complete else None
 
     @property
     def fingerprint(self) -> str | None:
@@ -136,7 +144,7 @@ class Front:
 
         Variables are matched by name. Fixed variables keep their values.
         """
-        from moko.models.from_pyomo import model_variables
+        from moko.models.from_pyomo import load_values
 
         values = self.solution(i).tolist()
         model = self._model if model is None else model
@@ -145,14 +153,7 @@ class Front:
                 "this front has no Pyomo model to write into; "
                 "pass one, as in front.load(i, problem.to_pyomo())"
             )
-        targets = {variable.name: variable for variable in model_variables(model)}
-        targets = dict(zip(labels(list(targets)), targets.values(), strict=True)) | targets
-        for name in self.variables:
-            if name not in targets:
-                raise ModelError(f"the model has no variable {name}, so nothing was loaded")
-        for name, value in zip(self.variables, values, strict=True):
-            if not targets[name].fixed:
-                targets[name].set_value(value, skip_validation=True)
+        load_values(model, self.variables, values)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the front to `path`, whole or not at all. The extension picks the format."""
@@ -168,10 +169,7 @@ class Front:
 
     def to_frame(self) -> Any:
         """Return a pandas data frame with a row per point: the objectives, then the variables."""
-        try:
-            import pandas as pd
-        except ImportError as error:
-            raise MokoError("to_frame needs pandas, which is not installed") from error
+        pd = import_pandas()
         parts = (self.points, self.objectives), (self.solutions, self.variables)
         frames = [pd.DataFrame(values, columns=list(names), copy=True) for values, names in parts]
         return pd.concat(frames, axis=1).rename_axis("point")
@@ -181,7 +179,8 @@ class Front:
         kept = np.array(sorted({self._position(i) for i in positions}), int)
         if len(kept) == len(self):
             return self
-        whole = "the complete front" if self.complete else "a larger set"
+        whole = len(self) if self.complete else self._selected_from
+        note = f"A selection of {len(kept):,} from a larger set of {len(self):,}."
         return replace(
             self,
             points=self.points[kept],
@@ -191,7 +190,8 @@ class Front:
             closed=None,
             ceiling=None,
             gap=None,
-            notes=(*self.notes, f"A selection of {len(kept):,} from {whole} of {len(self):,}."),
+            stats=self.stats | {"selected_from": whole} if whole else self.stats,
+            notes=self.notes if whole else (*self.notes, note),
         )
 
     def filter(

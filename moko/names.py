@@ -6,9 +6,10 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-_INDEXED = re.compile(r"(\w+)\[('.*'|\".*\"|[^,]+)\]", re.DOTALL)
+_INDEXED = re.compile(r"\w+\[('.*'|\".*\"|[^,]+)\]", re.DOTALL)
 _QUOTED = re.compile(r"""(['"])(?:(?!\1)[^\\]|\\[\\'"nrtxuU])*\1""")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad"))
+_BUILT = {"x", "objective", "profit", "limit", "capacity"}
 _LISTED = 12
 
 
@@ -17,14 +18,24 @@ def labels(names: Sequence[str]) -> tuple[str, ...]:
 
     >>> labels(["x[Depot]", "x['Roof (east)']"]), labels(["x[0]", "x[1]"])
     (('Depot', 'Roof (east)'), ('x[0]', 'x[1]'))
+
+    Among several components, only those of moko's builders lose it, so that their labels stay
+    the same when a user adds to the model.
+
+    >>> labels(["limit[cost]", "quota[North]", "own"])
+    ('cost', 'quota[North]', 'own')
     """
-    matches = [match for name in names if (match := _INDEXED.fullmatch(name))]
-    if len(matches) < len(names) or len({match[1] for match in matches}) != 1:
-        return tuple(names)
-    if all(match[2].lstrip("-").isdigit() for match in matches):
-        return tuple(names)
-    shown = tuple(_unquoted(match[2]) for match in matches)
-    return shown if len(set(shown)) == len(shown) else tuple(names)
+    components: dict[str, list[int]] = {}
+    for position, name in enumerate(names):
+        components.setdefault(name.partition("[")[0], []).append(position)
+    shown = list(names)
+    for component, positions in components.items():
+        if len(components) == 1 or component in _BUILT:
+            indices = [match[1] for j in positions if (match := _INDEXED.fullmatch(names[j]))]
+            if len(indices) == len(positions) and not all(i.lstrip("-").isdigit() for i in indices):
+                for position, index in zip(positions, indices, strict=True):
+                    shown[position] = _unquoted(index)
+    return tuple(shown if len(set(shown)) == len(shown) else names)
 
 
 def _unquoted(text: str) -> str:

@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable
+from typing import Any
 
 from moko.driver.progress import Observer
 from moko.driver.signals import Signals
 from moko.errors import Interrupted
 from moko.front import Front, Status
+from moko.methods.protocol import Method
 from moko.methods.registry import method_name, resolve_method
 from moko.models.convert import as_problem
 from moko.options import require_amount, require_count
+from moko.problem import Problem
 
-if TYPE_CHECKING:
-    from moko.methods.protocol import Method
+#: Runs a method on a problem, and returns its front even after Ctrl-C.
+Runner = Callable[[Problem, Method], Front]
 
 
 def solve(
@@ -73,3 +75,11 @@ def solve(
     if signals.heard_at is not None or front.status is Status.INTERRUPTED:
         raise Interrupted(front)
     return front
+
+
+def front_so_far(model: Any, method: Method | None, **options: Any) -> Front:
+    """Solve, and return the front even after Ctrl-C."""
+    try:
+        return solve(model, method, **options)
+    except Interrupted as interrupt:
+        return interrupt.front

@@ -2,6 +2,7 @@
 
 from decimal import ROUND_CEILING, Context
 
+from moko.arrays import Array
 from moko.front import Front, Status
 from moko.names import labels, printable
 from moko.usage import Limit, Usage, limits
@@ -22,6 +23,12 @@ def amount(value: float) -> str:
     ('1,250', '1,250', '-1,250.75')
     """
     return f"{value:,}" if isinstance(value, int) else f"{value:,.15g}"
+
+
+def extent(values: Array) -> str:
+    """Write the least and the greatest of some values, or just the one if they are the same."""
+    low, high = amount(values.min().item()), amount(values.max().item())
+    return low if low == high else f"{low} to {high}"
 
 
 def counted(count: int, noun: str) -> str:
@@ -45,6 +52,8 @@ def verdict(front: Front) -> str:
         return "The model is infeasible: no solution meets every constraint"
     if front.complete:
         return f"{found}: the complete front"
+    if front._selected_from:
+        return f"{found}, selected from the complete front of {front._selected_from:,}"
     return f"{found}, {front.proven.sum():,} proven: the front may be incomplete"
 
 
@@ -57,7 +66,7 @@ def run_line(front: Front) -> str:
 def remarks(front: Front) -> list[str]:
     """Return sentences on what may be missing, what was rounded, and the run's own notes."""
     lines = [_STOPS[front.status]] if front.status in _STOPS else []
-    if not front.complete and front.closed is not None:
+    if front.status in _STOPS and front.closed is not None:
         lines.append(f"{int(1000 * front.closed) / 10:g}% of the search is closed.")
     if not front.complete and front.gap is not None:
         percent = float(Context(3, ROUND_CEILING).create_decimal(f"{100 * front.gap:.12g}"))
@@ -83,8 +92,7 @@ def summary(front: Front) -> str:
     if len(front):
         names = labels(front.objectives)
         for name, sense, values in zip(names, front.senses, front.points.T, strict=True):
-            low, high = amount(values.min().item()), amount(values.max().item())
-            lines.append(f"  {sense} {printable(name)}: {low} to {high}")
+            lines.append(f"  {sense} {printable(name)}: {extent(values)}")
     if len(found := limits(front._problem)) <= _LIMITS_SHOWN:
         lines += [f"  {printable(limit.name)}: {allowance(limit)}" for limit in found]
     return "\n".join([*lines, *remarks(front)])

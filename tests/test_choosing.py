@@ -3,11 +3,13 @@ import sys
 from fractions import Fraction
 
 import numpy as np
+import pyomo.environ as pyo
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import moko
+from moko.summary import verdict
 from tests import fronts
 from tests.toy_methods import Enumerate
 
@@ -81,6 +83,7 @@ def test_items():
         (lambda front: front.best([0, 0]), "not all 0"),
         (lambda front: front.best({"valeu": 1}), "Did you mean 'value'"),
         (lambda front: front.nearest([1, float("nan")]), "not a number"),
+        (lambda front: front.nearest([1e308, -1e308]), "too far from the front"),
         (lambda front: front.spread(0), "at least 1"),
         (lambda front: front.difference(0, 99), "no solution 99"),
         (lambda front: front.take([]).knee(), "no point to choose"),
@@ -99,6 +102,30 @@ def test_a_front_under_bare_names_loads_into_the_table_model():
     front = fronts.portfolio(names)
     front.load(-1, model)
     assert model.objective["value"]() == front.points[-1, 0]
+
+
+def test_weights_of_any_size():
+    assert PORTFOLIO.best([1e308, 1e308]) == PORTFOLIO.best([1, 1])
+
+
+def test_a_selection_says_what_it_is_from(tmp_path):
+    PORTFOLIO.spread(4).spread(2).save(tmp_path / "two.json")
+    two = moko.load_front(tmp_path / "two.json")
+    assert verdict(two) == f"2 points, selected from the complete front of {len(PORTFOLIO)}"
+    assert not two.complete
+    assert "may be incomplete" in verdict(fronts.partial().take([0]))
+
+
+def test_labels_outlast_additions_to_the_model():
+    table = {"name": ["Roof", "Depot"], "value": [5, 7], "cost": [2, 3]}
+    model = moko.read_table(table, maximize="value", at_most={"cost": 4})
+    model.hired = pyo.Var(domain=pyo.Binary)
+    model.staff = pyo.Constraint(expr=2 * model.x["Depot"] <= 3 * model.hired)
+    model.wages = pyo.Objective(expr=model.hired)
+    front = moko.solve(model, Enumerate())
+    best = front.best({"value": 1})
+    assert front.chosen(best) == {"Depot": 1, "hired": 1}
+    assert [use.name for use in front.usage(best)] == ["cost", "staff"]
 
 
 def test_to_frame(monkeypatch):

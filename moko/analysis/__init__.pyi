@@ -7,6 +7,7 @@ from .cores import Core as Core
 from .cores import bicriteria_core as bicriteria_core
 from .cores import core as core
 from .cores import core_sizes as core_sizes
+from .faults import Validation as Validation
 from .geometry import cardinalities as cardinalities
 from .geometry import components as components
 from .geometry import is_connected as is_connected
@@ -29,4 +30,3 @@ from .relaxation import item_order as item_order
 from .relaxation import lp_frontier as lp_frontier
 from .supported import is_supported as is_supported
 from .supported import supported_solutions as supported_solutions
-from .validation import Validation as Validation

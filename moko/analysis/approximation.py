@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from moko.arrays import Floats
+from moko.dominance import signs
 from moko.driver.halt import Halt
 from moko.errors import ModelError, OptionError
 from moko.front import Front
@@ -92,12 +93,11 @@ def surrogate_measures(
     points, items = _points(problem, front), to_items(problem)
     surrogate = procedure.surrogate(Knapsack.of(items), Halt())
     frontier = problem.to_points(surrogate.frontier.points + items.offset)
-    signs = np.sign(_units(problem)[0])
     distances = np.hypot(*np.diff(points[np.lexsort(points.T[::-1])], axis=0).T)
     edges = np.linspace(frontier[:, 0].min(), frontier[:, 0].max(), _REGIONS + 1)
     counts = np.bincount(np.digitize(points[:, 0], edges[1:-1]), minlength=_REGIONS)
     return SurrogateMeasures(
-        gaps=_gaps(points * signs, frontier * signs),
+        gaps=_gaps(points * signs(problem.senses), frontier * signs(problem.senses)),
         distance_spread=float(distances.std()) if len(distances) else 0.0,
         region_spread=float(counts.std()),
         frontier=frontier,

@@ -12,16 +12,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from moko.analysis.claims import claims_of, signs
+from moko.analysis.claims import claims_of
 from moko.analysis.indicators import Yardstick
-from moko.analysis.validation import Runner, front_so_far
 from moko.arrays import Array
-from moko.dominance import is_nondominated
+from moko.dominance import is_nondominated, signs
 from moko.errors import Interrupted, OptionError
+from moko.extras import import_pandas
 from moko.front import Front, Status
 from moko.methods.registry import METHODS, method_name, named_method, refusal, resolve_method
 from moko.models.convert import as_problem
 from moko.problem import Problem
+from moko.solve import Runner, front_so_far
 from moko.summary import counted
 
 if TYPE_CHECKING:
@@ -100,11 +101,7 @@ class Comparison:
 
     def to_frame(self) -> Any:
         """Return the table as a pandas data frame, indexed by method."""
-        try:
-            import pandas
-        except ImportError as error:
-            raise OptionError("to_frame needs pandas, which is not installed") from error
-        return pandas.DataFrame(self.rows).set_index("method")
+        return import_pandas().DataFrame(self.rows).set_index("method")
 
     def _cells(self) -> list[list[str]]:
         cells = [list(_TITLES)]
@@ -175,7 +172,7 @@ def run_methods(problem: Problem, methods: Any, reference: Any, runner: Runner) 
     else:
         points, exact = np.vstack([front.points for front in fronts.values()]), False
         source = "the best points of all these methods together, since none proved a complete front"
-    points = np.unique(points[is_nondominated(points * signs(problem))], axis=0)
+    points = np.unique(points[is_nondominated(points * signs(problem.senses))], axis=0)
     notes = [f"Reference: {source} ({counted(len(points), 'point')})."]
 
     yardstick, rows = Yardstick(problem, points), []
@@ -203,7 +200,7 @@ def _rounded_down(score: float, digits: int) -> float:
 
 def _adds_to(problem: Problem, reference: Array, points: Array) -> bool:
     both = np.unique(np.vstack([reference, points]), axis=0)
-    best = both[is_nondominated(both * signs(problem))]
+    best = both[is_nondominated(both * signs(problem.senses))]
     return problem.has_whole_sums and not np.array_equal(best, reference)
 
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moko.analysis.claims import matches, signs, tolerances
+from moko.analysis.matching import matches, tolerances
 from moko.arrays import Array, Floats
+from moko.dominance import signs
 from moko.problem import Problem
 
 _MARGIN = 0.1  # the hypervolume is measured from this far beyond the reference's worst values
@@ -44,7 +45,7 @@ class Yardstick:
             objectives, _FEW_POINTS
         )
         if count:
-            signed = self._reference * signs(problem)
+            signed = self._reference * signs(problem.senses)
             self._worst, spans = signed.min(axis=0), np.ptp(signed, axis=0)
             self._spans = np.where(spans > 0, spans, np.maximum(1, np.abs(self._worst)))
             self._volume = self._hypervolume(self._scaled(self._reference))
@@ -72,7 +73,7 @@ class Yardstick:
         return Quality(float(np.mean(~absent)), volume, float(epsilon), float(distance))
 
     def _scaled(self, points: Array) -> Floats:
-        scaled = (points * signs(self._problem) - self._worst) / self._spans
+        scaled = (points * signs(self._problem.senses) - self._worst) / self._spans
         # moocore needs two objectives, so a single one gets a constant beside it.
         return scaled if scaled.shape[1] > 1 else np.column_stack([scaled, np.ones(len(scaled))])
 

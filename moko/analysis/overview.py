@@ -25,7 +25,7 @@ from moko.models.convert import as_problem
 from moko.names import printable
 from moko.problem import Problem
 from moko.solve import solve
-from moko.summary import counted, verdict
+from moko.summary import counted, extent, verdict
 
 _HULL_OBJECTIVES = 4
 _NAMES_SHOWN = 12
@@ -99,10 +99,10 @@ class Analysis:
         if (sizes := self.core_sizes) is not None:
             scope = "" if self.efficient in (None, len(front)) else ", for one solution per point"
             middle = f"mean {sizes.mean():.1f}, median {np.median(sizes):g}"
-            yield "Core size", f"{_range(sizes)} items, {middle}{scope}"
+            yield "Core size", f"{extent(sizes)} items, {middle}{scope}"
         if (counts := self.cardinalities) is not None:
             lines = counted(len(np.unique(counts)), "iso-item line")
-            yield "Cardinality", f"{_range(counts)} items, on {lines}"
+            yield "Cardinality", f"{extent(counts)} items, on {lines}"
         if self.connected:
             yield "Connected", "yes"
         elif self.components is not None:
@@ -118,11 +118,6 @@ class Analysis:
                 f" and {more:,} more" * (more > 0)
             )
             yield title, counted(len(names), "item") + (f": {listing}" if names else "")
-
-
-def _range(values: Ints) -> str:
-    low, high = values.min(), values.max()
-    return f"{low:,}" if low == high else f"{low:,} to {high:,}"
 
 
 def analyze(

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from moko.analysis.claims import to_sums
+from moko.analysis.matching import to_sums
 from moko.arrays import Array, Floats
 from moko.methods.epsilon_constraint import EpsilonConstraint
 from moko.methods.highs.jobs import Ledger, objective, undominated

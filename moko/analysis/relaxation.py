@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from moko.analysis.claims import signs
 from moko.arrays import Array, Floats, Ints
+from moko.dominance import signs
 from moko.errors import MethodError, ModelError, OptionError
 from moko.methods import lp_frontier as sweeps
 from moko.methods.core_heuristic.partitions import WEIGHTLESS
@@ -125,7 +125,7 @@ def dantzig_bound(model: Any, share: float = 0.5) -> float:
     relaxation.ranking(share)
     every = np.arange(len(relaxation.weights))
     point = relaxation.points(relaxation.fill(every[:0], every, share)[-1])[0]
-    return float(point * signs(relaxation.items.problem) @ [share, 1 - share])
+    return float(point * signs(relaxation.items.problem.senses) @ [share, 1 - share])
 
 
 @dataclass(frozen=True, eq=False)

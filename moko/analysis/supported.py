@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from moko.arrays import Array, Bools
 from moko.decimals import exact
+from moko.dominance import signs
 from moko.front import Front
 from moko.methods.equal_weights import (
     count_optima,
@@ -40,7 +42,7 @@ def is_supported(front: Front) -> Bools:
     """
     if len(front) < 2 or len(front.objectives) < 2:
         return np.ones(len(front), bool)
-    gains = front.points * np.where(np.array(front.senses) == "min", -1, 1)
+    gains = front.points * signs(front.senses)
     points, row = np.unique(gains, axis=0, return_inverse=True)
     return (_on_chain(points) if points.shape[1] == 2 else _on_facets(points))[row.ravel()]
 
@@ -76,16 +78,24 @@ def _on_facets(points: Array) -> Bools:
     return np.concatenate(marks)
 
 
-def supported_solutions(model: Any, **options: Any) -> Front:
+def supported_solutions(
+    model: Any,
+    *,
+    objectives: Iterable[Any] | None = None,
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
+) -> Front:
     """Return every supported solution of a model with equal weights, by pivoting.
 
-    Solutions inside an edge are included, so points may repeat. `options` are those of `solve`.
+    Solutions inside an edge are included, so points may repeat. The options are those of `solve`.
 
     >>> from moko import knapsack
     >>> supported_solutions(knapsack([[6, 1, 0, 2], [0, 1, 3, 2]], [1] * 4, 1)).points.tolist()
     [[0, 3], [2, 2], [6, 0]]
     """
-    return solve(model, _Pivoting(), **options)
+    return solve(
+        model, _Pivoting(), objectives=objectives, time_limit=time_limit, memory_limit=memory_limit
+    )
 
 
 @dataclass(frozen=True)

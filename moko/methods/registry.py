@@ -19,6 +19,9 @@ METHODS = {
     "iso-item": "moko.methods.iso_item:IsoItem",
 }
 
+#: Those that give the complete front, at their default settings.
+EXACT = "exact-core", "epsilon-constraint", "murty-ranking", "iso-item"
+
 _MOST_DENSE_ENTRIES = 10**7
 
 

@@ -1,7 +1,7 @@
-"""Compile a Pyomo model to a `Problem`."""
+"""Compile a Pyomo model to a `Problem`, and write a solution back into it."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pyomo.environ as pyo
@@ -12,6 +12,7 @@ from moko.decimals import Exact, plain
 from moko.errors import ModelError
 from moko.models.expressions import constant_of, fixed_value, linear_terms
 from moko.models.linear import Constraint, LinearModel, Objective, Variable, to_problem
+from moko.names import labels
 from moko.problem import Problem
 
 # Any other component that can be active restricts the solutions, so it must not be ignored.
@@ -32,6 +33,18 @@ def model_variables(model: Any) -> list[Any]:
 
     visit(model)
     return list(found.values())
+
+
+def load_values(model: Any, names: Sequence[str], values: Sequence[float]) -> None:
+    """Set the free variables among `names`, or none if the model lacks one of them."""
+    targets = {variable.name: variable for variable in model_variables(model)}
+    targets = dict(zip(labels(list(targets)), targets.values(), strict=True)) | targets
+    for name in names:
+        if name not in targets:
+            raise ModelError(f"the model has no variable {name}, so nothing was loaded")
+    for name, value in zip(names, values, strict=True):
+        if not targets[name].fixed:
+            targets[name].set_value(value, skip_validation=True)
 
 
 def compile_model(model: Any, objectives: Iterable[Any] | None = None) -> Problem:

@@ -1,7 +1,9 @@
 import dataclasses
+import math
 
 import numpy as np
 import pandas as pd
+import pyomo.environ as pyo
 import pytest
 from hypothesis import given, settings
 
@@ -124,6 +126,45 @@ def test_sums_of_floats_from_another_tool():
     assert moko.validate(model, points).ok
     points[0, 0] += 1e-6
     assert len(moko.validate(model, points).invalid) == 1
+
+
+@pytest.mark.parametrize(
+    ("best", "worse", "constant"),
+    [
+        (2e11 + 0.25, 2e11 + 0.24, 0),  # cents of a large sum
+        (4 * 10**15 + 1, 4 * 10**15, 0),  # whole numbers that a float still tells apart
+        (math.pi, math.e, 10**9),  # computed floats beside a large constant
+    ],
+)
+def test_a_near_miss_is_no_match(best, worse, constant):
+    model = moko.knapsack([[best, worse], [0.5, 0.5]], [1, 1], 1, constants=[constant, 0])
+    assert moko.validate(model, [[constant + best, 0.5]]).ok
+    report = moko.validate(model, [[constant + worse, 0.5]])
+    assert (len(report.dominated), len(report.missing)) == (1, 1)
+
+
+@pytest.mark.parametrize(("constant", "penalty"), [(10**8, 0), (0, 5 * 10**5)])
+def test_large_terms_hide_no_shortfall_of_a_continuous_objective(constant, penalty):
+    model = moko.knapsack([[0, -penalty], [1, 0]], [1, 1], 1, constants=[constant, 0])
+    model.extra = pyo.Var(bounds=(0, 10))
+    model.profit[0].expr += model.extra
+    assert moko.validate(model, [[constant + 10.00001, 1]]).ok
+    assert faults(moko.validate(model, [[constant + 9, 1]]))["dominated"] == [[constant + 9, 1]]
+
+
+def test_a_solution_gets_no_allowance():
+    model = moko.knapsack([[math.pi + 1e-11, math.pi], [1, 1]], [1, 1], 1)
+    assert moko.validate(model, moko.solve(model, Enumerate())).ok
+    worse = moko.solve(model, Scripted(lambda _, search: search.report([0, 1])))
+    report = moko.validate(model, worse)
+    assert (len(report.dominated), len(report.missing)) == (1, 1)
+
+
+def test_the_solutions_in_a_data_frame_are_checked(model):
+    frame = moko.solve(model, Enumerate()).to_frame()
+    assert moko.validate(model, frame).ok
+    frame.loc[0, "x[0]"] = 1
+    assert faults(moko.validate(model, frame)) == NOTHING | {"invalid": [TRUE[0]]}
 
 
 def test_an_infinite_front_is_checked_point_by_point():
