@@ -33,7 +33,11 @@ class SolverFailure(MokoError):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped a run. `front` holds what was found."""
+    """Ctrl-C or SIGTERM stopped a run.
+
+    Attributes:
+        front: what was found.
+    """
 
     def __init__(self, front: Front) -> None:
         super().__init__(front)

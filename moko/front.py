@@ -53,7 +53,7 @@ class Front:
         notes: sentences on the run, such as why its method was chosen or why it is not complete.
         objectives, senses, variables: names, and "max" or "min" for each objective.
         method, settings, seconds, stats: what ran, with which parameters, for how long, and its
-            counters. Only the counters that the manual names are public.
+            counters.
         resolution: the step to which coefficients were rounded, for each objective or constraint
             that had more digits than int64 carries. Usually empty.
         closed: the share of the search that is closed, from 0 to 1, or None if unknown.

@@ -13,7 +13,13 @@ from moko.problem import UNLIMITED, Problem, Unit
 
 @dataclass(frozen=True)
 class Usage:
-    """A constraint's sum for one solution, in the model's units. A limit of None is no limit."""
+    """How much of one constraint a solution uses, in the model's units.
+
+    Attributes:
+        name: the constraint, as a person reads it.
+        used: its sum for that solution.
+        lower, upper: its limits. None is no limit.
+    """
 
     name: str
     used: float

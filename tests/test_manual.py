@@ -1,4 +1,4 @@
-"""The manual builds, its snippets run, and it covers the public names."""
+"""The manual builds, and its snippets run."""
 
 import re
 import subprocess
@@ -8,8 +8,6 @@ from types import ModuleType
 
 import matplotlib.pyplot as plt
 import pytest
-
-import moko
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
@@ -40,17 +38,3 @@ def test_snippets_run_in_order(page, tmp_path, monkeypatch):
             exec(compile(padding + block[1], page, "exec"), vars(module))
     finally:
         plt.close("all")
-
-
-def test_the_api_page_has_every_public_name():
-    documented = set(re.findall(r"^::: (\S+)", (DOCS / "api.md").read_text("utf-8"), re.MULTILINE))
-    packages = {"moko": moko} | {
-        f"moko.{name}": getattr(moko, name) for name in ("analysis", "models", "plots")
-    }
-    paths = {}  # a function that two packages export has one entry, under the shorter path
-    for prefix, package in packages.items():
-        for name in package.__all__:
-            if not isinstance(member := getattr(package, name), ModuleType):
-                paths.setdefault(member, f"{prefix}.{name}")
-    paths[moko.solve] = "moko.solve.solve"  # to mkdocstrings, moko.solve is the module
-    assert documented == set(paths.values())

@@ -37,12 +37,14 @@ class ComparisonRow:
     """One method's row. The indicators scale each objective so that the reference spans 0 to 1.
 
     Attributes:
+        method: its label.
         seconds: the time of the run, without any one-off compiling.
         points: how many distinct points it returned.
         share: the share of the reference's points that it found.
         hypervolume: the volume that its points dominate, over that of the reference.
         epsilon: the additive epsilon indicator; 0 is best.
         igd_plus: the IGD+ indicator; 0 is best.
+        complete, status: those of its front.
     """
 
     method: str
@@ -61,6 +63,7 @@ class Comparison:
     """A table with a `ComparisonRow` for each method. Index it by position or by label.
 
     Attributes:
+        rows: a row for each method, in the order in which they ran.
         fronts: the front of each method, by label.
         reference: (k, p) the points that the fronts were measured against.
         exact: whether the reference is proven to be the complete front.

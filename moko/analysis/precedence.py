@@ -18,7 +18,12 @@ from moko.models.convert import as_problem
 
 @dataclass(frozen=True, eq=False)
 class Fixings:
-    """Items that every efficient solution packs, and items that none packs."""
+    """The items that dominance decides.
+
+    Attributes:
+        packed: those that every efficient solution packs.
+        left_out: those that none packs.
+    """
 
     packed: Ints
     left_out: Ints

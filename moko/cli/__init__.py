@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from moko import __version__
 from moko.cli import commands
 from moko.cli.terminal import ExitCode, PrintableLog, complain
 from moko.errors import MokoError
@@ -22,9 +23,7 @@ def _options(
 ) -> None:
     """Find the Pareto front of a multi-objective knapsack model."""
     if version:
-        from importlib import metadata
-
-        print(f"moko {metadata.version('moko-opt')}")
+        print(f"moko {__version__}")
         raise typer.Exit
 
 

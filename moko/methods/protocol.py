@@ -13,9 +13,10 @@ if TYPE_CHECKING:
 class Method(Protocol):
     """Any object with a `run` like this one is a method.
 
-    Three more members are optional. `name` labels its fronts, in place of the class name.
+    Four more members are optional. `name` labels its fronts, in place of the class name.
     `all_solutions`, if true, keeps every solution of a point. `refusal(problem)` returns a
-    sentence on why the method does not apply, or None where it does.
+    sentence on why the method does not apply, or None where it does. `journal_version`, 1 by
+    default, keeps it from resuming a checkpoint whose journal means something else.
     """
 
     def run(self, problem: Problem, search: Search) -> bool | None:

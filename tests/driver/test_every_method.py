@@ -9,12 +9,11 @@ import pytest
 
 import moko
 from benchmarks.small_models import Row, SmallModel
-from moko.methods.registry import METHODS, named_method
+from moko.methods.registry import EXACT, METHODS, named_method
 from tests.driver.support import assert_honest, solve_until
 
 #: The kind of instance for methods that do not take every kind.
 KINDS = {"murty-ranking": "model1", "iso-item": "model3", "core-heuristic": "random"}
-EXACT = {"exact-core", "epsilon-constraint", "murty-ranking", "iso-item"}
 CASES = [(name, 2) for name in METHODS] + [("exact-core", 3), ("epsilon-constraint", 3)]
 every_case = pytest.mark.parametrize(("name", "objectives"), CASES)
 
@@ -83,7 +82,7 @@ def test_a_tiny_memory_limit_gives_an_honest_front(name, objectives):
     assert_honest(front, truth)
 
 
-@pytest.mark.parametrize("name", sorted(EXACT - {"epsilon-constraint"}))
+@pytest.mark.parametrize("name", sorted(set(EXACT) - {"epsilon-constraint"}))
 def test_all_solutions_resume(name, tmp_path, monkeypatch):
     problem = moko.generate("model3", 10, high=4)
     method, path = dataclasses.replace(named_method(name), all_solutions=True), tmp_path / "run"

@@ -1,0 +1,72 @@
+"""What is public is documented and pinned, and the manual and the examples use nothing else."""
+
+import inspect
+import json
+import re
+from enum import Enum
+from types import ModuleType
+
+import pytest
+
+import moko
+from tests.surface import PINNED, ROOT, documented, members, public_members, resolve, surface
+
+PACKAGES = moko, moko.analysis, moko.models, moko.plots, moko.scatter
+
+#: Members without an underscore that moko's own modules share. They may change.
+INTERNAL = {
+    "moko.Problem": {"has_whole_sums", "objective_units", "row_units", "rows"},
+    "moko.scatter.GreedyImprovement": {"obstacle"},
+    "moko.scatter.Knapsack": {"of", "row", "start", "value"},
+    "moko.scatter.SurrogateDiversification": {"obstacle", "surrogate"},
+    "moko.scatter.SwapCombination": {"obstacle"},
+    "moko.scatter.Workers": {"to_points", "trace"},
+}
+
+_FOR_USERS = [
+    ROOT / "README.md",
+    *(page for page in ROOT.glob("docs/**/*.md") if page.stem not in ("api", "architecture")),
+    *ROOT.glob("examples/*.py"),
+    *ROOT.glob("examples/*.ipynb"),
+]
+
+
+def test_the_surface_is_the_pinned_one():
+    """A line may be added, or gain an optional parameter. To lose one breaks users' programs."""
+    assert surface() == PINNED.read_text("utf-8").splitlines()
+
+
+def test_the_api_page_has_every_exported_name_once():
+    exported = {
+        f"{package.__name__}.{name}"
+        for package in PACKAGES
+        for name in package.__all__
+        if not isinstance(getattr(package, name), ModuleType)
+    }
+    assert exported == set(documented())
+    assert len({resolve(path) for path in exported}) == len(exported)
+
+
+def test_public_classes_have_no_stray_member():
+    strays = {}
+    for path, options in documented().items():
+        cls = resolve(path)
+        if inspect.isclass(cls) and not issubclass(cls, Enum):
+            strays[path] = members(cls) - public_members(cls, options)
+    assert {path: names for path, names in strays.items() if names} == INTERNAL
+
+
+@pytest.mark.parametrize("file", sorted(_FOR_USERS), ids=lambda file: file.name)
+def test_users_are_shown_only_public_names(file):
+    text = file.read_text("utf-8")
+    if file.suffix == ".ipynb":
+        text = "\n".join("".join(cell["source"]) for cell in json.loads(text)["cells"])
+    paths = set(re.findall(r"(?<![\w./-])moko(?:\.\w+)+", text))
+    paths |= {f"moko.{path}" for path in re.findall(r"(?<![\w./])analysis\.(?!md)\w+", text)}
+    for package, names in re.findall(r"^from (moko\S*) import (.+)", text, re.MULTILINE):
+        paths |= {f"{package}.{name}" for name in names.split(", ")}
+    public = {*documented(), *(package.__name__ for package in PACKAGES), "moko.__version__"}
+    owners = tuple(f"{path}." for path in documented())
+    assert {path for path in paths - public if not path.startswith(owners)} == set()
+    hidden = "|".join(INTERNAL["moko.Problem"])
+    assert not re.findall(rf"(?<!self)\._[a-z]\w*|problem\.(?:{hidden})\b|halt\.flag", text)
