@@ -1,5 +1,6 @@
 import io
 import itertools
+import math
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
 
@@ -179,6 +180,26 @@ def test_continuous_variables_in_constraints_only(big):
 def test_one_continuous_objective_leaves_the_front_finite():
     model = linear_model([[1, 2, 4, 0, 0, 0], [0, 0, 0, 3, 2, 1.5]], *sites(10), ["min"] * 2)
     assert np.allclose(solved(model), [[3, 22.5], [5, 18], [6, 15.5]])
+
+
+@pytest.mark.parametrize("sense", ["min", "max"])
+def test_continuous_sums_beyond_int64(sense):
+    sign = 1 if sense == "min" else -1
+    rates = [sign * 1000 * math.sqrt(number) for number in (11, 5, 2)]  # steps of 1e-13
+    rows, domains = sites(10**4)
+    rows[0] = (9500, *rows[0][1:])
+    domains[3:] = [(0, size, False) for size in (4000, 6000, 7000)]
+    model = linear_model([[-1, -2, 4, 0, 0, 0], [0, 0, 0, *rates]], rows, domains, ["min", sense])
+    cheapest = np.dot(rates, [0, 2500, 7000])  # with or without the first site
+    assert np.allclose(solved(model), [[-3, np.dot(rates, [3500, 6000, 0])], [1, cheapest]])
+
+
+@pytest.mark.parametrize("method", [METHOD, moko.EpsilonConstraint(sample=9), moko.WeightedSum()])
+def test_a_continuous_variable_cannot_hide_an_overrun(method):
+    rows = [(None, [10, 6, 2, 10, 10**6], 19), (None, [206, 3751, 6032, 989, -(10**4)], 9784)]
+    profits = [[15, -34, -6, 39, 7], [10, 8, 10, 7, 0]]
+    front = moko.solve(linear_model(profits, rows, [(0, 1, True)] * 4 + [(0, None, False)]), method)
+    assert np.allclose(front.points, [[9.000049, 20], [33.000049, 17], [39.000063, 7]])
 
 
 def test_coefficients_too_far_apart_are_not_called_complete():

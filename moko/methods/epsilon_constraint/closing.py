@@ -24,7 +24,7 @@ from moko.methods.highs.jobs import (
     undominated,
 )
 from moko.methods.highs.milp import Milp, Setup, Solution
-from moko.methods.zones import NO_BOUND, Zones
+from moko.methods.zones import Zones
 
 if TYPE_CHECKING:
     from moko.driver.search import Search
@@ -169,7 +169,7 @@ class Closing:
         # The zones that a point makes are searched anyway, which does the work of a second stage.
         # That is slow only where many points tie, as shows when an optimum equals an earlier one.
         whole = region.setup.problem.has_whole_sums
-        ties_from = region.highest(k, corner) if whole else NO_BOUND
+        ties_from = region.highest(k, corner) if whole else -np.inf
         return Probe(zone, corner, k, region.to_sums(corner), region.best(k, corner), ties_from)
 
     def _take(self, probe: Probe, findings: Findings) -> None:

@@ -63,7 +63,7 @@ class Region:
             return levels.copy()
         ranked = ~self._whole & is_set(levels)
         sizes = (np.where(ranked, np.abs(levels), 0) << 2).view(np.float64)
-        return np.where(ranked, np.sign(levels) * sizes, levels)
+        return np.select([ranked, is_set(levels)], [np.sign(levels) * sizes, levels], -np.inf)
 
     def is_new(self, point: Array) -> bool:
         """Return whether no point found is as good, to within the noise of continuous sums."""
@@ -110,7 +110,7 @@ class Region:
         if not self.ledger.trusted:
             return bounds[None]
         top = self.to_levels(
-            np.where(self._whole, np.floor(bounds), bounds).clip(NO_BOUND, -NO_BOUND)
+            np.where(self._whole, np.floor(bounds).clip(NO_BOUND, -NO_BOUND), bounds)
         )
         uncleared = Zones(-top - 1)  # zones again, seen from above
         uncleared.add(np.random.default_rng(0).permutation(-self._cleared))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,6 +11,9 @@ from moko.arrays import Array, Bools, Floats, Ints
 from moko.methods.highs.digits import LARGEST, Digits, Ranges
 from moko.methods.highs.program import Program, shrinking
 from moko.problem import UNLIMITED, Problem
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 _MIXED_BITS = 4  # a row with continuous variables is scaled until theirs are this small
 _PRESOLVED = 2**11
@@ -157,9 +160,14 @@ class Formulation:
         self._limits.append((lower, upper))
 
 
-def is_set(floor: Array) -> Bools:
-    """Return which entries of a floor are limits. Any of about `-UNLIMITED` stands for none."""
-    return floor > -UNLIMITED + 1024
+def is_set(floor: ArrayLike) -> Bools:
+    """Return which entries of a floor are limits.
+
+    Among whole numbers, about `-UNLIMITED` stands for none. Continuous sums can be lower than that,
+    so among floats only minus infinity does.
+    """
+    floor = np.asarray(floor)
+    return floor > (-math.inf if floor.dtype.kind == "f" else -UNLIMITED + 1024)
 
 
 def _tamed(low: Floats, high: Floats, least: Floats, most: Floats) -> tuple[Floats, Floats]:

@@ -156,7 +156,7 @@ def _relaxed_optima(setup: Setup, _task: None, halt: Halt) -> Floats | None:
 
 def no_floor(problem: Problem) -> Array:
     """Return the floor that every solution reaches."""
-    return np.full(len(problem.profits), -UNLIMITED, np.int64 if problem.has_whole_sums else float)
+    return np.full(len(problem.profits), -UNLIMITED if problem.has_whole_sums else -np.inf)
 
 
 def objective(problem: Problem, k: int) -> Goal:
@@ -180,7 +180,9 @@ def best_in(milp: Milp, k: int, floor: Array, start: Solution | None = None) -> 
     goal = objective(milp.setup.problem, k)
     if start is not None and start.point[k] >= floor[k] - milp.setup.formulation.whole[k]:
         floor = floor.copy()
-        floor[k] = -UNLIMITED  # as a cutoff, the start does more than the row would
+        floor[k] = no_floor(milp.setup.problem)[
+            k
+        ]  # as a cutoff, the start does more than the row would
         return milp.maximise(goal, floor, start)
     return milp.maximise(goal, floor) or start
 

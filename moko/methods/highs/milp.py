@@ -131,7 +131,7 @@ class Milp:
         integer, costs, k = self._relaxed.integer, goal.costs, goal.objective
         bounds = self._relaxed.lower, self._relaxed.upper
         # The goal's own floor would hide the prices of the other rows.
-        others = floor if k is None else np.where(np.arange(len(floor)) == k, -np.inf, floor)
+        others = np.where(is_set(floor) & (np.arange(len(floor)) != k), floor, -np.inf)
         vertex = self.relax(costs, others) if integer.any() else None
         if vertex is not None:
             least = floor[k] / goal.unit if k is not None and is_set(floor[k]) else -math.inf
