@@ -19,6 +19,7 @@ _MATRIX_UP_TO = 4
 _PROVEN: dict[str, Any] = {"marker": "o", "color": style.BLUE, "markeredgewidth": 0}
 _UNSUPPORTED: dict[str, Any] = {"marker": "D", "color": style.ORANGE, "markeredgewidth": 0}
 _UNPROVEN: dict[str, Any] = {"marker": "x", "color": "black", "markeredgewidth": 0.9}
+_CEILING: dict[str, Any] = {"marker": "+", "color": style.PURPLE, "markeredgewidth": 0.8}
 
 
 def front(front: Front, kind: str | None = None, *, ax: Axes | None = None) -> Axes:
@@ -68,7 +69,7 @@ def _staircase(front: Front, ax: Axes) -> Axes:
     marks(ax, points[~proven], "not proven", size, **_UNPROVEN)
     if not front.complete and front.ceiling is not None:
         finite = front.ceiling[np.isfinite(front.ceiling).all(axis=1)]
-        marks(ax, finite, "bound on missing points", size, marker="+", color=style.PURPLE)
+        marks(ax, finite, "bound on missing points", style.marker_size(finite), **_CEILING)
     style.dress(ax, *style.axis_titles(front.objectives, front.senses))
     style.legend(ax, front.senses)
     return ax
@@ -90,7 +91,6 @@ def _matrix(front: Front, ax: Axes) -> Axes:
         marks(cell, pairs[~front.proven], "not proven", size, **_UNPROVEN)
         bottom, left = row == side - 1, column == 0
         style.dress(cell, titles[column] * bottom, titles[row + 1] * left, ticks=4)
-        cell.locator_params(axis="y", nbins=6)
         cell.tick_params(labelbottom=bottom, labelleft=left, labelsize="small")
     if not front.proven.all():
         style.legend(cells[0, 0], front.senses, loc="upper left", bbox_to_anchor=(1, 1))

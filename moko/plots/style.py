@@ -1,13 +1,12 @@
 """What the figures share: colours, markers, and text that stays text."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import Formatter, MaxNLocator
 
-from moko.front import Front
 from moko.names import labels, printable
 
 #: Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
@@ -47,9 +46,9 @@ def axis_titles(names: Sequence[str], senses: Sequence[str], width: int = 60) ->
     return [f"{literal(name, width)} ({sense})" for name, sense in pairs]
 
 
-def marker_size(front: Front) -> float:
+def marker_size(points: Sized) -> float:
     """Return a diameter in points that shrinks as the points get crowded."""
-    return min(6.0, max(1.5, 45 / (1 + len(front)) ** 0.4))
+    return min(6.0, max(1.5, 45 / (1 + len(points)) ** 0.4))
 
 
 class _Amounts(Formatter):
@@ -65,8 +64,8 @@ def dress(ax: Axes, x_title: str, y_title: str, *, ticks: int = 6) -> None:
     """Give axes their titles, a light grid, and whole amounts with no offset as ticks."""
     ax.set_xlabel(x_title)
     ax.set_ylabel(y_title)
-    for axis in ax.xaxis, ax.yaxis:
-        axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
+    for axis, most in (ax.xaxis, ticks), (ax.yaxis, ticks + 2):
+        axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10]))
         axis.set_major_formatter(_Amounts())
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(color="#e8e8e8", linewidth=0.6)
@@ -80,7 +79,7 @@ def legend(ax: Axes, senses: Sequence[str], **placing: Any) -> None:
         corner = f"{'upper' if up else 'lower'} {'right' if across else 'left'}"
         titles = [str(line.get_label()) for line in handles]
         placing.setdefault("loc", corner)
-        box = ax.legend(handles, [" "] * len(titles), frameon=False, **placing)
+        box = ax.legend(handles, [" "] * len(titles), edgecolor="#d0d0d0", **placing)
         for text, title in zip(box.get_texts(), titles, strict=True):
             text.set_text(title)  # older matplotlib hides an entry that starts with an underscore
         for line in box.get_lines():

@@ -1,7 +1,7 @@
 """A program that reads a workbook's cells. It imports nothing of moko, so that it starts quickly.
 
 A small file can ask the native reader for gigabytes, and that reader ends its process when it gets
-none. So it has a process of its own, with a cap on memory where the system has one.
+none. So it has a process of its own, with a cap on memory on Linux.
 
 Standard input holds the pickled arguments of `read`, standard output its pickled result, and the
 one argument the cap in bytes.
@@ -46,7 +46,7 @@ def _named(names: list[str], sheet: str | int) -> list[str]:
 
 
 if __name__ == "__main__":
-    if sys.platform != "win32":
+    if sys.platform == "linux":
         import resource
 
         with contextlib.suppress(ValueError, OSError):
