@@ -3,7 +3,6 @@
 import os
 import secrets
 import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -26,7 +25,8 @@ def check_writable(path: str | os.PathLike[str]) -> None:
     ):
         raise FileError(f"cannot write {path}: permission denied")
     try:  # a read-only disk, or a workbook that is open in Excel, shows only when it is tried
-        tempfile.TemporaryFile(dir=target.parent).close()
+        (draft := _draft(target)).open("xb").close()
+        draft.unlink()
         if target.exists():
             target.open("ab").close()
     except OSError as error:
@@ -42,12 +42,16 @@ def _target(path: str | os.PathLike[str]) -> Path:
     return target
 
 
+def _draft(target: Path) -> Path:
+    return target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.tmp")
+
+
 @contextmanager
 def replace_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """Yield a file that takes the place of `path` only if the block ends without an error."""
     target = _target(path)
     check_writable(path)
-    draft = target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.tmp")
+    draft = _draft(target)
     try:
         try:
             with draft.open("xb") as file:

@@ -148,7 +148,7 @@ class Front:
 
         values = self.solution(i).tolist()
         model = self._model if model is None else model
-        if model is None or isinstance(model, Problem):
+        if not hasattr(model, "component_objects"):
             raise OptionError(
                 "this front has no Pyomo model to write into; "
                 "pass one, as in front.load(i, problem.to_pyomo())"
@@ -176,6 +176,8 @@ class Front:
 
     def take(self, positions: Iterable[int]) -> Front:
         """Return a front of the points at these positions, in this front's order."""
+        if not np.iterable(positions):
+            raise OptionError(f"take needs a list of positions, not {positions!r}")
         kept = np.array(sorted({self._position(i) for i in positions}), int)
         if len(kept) == len(self):
             return self
@@ -247,3 +249,11 @@ class Front:
             Usage(limit.name, limit.used(solution).item(), limit.lower, limit.upper)
             for limit in limits(self._problem)
         ]
+
+
+def require_front(front: object, who: str) -> None:
+    """Refuse an argument of `who` that is not a front."""
+    if not isinstance(front, Front):
+        raise OptionError(
+            f"{who} takes a Front, such as moko.solve returns, but got {type(front).__name__}"
+        )

@@ -10,7 +10,7 @@ import numpy as np
 from moko.arrays import Floats
 from moko.dominance import signs
 from moko.driver.halt import Halt
-from moko.errors import ModelError, OptionError
+from moko.errors import MethodError, ModelError, OptionError
 from moko.front import Front
 from moko.methods.highs import Program, Relaxation
 from moko.methods.items import items_obstacle, to_items
@@ -89,7 +89,7 @@ def surrogate_measures(
     procedure = SurrogateDiversification(rule=rule, steps=steps)
     problem = _problem(model, front)
     if obstacle := items_obstacle(problem) or procedure.obstacle(to_items(problem)):
-        raise ModelError(f"the surrogate frontier {obstacle}; lp_gap measures any linear model")
+        raise MethodError(f"the surrogate frontier {obstacle}; lp_gap measures any linear model")
     points, items = _points(problem, front), to_items(problem)
     surrogate = procedure.surrogate(Knapsack.of(items), Halt())
     frontier = problem.to_points(surrogate.frontier.points + items.offset)

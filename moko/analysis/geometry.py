@@ -6,7 +6,7 @@ import numpy as np
 
 from moko.arrays import Array, Bits, Ints
 from moko.errors import MethodError
-from moko.front import Front
+from moko.front import Front, require_front
 from moko.packing import pack, unpack
 
 _KEYS_AT_ONCE = 2**22
@@ -51,8 +51,7 @@ def is_connected(front: Front) -> bool:
 
 
 def _bits(front: Front, who: str) -> Bits:
-    if not isinstance(front, Front):
-        raise MethodError(f"{who} takes a Front, such as moko.solve returns")
+    require_front(front, who)
     if (stored := front._stored[:]).dtype == np.uint64:
         return stored
     for _, j in np.argwhere((stored != 0) & (stored != 1)):

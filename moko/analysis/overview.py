@@ -16,7 +16,7 @@ from moko.analysis.relaxation import relaxation_obstacle
 from moko.analysis.supported import is_supported
 from moko.arrays import Bools, Ints
 from moko.errors import Interrupted, MethodError, OptionError
-from moko.front import Front
+from moko.front import Front, require_front
 from moko.methods.items import to_items
 from moko.methods.listing_limit import spelled
 from moko.methods.registry import named_method, refusal
@@ -145,9 +145,8 @@ def analyze(
     problem = as_problem(model, objectives)
     if front is None:
         front = find_solutions(problem, time_limit, memory_limit, workers)
-    elif not isinstance(front, Front):
-        raise OptionError(f"front must be a Front, such as moko.solve returns, not {front!r}")
-    elif front.fingerprint not in (None, problem.fingerprint) or (
+    require_front(front, "analyze")
+    if front.fingerprint not in (None, problem.fingerprint) or (
         len(front.variables) != len(problem.variables)
     ):
         raise OptionError("that front comes from another model")

@@ -12,7 +12,7 @@ import numpy as np
 from moko.arrays import Array, Bools
 from moko.decimals import exact
 from moko.dominance import signs
-from moko.front import Front
+from moko.front import Front, require_front
 from moko.methods.equal_weights import (
     count_optima,
     edge_weights,
@@ -40,6 +40,7 @@ def is_supported(front: Front) -> Bools:
     Points inside an edge of the hull count. The answer is exact for two objectives; for more,
     a point within 1e-10 of the hull, as a share of the ranges, counts as on it.
     """
+    require_front(front, "is_supported")
     if len(front) < 2 or len(front.objectives) < 2:
         return np.ones(len(front), bool)
     gains = front.points * signs(front.senses)

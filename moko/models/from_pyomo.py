@@ -90,7 +90,8 @@ def _objectives(model: Any, chosen: Iterable[Any] | None) -> list[Any]:
             for objective in block.component_data_objects(pyo.Objective, descend_into=False)
         ]
     objectives: list[Any] = []
-    for entry in [chosen] if isinstance(chosen, str) or hasattr(chosen, "ctype") else chosen:
+    several = isinstance(chosen, Iterable) and not isinstance(chosen, str)
+    for entry in chosen if several and not hasattr(chosen, "ctype") else [chosen]:
         component: Any = model.find_component(entry) if isinstance(entry, str) else entry
         if getattr(component, "ctype", None) is not pyo.Objective:
             names = ", ".join(o.name for o in model.component_data_objects(pyo.Objective))

@@ -60,5 +60,5 @@ def test_models_without_a_bound():
     model.both = pyo.Constraint(expr=model.x[0] + model.x[1] >= 2)
     with pytest.raises(moko.ModelError, match="infeasible or unbounded"):
         lp_gap(model, [[0, 0]])
-    with pytest.raises(moko.ModelError, match="can break constraint both; lp_gap measures"):
+    with pytest.raises(moko.MethodError, match="can break constraint both; lp_gap measures"):
         surrogate_measures(model, [[0, 0]])
