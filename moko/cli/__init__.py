@@ -21,7 +21,10 @@ _ALLOCATIONS_PER_COLLECTION = 100_000
 def _options(
     version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
 ) -> None:
-    """Find the Pareto front of a multi-objective knapsack model."""
+    """Find the Pareto front of a multi-objective knapsack model.
+
+    Start with: moko solve FILE --output report.html
+    """
     if version:
         print(f"moko {__version__}")
         raise typer.Exit

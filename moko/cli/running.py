@@ -9,10 +9,10 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from moko.errors import Interrupted, OptionError
+from moko.errors import OptionError
 from moko.front import Front
 from moko.methods.protocol import Method
-from moko.solve import solve
+from moko.solve import front_so_far
 
 _SIZE = re.compile(r"(\d+\.?\d*(?:e\d+)?|\.\d+)\s*(?:([kmgt])(i?))?b?", re.IGNORECASE)
 _CONNECT_SECONDS = 10.0
@@ -34,19 +34,16 @@ def run(
     with _connect(scheduler) as client:
         if client is not None and time_limit is not None and time_limit > 0:
             time_limit = max(0, time_limit - (time.perf_counter() - started))
-        try:
-            return solve(
-                model,
-                method,
-                time_limit=time_limit,
-                memory_limit=memory,
-                workers=workers,
-                progress=sys.stderr.isatty(),
-                checkpoint=checkpoint,
-                executor=client,
-            )
-        except Interrupted as interrupt:
-            return interrupt.front
+        return front_so_far(
+            model,
+            method,
+            time_limit=time_limit,
+            memory_limit=memory,
+            workers=workers,
+            progress=sys.stderr.isatty(),
+            checkpoint=checkpoint,
+            executor=client,
+        )
 
 
 def parse_size(text: str) -> float:

@@ -19,15 +19,17 @@ from moko.files.tables.options import Bound, TableOptions
 _LIMIT = re.compile(r"(.+?)([<>]=|=[<>]|[=≤≥])([^=<>]*)", re.DOTALL)
 
 
-def _option(flag: str, metavar: str, text: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel="Tables")
+def _option(flags: str, metavar: str, text: str) -> Any:
+    return typer.Option(*flags.split(), metavar=metavar, help=text, rich_help_panel="Tables")
 
 
 _REPEATED = {
     "maximize": _option("--max", "COLUMN", "Maximise the sum of a column. May be repeated."),
     "minimize": _option("--min", "COLUMN", "Minimise the sum of a column. May be repeated."),
     "limit": _option(
-        "--limit", "COLUMN=AMOUNT", "Keep a sum at most at an amount, or a share such as 40%."
+        "--limit --at-most",
+        "COLUMN=AMOUNT",
+        "Keep a sum at most at an amount, or a share such as 40%.",
     ),
     "at_least": _option(
         "--at-least", "COLUMN=AMOUNT", "Keep a sum at least at an amount or share."

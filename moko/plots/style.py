@@ -10,14 +10,8 @@ from matplotlib.ticker import Formatter, MaxNLocator
 from moko.names import labels, printable
 
 #: Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
-BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = COLOURS = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#CC79A7",
-    "#E69F00",
-    "#56B4E9",
-)
+BLUE, VERMILION, PURPLE, ORANGE = "#0072B2", "#D55E00", "#CC79A7", "#E69F00"
+COLOURS = BLUE, VERMILION, "#009E73", PURPLE, ORANGE, "#56B4E9"
 GREY = "#707070"
 SIZE = 7, 4.8
 

@@ -57,6 +57,7 @@ def test_the_published_front_of_750_items(command, tmp_path):
     ("limits", "weights", "capacity"),
     [
         (["--limit", "cost=200"], [fronts.COST], [200]),
+        (["--at-most", "cost=200"], [fronts.COST], [200]),
         (["--limit", "cost <= 50%"], [fronts.COST], [174]),
         (["--limit", "cost>=300"], [[-c for c in fronts.COST]], [-300]),
         (["--at-least", "cost=300"], [[-c for c in fronts.COST]], [-300]),

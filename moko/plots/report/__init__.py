@@ -39,7 +39,7 @@ def write(front: Front, file: BinaryIO) -> None:
         digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         data=json.dumps(_data(front), separators=(",", ":")).replace("<", "\\u003c"),
         verdict=verdict(front),
-        state="complete" if front.complete else "partial",
+        state="complete" if front.complete or front._selected_from else "partial",
     )
     file.write(page.encode())
 
