@@ -7,6 +7,8 @@ theme:
   font: false
   features: [content.code.copy, navigation.footer, navigation.sections]
 
+extra_css: [style.css]
+
 # The tables in results/ are included in pages, and are not pages themselves.
 exclude_docs: |
   /fence_doctests.py
@@ -72,6 +74,7 @@ nav:
       - methods/iso-item.md
       - own-method.md
   - Other tools:
+      - benchmarks.md
       - from-pyaugmecon.md
       - from-pymoo.md
   - Reference:

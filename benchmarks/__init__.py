@@ -1,1 +1,5 @@
-"""Speed and memory measurements. Run each as `python -m benchmarks.NAME`."""
+"""Speed and memory measurements.
+
+`python -m benchmarks` measures the benchmark page, and `python -m benchmarks.NAME` the tables of
+another page.
+"""

@@ -1,31 +1,20 @@
-"""ExactCore with two objectives and one constraint: beside a baseline, and its fixed costs.
+"""ExactCore beside a baseline, with large weights, and where exact solving ends.
 
 The baseline is a Python file with a function `pareto_front(c1, c2, weight, capacity)` that returns
 the set of points. Without --baseline, that part is not run.
 """
 
 import importlib.util
-import os
-import subprocess
-import sys
-import tempfile
 from pathlib import Path
 
 import numpy as np
 
 import moko
-from benchmarks import instances
+from benchmarks import families, instances
 from benchmarks.harness import in_child, options, publish, timed
 from moko.models.knapsack import knapsack_problem
 
-
-def conflicting(items: int) -> moko.Problem:
-    """Return a knapsack with c2 = 1000 - c1, give or take 100."""
-    random = np.random.default_rng(0)
-    first, weights = random.integers(1, 1001, (2, items))
-    second = (1000 - first + random.integers(-100, 101, items)).clip(1)
-    return knapsack_problem([first, second], weights, weights.sum() // 2)
-
+_REACH_SECONDS = 20
 
 _RACED = {
     "750 items, 1 to 100": lambda: moko.generate(items=750),
@@ -33,7 +22,7 @@ _RACED = {
     "750 items, 1 to 1,000": lambda: moko.generate(items=750, high=1000),
     "2,000 items, 1 to 100": lambda: moko.generate(items=2000),
     "2,000 items, 1 to 1,000": lambda: moko.generate(items=2000, high=1000),
-    "300 items, conflicting": lambda: conflicting(300),
+    "300 items, conflicting": lambda: families.conflicting(300),
     "5,000 items, 1 to 1,000": lambda: moko.generate(items=5000, high=1000),
 }
 
@@ -88,36 +77,31 @@ def large_weights(write: bool) -> None:
     publish("exact-core-weights", ("Weights", "Points", "Seconds", "Ratio"), rows, write)
 
 
-def whole_process(write: bool) -> None:
-    """The command's time, warm and with nothing compiled."""
-    solve = "-m", "moko", "solve", str(instances.DATA / "mobkp/random/2D/500_1.in")
-
-    def seconds(arguments: tuple[str, ...], repeats: int, **variables: str) -> float:
-        command, environment = [sys.executable, *arguments], os.environ | variables
-        return timed(
-            lambda: subprocess.run(command, check=True, capture_output=True, env=environment),
-            repeats,
-        )[0]
-
-    with tempfile.TemporaryDirectory() as cache:
-        cold, warm = (seconds(solve, repeats, NUMBA_CACHE_DIR=cache) for repeats in (1, 5))
-    floor = seconds(("-c", "import numba"), 5)
-    times = {"`import numba`": floor, "`moko solve` of 500_1": warm, "The same, first run": cold}
-    rows = [[name, time, time / floor] for name, time in times.items()]
-    publish("exact-core-process", ("Process", "Seconds", "Ratio"), rows, write)
+def reach(write: bool) -> None:
+    """Uniform instances from 1 to 100, on each side of where exact solving ends."""
+    shapes = [(2, 1, 10000), (2, 2, 2000), (2, 3, 500), (2, 5, 100), (2, 10, 50), (2, 10, 100)]
+    shapes += [(3, 1, 300), (3, 3, 100), (4, 1, 80), (5, 1, 50), (6, 1, 35), (6, 1, 50)]
+    rows = []
+    for objectives, constraints, items in shapes:
+        problem = moko.generate(items=items, objectives=objectives, constraints=constraints)
+        front = moko.solve(problem, moko.ExactCore(), time_limit=_REACH_SECONDS)
+        seconds = front.seconds if front.complete else f"over {_REACH_SECONDS}"
+        rows.append([objectives, constraints, items, len(front), seconds])
+    header = "Objectives", "Constraints", "Items", "Points found", "Seconds"
+    publish("exact-core-reach", header, rows, write)
 
 
 def main() -> None:
     """Run the parts that are asked for."""
-    parser = options(__doc__, ["baseline", "weights", "process"])
+    parser = options(__doc__, ["baseline", "weights", "reach"])
     parser.add_argument("--baseline", type=Path, help="the baseline's Python file")
     arguments = parser.parse_args()
     if "baseline" in arguments.parts and arguments.baseline:
         beside_baseline(arguments.baseline, arguments.write)
     if "weights" in arguments.parts:
         large_weights(arguments.write)
-    if "process" in arguments.parts:
-        whole_process(arguments.write)
+    if "reach" in arguments.parts:
+        reach(arguments.write)
 
 
 if __name__ == "__main__":

@@ -57,9 +57,9 @@ def _with_peak(function: Callable[..., Result], *arguments: Any) -> tuple[Result
 
 def publish(name: str, header: Sequence[str], rows: Iterable[Sequence[Any]], write: bool) -> None:
     """Print a Markdown table with its command and machine; with `write`, store it as `name`."""
-    lines = [header, ["---"] * len(header), *([_cell(value) for value in row] for row in rows)]
+    lines = [header, ["---"] * len(header), *([as_text(value) for value in row] for row in rows)]
     table = "\n".join(f"| {' | '.join(line)} |" for line in lines)
-    command = f"python -m benchmarks.{Path(sys.argv[0]).stem}"
+    command = f"python -m benchmarks.{Path(sys.argv[0]).stem}".removesuffix(".__main__")
     machine = f"{usable_cores()} cores of {_processor()}, Python {platform.python_version()}"
     text = f"{table}\n\nFrom `{command}` on {machine}, {datetime.date.today()}.\n"
     print(text, flush=True)
@@ -68,7 +68,8 @@ def publish(name: str, header: Sequence[str], rows: Iterable[Sequence[Any]], wri
         (RESULTS / f"{name}.md").write_text(text, encoding="utf-8")
 
 
-def _cell(value: Any) -> str:
+def as_text(value: Any) -> str:
+    """Return a value as a table shows it."""
     if isinstance(value, float):
         return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
     return f"{value:,}" if isinstance(value, int) else str(value)

@@ -1,4 +1,4 @@
-"""The default ScatterSearch on one worker: LP gaps, shares of known fronts, and equal-time peers.
+"""The default ScatterSearch on one worker: LP gaps, and shares of known fronts.
 
 Each part replaces its own rows of a stored table, so the parts can be run one at a time.
 """
@@ -6,7 +6,6 @@ Each part replaces its own rows of a stored table, so the parts can be run one a
 from collections.abc import Sequence
 from typing import Any
 
-import moocore
 import numpy as np
 
 import moko
@@ -14,8 +13,6 @@ from benchmarks import instances
 from benchmarks.harness import RESULTS, in_child, options, publish
 from benchmarks.scatter_paper import TABLE_2
 from moko.analysis.approximation import lp_gap
-from moko.methods.highs import Program, Solver
-from moko.methods.scatter_search.bounds import even_weights
 
 #: The LP gap to stay within, in percent, by items and constraints.
 TARGETS = {
@@ -27,7 +24,6 @@ TARGETS = {
 }
 SECONDS_PER_ITEM = 0.045
 SHORT_SECONDS = 10
-PEER_INSTANCES = "knapsack.750.2", "1000x30"
 
 
 def _instance(name: str) -> moko.Problem:
@@ -37,12 +33,8 @@ def _instance(name: str) -> moko.Problem:
     return moko.generate("multidimensional", items, constraints=constraints, seed=100)
 
 
-def _default(problem: moko.Problem, seconds: float) -> np.ndarray:
-    return moko.solve(problem, moko.ScatterSearch(), time_limit=seconds, workers=1).points
-
-
 def _default_on(name: str, seconds: float) -> np.ndarray:
-    return _default(_instance(name), seconds)
+    return moko.solve(_instance(name), moko.ScatterSearch(), time_limit=seconds, workers=1).points
 
 
 def gap_row(items: int, constraints: int, share: float) -> list[Any]:
@@ -69,42 +61,6 @@ def known_front_row(name: str, share: float) -> list[Any]:
     return [name, len(truth), len(found), f"{len(found) / len(truth):.1%}"]
 
 
-def highs_sample(problem: moko.Problem, seconds: float) -> np.ndarray:
-    """Return HiGHS's best for each of 11 weighted sums, which share the time equally.
-
-    `EpsilonConstraint` would spend it all on proving its first points, so it is no fair peer.
-    """
-    solver, points = Solver(Program.from_problem(problem)), []
-    for weights in (grid := even_weights(2)):
-        solver.maximise(weights @ problem.profits, moko.Halt(seconds / len(grid)))
-        if (solution := solver.solution()) is not None:
-            points.append(problem.profits @ np.rint(solution).astype(np.int64))
-    return np.array(points)
-
-
-def peer_rows(name: str, share: float) -> list[list[Any]]:
-    """Give each peer the default's time. Hypervolume is measured from the default's nadir."""
-    from benchmarks.scatter_pymoo import ALGORITHMS, evolve
-
-    problem, seconds = _instance(name), share * SHORT_SECONDS
-    ours = _default(problem, seconds)
-    peers = {peer: evolve(problem, peer, seconds) for peer in ALGORITHMS}
-    peers["HiGHS sample"] = highs_sample(problem, seconds)
-
-    def volume(points: np.ndarray) -> float:
-        return (
-            moocore.hypervolume(points, ref=ours.min(axis=0), maximise=True) if len(points) else 0
-        )
-
-    rows = []
-    for peer, points in peers.items():
-        beaten = [np.any((ours >= z).all(axis=1) & (ours > z).any(axis=1)) for z in points]
-        dominated = f"{np.mean(beaten):.1%}" if beaten else "-"
-        ratio = f"{volume(points) / volume(ours):.3f}"
-        rows.append([f"{name}, {peer}", len(points), len(ours), dominated, ratio])
-    return rows
-
-
 def _publish_rows(name: str, header: Sequence[str], rows: list[list[Any]], write: bool) -> None:
     """Publish `rows`; with `write`, also the stored rows whose first cells are not among them."""
     if not rows:
@@ -118,7 +74,7 @@ def _publish_rows(name: str, header: Sequence[str], rows: list[list[Any]], write
 
 def main() -> None:
     sizes = {"{}x{}".format(*size): size for size in TARGETS}
-    parser = options(__doc__, [*sizes, "fronts", "peers"])
+    parser = options(__doc__, [*sizes, "fronts"])
     parser.add_argument("--share", type=float, default=1, help="of the full time for each run")
     arguments = parser.parse_args()
     parts, share, write = arguments.parts, arguments.share, arguments.write
@@ -134,10 +90,6 @@ def main() -> None:
     if "fronts" in parts:
         rows = [known_front_row(f"knapsack.{items}.2", share) for items in (100, 250)]
         publish("scatter-fronts", ["Instance", "Published points", "Found", "Share"], rows, write)
-    if "peers" in parts:
-        header = ["Instance, peer", "Peer's points", "Our points", "Peer's points dominated"]
-        rows = [row for name in PEER_INSTANCES for row in peer_rows(name, share)]
-        publish("scatter-peers", [*header, "Peer's hypervolume / ours"], rows, write)
 
 
 if __name__ == "__main__":

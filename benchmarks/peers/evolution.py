@@ -1,4 +1,4 @@
-"""pymoo's NSGA-II and SPEA2 on a knapsack, for `benchmarks.scatter`. It needs pymoo installed."""
+"""pymoo's NSGA-II and SPEA2 on a knapsack. Import this only where pymoo is installed."""
 
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
@@ -50,7 +50,7 @@ class _GreedyRepair(Repair):
         return packings
 
 
-def evolve(problem: moko.Problem, name: str, seconds: float) -> np.ndarray:
+def evolve(name: str, problem: moko.Problem, seconds: float) -> np.ndarray:
     """Return the non-dominated points of all the generations that fit into `seconds`."""
     algorithm = ALGORITHMS[name](
         pop_size=200,

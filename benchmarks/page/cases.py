@@ -1,0 +1,166 @@
+"""An instance by its name on the page, moko's time on it, and the check of a front."""
+
+import contextlib
+import re
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import moko
+from benchmarks import instances
+from benchmarks.harness import timed
+from benchmarks.peers import FAILED, Run, over
+from moko.dominance import is_nondominated
+from moko.models.knapsack import knapsack_problem
+
+_OUTSIDERS = {"mobkp", "pyaugmecon"}
+_MOST_ENUMERATED = 16
+_SAMPLES, _SAMPLE_SECONDS = 5, {"sums": 8, "regions": 6}
+
+
+class Case(NamedTuple):
+    """An instance: made up by `make`, or else the public one at the path `name`.
+
+    Attributes:
+        limit: the seconds that each solver gets.
+        peers: the names of the solvers to run beside `moko.solve`.
+        patient: whether the peers get the whole limit, or only as long as `moko.solve` took.
+    """
+
+    name: str
+    make: Callable[[], moko.Problem] | None = None
+    limit: float = 120
+    peers: tuple[str, ...] = ()
+    patient: bool = True
+
+    @property
+    def title(self) -> str:
+        """The name in a table."""
+        return self.name if self.make else re.sub(r"^[^/]*/|\.(in|dat|txt)$", "", self.name)
+
+    def problem(self) -> moko.Problem:
+        """Return the instance."""
+        return self.make() if self.make else instances.load(self.name)
+
+    def known_front(self, problem: moko.Problem) -> dict[str, np.ndarray]:
+        """Return the front under the name of its source, if it is published or can be listed."""
+        if not self.make:
+            with contextlib.suppress(FileNotFoundError):
+                return {"published front": np.array(instances.published(self.name))}
+        if (items := len(problem.variables)) > _MOST_ENUMERATED:
+            return {}
+        packings = np.arange(2**items)[:, None] >> np.arange(items) & 1
+        fit = (packings @ problem.weights.T <= problem.capacity).all(axis=1)
+        points = np.unique(packings[fit] @ problem.profits.T, axis=0)
+        return {"enumeration": points[is_nondominated(points)]}
+
+
+def present(cases: Iterable[Case]) -> Iterator[Case]:
+    """Yield the cases whose data is here, saying on standard error which one is next."""
+    for case in cases:
+        if case.make or (instances.DATA / case.name).exists():
+            print(f"{time.strftime('%X')} {case.title}", file=sys.stderr, flush=True)
+            yield case
+        else:
+            print(f"Not run: {case.name} is not in the folder MOKO_DATA.", file=sys.stderr)
+
+
+class _OutOfTime(Exception):
+    pass
+
+
+def load_kernels(problem: moko.Problem, method: Any = None) -> None:
+    """Run a method for a moment. Compiling does not count against the limit."""
+    moko.solve(problem, method or moko.ExactCore(), workers=1, time_limit=0.3)
+
+
+def solve(problem: moko.Problem, limit: float, method: Any = None) -> Run:
+    """Time `moko.solve` on one thread, warm. A quick run is repeated, and its best time counts."""
+
+    def watch(progress: Any) -> None:
+        if progress.seconds > limit:
+            raise _OutOfTime
+
+    def call(**limits: Any) -> moko.Front:
+        return moko.solve(problem, method, workers=1, **limits)
+
+    load_kernels(problem, method)
+    try:
+        # A time limit that is near would make `solve` turn to an approximation.
+        seconds, front = timed(lambda: call(time_limit=3 * limit, progress=watch))
+    except _OutOfTime:
+        return over(limit)
+    if not front.complete:
+        return over(limit) if seconds > limit else FAILED
+    if seconds < 1 or "compile_seconds" in front.stats:
+        seconds = min(seconds, timed(call, 7 if seconds < 0.1 else 2)[0])
+    return Run(seconds, front.points)
+
+
+def check(case: Case, problem: moko.Problem, runs: Mapping[str, Run]) -> tuple[dict[str, Run], str]:
+    """Return the runs, with no time for a peer's wrong front, and what they were checked against.
+
+    Raises:
+        SystemExit: a front of moko's is wrong, or two fronts differ and no third one decides.
+    """
+    fronts = case.known_front(problem)
+    fronts |= {name: run.points for name, run in runs.items() if run.points is not None}
+    if not fronts:
+        return dict(runs), ""
+    source, truth = next(iter(fronts.items()))
+    agreeing = [name for name, points in fronts.items() if np.array_equal(points, truth)]
+    wrong = fronts.keys() - agreeing
+    if wrong - _OUTSIDERS or (wrong and source in runs and len(agreeing) == 1):
+        raise SystemExit(f"On {case.title}, {source} and {min(wrong)} differ.")
+    if source in runs:
+        source = agreeing[1] if len(agreeing) > 1 else _sample(case, problem, truth)
+    faults = {name: Run(remark="wrong front") for name in wrong}
+    return {**runs, **faults}, source
+
+
+def _sample(case: Case, problem: moko.Problem, points: np.ndarray) -> str:
+    """Have HiGHS confirm as much of a front as it can in a few seconds, and say how much."""
+    random, counts = np.random.default_rng(0), {}
+    for name, agrees in ("sums", _has_best_sum), ("regions", _has_whole_region):
+        deadline = time.perf_counter() + _SAMPLE_SECONDS[name]
+        for count in range(1, _SAMPLES + 1):
+            try:
+                if not agrees(problem, points, random, deadline):
+                    raise SystemExit(f"On {case.title}, HiGHS finds other points.")
+            except _OutOfTime:
+                break
+            counts[name] = f"{count} {name if count > 1 else name[:-1]}"
+    return f"HiGHS: {', '.join(counts.values())}" if counts else "unchecked"
+
+
+def _has_best_sum(
+    problem: moko.Problem, points: np.ndarray, random: np.random.Generator, deadline: float
+) -> bool:
+    weights = random.integers(1, 20, points.shape[1])
+    best = _by_highs(problem, moko.WeightedSum(weights.tolist()), deadline)
+    return (best @ weights).max() == (points @ weights).max()
+
+
+def _has_whole_region(
+    problem: moko.Problem, points: np.ndarray, random: np.random.Generator, deadline: float
+) -> bool:
+    """Compare the fronts above the corner of a point and its nearest neighbour.
+
+    Whatever dominates a point above a corner is above it too, so that front is part of the whole.
+    """
+    distances = np.abs(points - random.choice(points)).sum(axis=1)
+    corner = points[np.argsort(distances)[:2]].min(axis=0)
+    weights = np.vstack([problem.weights, -problem.profits])
+    part = knapsack_problem(problem.profits, weights, [*problem.capacity, *-corner])
+    found = _by_highs(part, moko.EpsilonConstraint(), deadline)
+    return np.array_equal(found, points[(points >= corner).all(axis=1)])
+
+
+def _by_highs(problem: moko.Problem, method: Any, deadline: float) -> np.ndarray:
+    front = moko.solve(problem, method, time_limit=max(0.01, deadline - time.perf_counter()))
+    if front.status not in ("finished", "infeasible"):
+        raise _OutOfTime
+    return front.points

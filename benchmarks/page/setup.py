@@ -1,0 +1,28 @@
+"""The machine, and the version and thread count of each solver."""
+
+import platform
+import tomllib
+from importlib.metadata import version
+from importlib.util import find_spec
+
+import psutil
+
+from benchmarks.harness import RESULTS, publish
+from benchmarks.page import Settings
+from benchmarks.peers import augmecon, mobkp
+
+
+def versions(settings: Settings) -> None:
+    """The table of what ran."""
+    project = tomllib.loads((RESULTS.parents[1] / "pyproject.toml").read_text("utf-8"))["project"]
+    solvers = {
+        "moko": f"{project['version']} on numba {version('numba')}, numpy {version('numpy')}",
+        "EpsilonConstraint, weighted sums": f"HiGHS {version('highspy')}",
+        "mobkp": mobkp.version(),
+        "pyaugmecon": augmecon.version(settings.pyaugmecon),
+        "pymoo": find_spec("pymoo") and version("pymoo"),
+    }
+    rows = [[name, found, 1] if found else [name, "not run", ""] for name, found in solvers.items()]
+    memory = f"{psutil.virtual_memory().total / 2**30:.0f} GiB"
+    rows.append(["Machine", f"{platform.system()} on {platform.machine()}, {memory} of memory", ""])
+    publish("bench-setup", ("", "Version", "Threads"), rows, settings.write)
