@@ -16,6 +16,7 @@ from moko.front import Status
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
+    from moko.driver.archive import Entries
     from moko.driver.checkpoint import Checkpoint
     from moko.driver.findings import Findings
     from moko.driver.limits import Limits
@@ -33,6 +34,7 @@ class Run:
         collecting: how many task loops are under way. They unwind the method themselves.
         stopped_at: when the calling thread saw that the run has to stop.
         ceiling: the method's bound on what is missing.
+        fallbacks: solutions to show if there are no others.
         status: why the run ended.
     """
 
@@ -53,6 +55,7 @@ class Run:
         self.collecting = 0
         self.stopped_at: float | None = None
         self.ceiling: Callable[[], ArrayLike] | None = None
+        self.fallbacks: list[Entries] = []
         self.status = Status.FINISHED
         self._signals = signals
         self._checkpoint = checkpoint
@@ -87,6 +90,9 @@ class Run:
             self.limits.halt.flag[0] = 1
             if self._checkpoint is not None:
                 self._checkpoint.save(self.seconds)
+            if not findings.complete and not len(findings.archive):
+                for entries in self.fallbacks:
+                    findings.archive.add(entries)
             self._close()
 
     def poll(self) -> bool:

@@ -61,18 +61,14 @@ class Search:
         for all or for each, that no feasible solution dominates it. Like `check`, this ends the
         method once a limit is reached.
         """
-        count = len(self._problem.variables)
-        try:
-            array = np.atleast_2d(np.asarray(solutions))
-        except ValueError as error:
-            raise MethodError(f"{self._name} reported solutions of unequal lengths") from error
-        if array.shape[1:] != (count,) or array.dtype.kind not in "biuf":
-            raise MethodError(
-                f"{self._name} reported an array of shape {array.shape} and type {array.dtype}, "
-                f"but a solution has {count} numbers"
-            )
-        checked = self._checker.check(array)
-        return self._accept(checked, proven, lambda i: self._checker.fault(array[i]))
+        return self._accept(self._entries(solutions, proven))
+
+    def report_fallback(self, solutions: ArrayLike) -> None:
+        """Hand in solutions to show only if the run ends with no other. No checkpoint keeps them.
+
+        This is for what a task has when it is cut short, if a finished front must not hold it.
+        """
+        self._run.fallbacks.append(self._entries(solutions, False))
 
     def report_bits(self, bits: Bits, *, proven: ArrayLike = False) -> Array:
         """Like `report`, for a binary problem: variable j is bit `j % 64` of word `j // 64`."""
@@ -80,7 +76,8 @@ class Search:
         if not self._problem.is_binary or bits.dtype != np.uint64 or bits.shape[1:] != (words,):
             raise MethodError(f"report_bits needs a binary model and (k, {words}) uint64 words")
         checked = self._checker.check_bits(bits.copy())
-        return self._accept(checked, proven, lambda i: self._checker.bits_fault(bits[i]))
+        entries = self._feasible(checked, proven, lambda i: self._checker.bits_fault(bits[i]))
+        return self._accept(entries)
 
     def prove(self, points: ArrayLike) -> None:
         """Declare that points already reported are non-dominated."""
@@ -162,13 +159,31 @@ class Search:
             queue.submit(task)
         return iter(queue)
 
-    def _accept(self, checked: Checked, proven: ArrayLike, fault: Callable[[int], str]) -> Array:
+    def _entries(self, solutions: ArrayLike, proven: ArrayLike) -> Entries:
+        count = len(self._problem.variables)
+        try:
+            array = np.atleast_2d(np.asarray(solutions))
+        except ValueError as error:
+            raise MethodError(f"{self._name} reported solutions of unequal lengths") from error
+        if array.shape[1:] != (count,) or array.dtype.kind not in "biuf":
+            raise MethodError(
+                f"{self._name} reported an array of shape {array.shape} and type {array.dtype}, "
+                f"but a solution has {count} numbers"
+            )
+        checked = self._checker.check(array)
+        return self._feasible(checked, proven, lambda i: self._checker.fault(array[i]))
+
+    def _feasible(
+        self, checked: Checked, proven: ArrayLike, fault: Callable[[int], str]
+    ) -> Entries:
         if not checked.feasible.all():
             reason = fault(int(np.argmin(checked.feasible)))
             raise MethodError(f"{self._name} reported an infeasible solution: {reason}")
-        flags = np.full(len(checked.sums), proven, bool)
-        self._archive.add(Entries(checked.stored, checked.sums, flags))
-        self._findings.changes += len(flags)
+        return Entries(checked.stored, checked.sums, np.full(len(checked.sums), proven, bool))
+
+    def _accept(self, entries: Entries) -> Array:
+        self._archive.add(entries)
+        self._findings.changes += len(entries.sums)
         self._run.limits.reserve = len(self._archive) * self._archive.row_bytes
         self.check()
-        return checked.sums.copy()
+        return entries.sums.copy()

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moko
-from moko.methods.epsilon_constraint import close_zones
+from moko.methods.epsilon_constraint import close_zones, closing
 from moko.methods.highs import Solver, jobs, milp
 from moko.methods.zones import Zones
 from tests.linear_models import fail_after, integer_models, linear_model
@@ -272,6 +272,25 @@ def test_a_failing_solver_keeps_the_points_so_far(monkeypatch, tmp_path, objecti
     if solves == 11:
         fresh = moko.solve(model, METHOD, workers=1)
         assert resumed.stats["milp_solves"] < fresh.stats["milp_solves"]
+
+
+def test_what_a_cut_short_solve_leaves_is_shown_but_not_resumed_from(monkeypatch, tmp_path):
+    # The cheapest plan of the last two sites, a tolerance short of the demand, with the first
+    # site open for nothing.
+    model = linear_model([[1, 2, 4, 0, 0, 0], [0, 0, 0, 3, 2, 1.5]], *sites(10), ["min"] * 2)
+
+    def cut_short(_probe, solver):
+        x = np.array([1, 1, 1, 0, 2.5 - 1e-7, 7])
+        solver.latest = milp.Solution(x, solver.setup.problem.profits @ x)
+        raise moko.SolverFailure("stopped")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(closing.Probe, "run", cut_short)
+        front = moko.solve(model, METHOD, workers=1, checkpoint=tmp_path / "run")
+    assert np.allclose(front.points, [[7, 15.5]])
+    assert not front.proven.any()
+    resumed = solved(model, checkpoint=tmp_path / "run")
+    assert np.allclose(resumed, [[3, 22.5], [5, 18], [6, 15.5]])
 
 
 def test_a_solver_that_overlooks_solutions_is_caught(monkeypatch):

@@ -88,14 +88,14 @@ class Ledger:
     def accept(self, findings: Findings) -> bool:
         """Return whether a job finished, or raise its failure.
 
-        A job that is cut short leaves a solution that may be far from the front. A resumed run
-        could not take it back, so it is reported only if there is nothing else to show.
+        A job that is cut short leaves a solution that may be far from the front, or off it by no
+        more than the tolerances. A resumed run could not take it back, so it is only a fallback.
         """
         self._search.count("milp_solves", findings.solves)
         if findings.solution is not None:
             self.watch(findings.solution.x)
-            if not findings.finished and not len(self._search.points()):
-                self._search.report(findings.solution.x)
+            if not findings.finished:
+                self._search.report_fallback(findings.solution.x)
         if findings.failure:
             raise SolverFailure(findings.failure)
         return findings.finished
