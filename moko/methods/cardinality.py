@@ -107,17 +107,20 @@ def recursion(
     first, total = 0, 1
     for layer, item in enumerate(items):
         size = states.shape[1]
-        if halt or not size:
-            states, layers = states[:, :0], layers[:1]
+        if not size:
             break
         if _STATE_BYTES * (total + 2 * size) > halt.memory or total + 2 * size >= 2**31:
             raise MemoryError
         new, parents = np.empty((3, 2 * size), np.int64), np.empty((2, 2 * size), np.int32)
         change = values[item], weights[item]
-        size = _extend(states, change, outlook, layer, first, new, parents)
+        size = _extend(states, change, outlook, layer, first, new, parents, halt.flag)
+        if halt:
+            break
         states = new[:, :size].copy()
         layers.append(_Graph(parents[0, :size].copy(), parents[1, :size].copy(), states[2].copy()))
         first, total = total, total + size
+    if halt or not states.size:
+        states, layers = states[:, :0], layers[:1]
     graph = _Graph(*map(np.concatenate, zip(*layers, strict=True)))
     return Table(states[1], states[2], graph, items, weights[items], pack(packed[None])[0])
 
@@ -161,13 +164,14 @@ def _extend(
     first: int,
     new: Ints,
     parents: Array,
+    flag: Array,
 ) -> int:
     """Merge the states with and without an item, by (count, value); return how many are kept."""
     count, value, weight = states[0], states[1], states[2]
     per_value, per_weight, low = outlook.per_value, outlook.per_weight, count[0]
     need = _needs(outlook, layer, low, count[-1] + 1)
     size = i = j = 0
-    while j < len(count):
+    while j < len(count) and not halted(flag):
         c, v, w = count[j] + 1, value[j] + change[0], weight[j] + change[1]
         skipped, taken = -1, first + j
         if i < len(count) and (count[i] < c or (count[i] == c and value[i] <= v)):

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from moko.arrays import Array, Bools, Ints
-from moko.driver.halt import Halt
+from moko.driver.halt import Halt, Stop
 from moko.methods.lp_frontier import lp_frontier
 from moko.methods.shapes import Counts
 
@@ -57,17 +57,24 @@ def greedy(profits: Ints, count: int, weights: tuple[int, int]) -> Bools:
 
 
 def extreme_solutions(profits: Ints, count: int, halt: Halt) -> Bools:
-    """Return a packing of exactly `count` items for each extreme supported point, by rising z1."""
+    """Return a packing of exactly `count` items for each extreme supported point, by rising z1.
+
+    Once `halt` is true this unwinds the task.
+    """
     if not profits.size or max(np.ptp(profits, axis=1)) < _EXACT_SWEEP:
         # With positive profits the relaxation fills every place.
         positive = profits - profits.min(axis=1, keepdims=True, initial=2**62) + 1
         frontier = lp_frontier(positive, np.ones(profits.shape[1]), count, halt)
+        if halt:
+            raise Stop
         if 4 * len(frontier) * profits.shape[1] > halt.memory:
             raise MemoryError
         return frontier.packed
     # Floats cannot tell these ties apart, so split each edge until it stays an edge.
     found, ahead = [greedy(profits, count, (0, 1))], [greedy(profits, count, (1, 0))]
-    while ahead and not halt:
+    while ahead:
+        if halt:
+            raise Stop
         left, right = profits @ found[-1], profits @ ahead[-1]
         between = greedy(profits, count, normal(left, right))
         if left[0] == right[0]:

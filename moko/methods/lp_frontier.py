@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -58,7 +59,9 @@ class LPFrontier:
         changes = np.zeros((len(self) + 1, self._items), bool)
         point = np.searchsorted(self._flipped, np.arange(len(self._flips)), side="right")
         np.logical_xor.at(changes, (point, self._flips), True)
-        return np.logical_xor.accumulate(changes[:-1], axis=0)
+        for before, row in pairwise(changes):  # many times faster than `accumulate` down columns
+            row ^= before
+        return changes[:-1]
 
     @property
     def solutions(self) -> Floats:
@@ -142,8 +145,8 @@ def sweep(
     vertices = []
     flips: list[int] = []
     move, key = np.empty(len(w)), np.empty(len(w))
-    for j in range(len(w)):
-        move[j], key[j] = 1.0, -c2[j] / w[j] if c2[j] > 0 else 0.0
+    for i in range(len(w)):
+        move[i], key[i] = 1.0, -c2[i] / w[i] if c2[i] > 0 else 0.0
     for j in np.argsort(key):  # Dantzig's greedy solution for λ = 0
         if c2[j] <= 0 or w[j] > room:
             f = j if c2[j] > 0 else slack

@@ -82,7 +82,7 @@ class Zones:
         With many objectives that takes long, so it unwinds the method once `halt` is true.
         """
         points = points[np.argsort(np.arange(len(points)) * 0.6180339887498949 % 1)]
-        size = 2**14 >> min(points.shape[1] * 3 // 2, 10)
+        size = 2**14 >> min(points.shape[1] * 3 // 2, 14)
         for first in range(0, len(points), size):
             if halt:
                 raise Stop

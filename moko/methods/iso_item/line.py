@@ -4,6 +4,7 @@ A stretch is a row (low, high) of the values wanted. The search comes from the h
 line, where the capacity binds; the other end is searched by negating the values.
 """
 
+from bisect import bisect_right
 from typing import NamedTuple
 
 import numpy as np
@@ -40,9 +41,8 @@ def high_end(line: Line, halt: Halt) -> End:
     """Relax a line that has a packing. Value against weight at one count is itself a Model 1."""
     plane = np.array([line.values, -line.weights])
     vertices = extreme_solutions(plane, line.items, halt)
-    points = np.array([plane @ vertex for vertex in vertices])
-    last = int(np.sum(-points[:, 1] <= line.capacity)) - 1
-    weights = normal(*points[last : last + 2]) if last + 1 < len(points) else (1, 0)
+    last = bisect_right(vertices, line.capacity, key=lambda vertex: line.weights @ vertex) - 1
+    weights = normal(*(vertices[last : last + 2] @ plane.T)) if last + 1 < len(vertices) else (1, 0)
     best = np.sort(weighted(plane, weights))[len(line.values) - line.items :].tolist()
     room = weights[1] * line.capacity
     bounds = sum(best) + room, sum(score for score in best if score > 0) + room
