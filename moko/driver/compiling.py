@@ -57,7 +57,7 @@ class Compiling:
 
     def _compile(self) -> None:
         if not self.seconds:
-            _log.info("Compiling the solver for this machine. This happens once.")
+            _log.info("Compiling this method, which can take a minute. The result is kept.")
         self._limits.halt._pause()
 
     def _compiled(self) -> None:

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from moko.arrays import Array
+from moko.dominance import signs
 from moko.driver.checkpoint import Checkpoint
 from moko.driver.compiling import Compiling
 from moko.driver.executors import open_workers
@@ -104,8 +105,8 @@ def _run_method(call: Call, search: Search) -> object:
 
 def _front(call: Call, run: Run, stats: dict[str, Any]) -> Front:
     problem, findings = call.problem, run.findings
-    signs = np.where(np.array(problem.senses) == "min", -1, 1) if "min" in problem.senses else None
-    stored, sums, proven = findings.archive.ordered(signs)
+    order = signs(problem.senses) if "min" in problem.senses else None
+    stored, sums, proven = findings.archive.ordered(order)
     complete, sound = findings.complete, not findings.archive.contradicted
     ceiling = sums[:0] if complete else _ceiling(problem, run)
     return Front(

@@ -27,8 +27,9 @@ def ceiling_of(problem: Problem, given: ArrayLike | None) -> Array | None:
     """
     ideal = _ideal_point(problem)
     corners = np.reshape(ideal if given is None else given, (-1, len(ideal)))
-    finite = np.abs(ideal) < UNLIMITED
-    if np.any(~(corners[:, ~finite] < UNLIMITED)):
+    unbounded = UNLIMITED if problem.has_whole_sums else np.inf
+    finite = np.abs(ideal) < unbounded
+    if np.any(~(corners[:, ~finite] < unbounded)):
         return None
     if not problem.has_whole_sums:
         corners = np.fmin(corners, ideal)
