@@ -42,6 +42,16 @@ def next_level(pace: Pace, needed: float) -> float:
 
 
 @subroutine
+def whole_level(pace: Pace, level: float, needed: float, margin: float) -> float:
+    """Round a level to a loss not yet listed, where all losses lie whole units from `needed`.
+
+    A level in between lists nothing new, and where many moves tie that is dear to prove.
+    """
+    units = min(math.ceil(needed - level), math.ceil(needed - pace.listed) - 1)
+    return min(needed - units + margin, needed)
+
+
+@subroutine
 def next_pace(pace: Pace, level: float, finished: bool, work: float, leftover: float) -> Pace:
     """Return the pace after a listing at `level`."""
     if not finished:

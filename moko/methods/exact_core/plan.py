@@ -20,6 +20,7 @@ NODE_WORK = 35.0
 
 MOST_AXES = 4
 _BINS = 32
+_ENDLESS = 1e9  # sets of moves
 _WORTH_PLANNING = 1e4  # the work that must be at stake for each further shape that is tried
 
 
@@ -61,6 +62,7 @@ def plan_table(
     widest = sorted_order(rank)
     dear, leftover = _count_subsets(core, slack)
     moves = len(core.cost)
+    extent = max(3.0, moves / 3) if dear[0] > _ENDLESS else 3.0  # large sets range far and wide
 
     best, least, tried = _axes(price, spread, widest, objectives, 0, 1, slack), np.inf, 0
     for objective_axes in range(min(objectives, MOST_AXES)):
@@ -80,12 +82,12 @@ def plan_table(
                 tried += 1
                 positions, cells = _cells(plan, spread, endings, leftover)
                 size = 32
-                while size == 32 or size < min(3 * positions, most_cells / 8):
+                while size == 32 or size < min(extent * positions, most_cells / 8):
                     strays = 0.5 * min(1.0, positions / size) / size
                     passing = min(1.0, cells * (rim / endings / positions + strays))
                     for rows in range(min(moves, int(most_cells / size)) + 1):
                         work = fill_work(size * (rows + 4 * len(plan.unit)))
-                        work += 2 * passing * dear[0] * (NODE_WORK + 8 * lookup_work(size * rows))
+                        work += _search_work(passing * dear[0], size * rows)
                         if work > least:
                             break
                         work += dear[rows] * (NODE_WORK / 2 + lookup_work(size))
@@ -94,6 +96,18 @@ def plan_table(
                             best = Plan(*plan[:4], size, rows)
                     size *= 2
     return best, leftover
+
+
+@subroutine
+def _search_work(sets: float, cells: int) -> float:
+    """Return the work of following this many sets through a table.
+
+    Where moves tie, the sets are past counting. The search then ends on a first find, or because
+    the table rules all of them out, so a sharper table is worth nearly any work to fill it.
+    """
+    if sets > _ENDLESS:
+        sets, cells = _ENDLESS * (1 + math.log(sets / _ENDLESS)), 2**40
+    return 2 * sets * (NODE_WORK + 8 * lookup_work(cells))
 
 
 @subroutine

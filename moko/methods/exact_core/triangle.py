@@ -13,12 +13,13 @@ from moko.arrays import Array, Floats, Ints
 from moko.kernels import inlined, kernel, leaf, subroutine
 from moko.methods.exact_core.choices import Choices
 from moko.methods.exact_core.listing import list_packings, packings
-from moko.methods.exact_core.pace import Pace, first_pace, next_level, next_pace
+from moko.methods.exact_core.pace import Pace, first_pace, next_level, next_pace, whole_level
 from moko.methods.exact_core.pricing import Pricing, loss, price
 from moko.methods.exact_core.staircase import cut, efficient_rows
 from moko.methods.exact_core.walk import FINISHED, HALTED, OUT_OF_WORK, Request
 
 _FLAT = 5.0  # in temperatures: a triangle is split if a point stands this far above its edge
+_FINE_MARGIN = 0.01  # with more, floats cannot tell the whole values of an objective apart
 _ZONE_WORK = 1e7
 _PAUSE_WORK = 2e7  # a triangle reports back after this much
 
@@ -62,9 +63,12 @@ def search_triangles(
         last = size - 1
         pricing = _price_triangle(choices, ends[last], hints[last], flag)
         edge = loss(pricing, ends, last, 2) - _FLAT * pricing.temperature - pricing.margin
+        whole = ends[last, 0] < choices.lowest[0] and pricing.margin < _FINE_MARGIN
         if not len(corners):
             corners = np.empty((1, 2), np.int64)
             pace = first_pace(pricing.temperature, pricing.mean_loss)
+            if whole:  # skip no level, for the next may be a whole unit deeper
+                pace = Pace(-2 * pricing.margin, pace.listed + pace.step, *pace[2:])
             corners[0, 0], corners[0, 1] = ends[last, 0] + 1, ends[last, 3] + 1
             splittable = ends[last, 0] >= choices.lowest[0]
 
@@ -74,6 +78,7 @@ def search_triangles(
             for i in range(len(corners)):
                 needed = max(needed, loss(pricing, corners, i, 2))
             level = next_level(pace, needed)
+            level = whole_level(pace, level, needed, pricing.margin) if whole else level
             request = Request(level, False, pace.cap, limits.memory, 0, 1)
             listing = list_packings(choices, pricing, corners, request, space, flag)
             finished, spent = listing.outcome == FINISHED, spent + listing.work
