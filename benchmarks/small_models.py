@@ -82,7 +82,7 @@ def small_model(seed: int, most_items: int = 16) -> SmallModel:
 
     shape = random.choice(["knapsack", "equal weights", "equal sums", "general"], p=_SHAPES)
     general = shape == "general"
-    objectives = 2 if chance(0.6 if general else 0.8) else int(random.choice([1, 3, 3, 3, 4, 5, 6]))
+    objectives = 2 if chance(0.6 if general else 0.8) else int(random.choice(_OBJECTIVES))
     items = int(
         random.integers(1, 1 + (most_items if objectives < 4 else most_items * 5 // 8), 2).max()
     )
@@ -111,6 +111,7 @@ def small_model(seed: int, most_items: int = 16) -> SmallModel:
     return SmallModel(profits, signs, constants, rows, bounds, 100 if chance(0.1) else 1)
 
 
+_OBJECTIVES = 1, 3, 3, 3, 3, 4, 5, 6, 7, 9
 _SHAPES = 0.3, 0.15, 0.1, 0.45
 _BOUNDS = (0, 0), (1, 1), (0, 2), (0, 5), (-2, 1), (1, 3)
 

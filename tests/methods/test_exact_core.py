@@ -7,9 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moko
-from moko.methods.exact_core import directions, engine, rounds, targets
+from benchmarks import families
+from moko.methods.exact_core import directions, engine, programme, rounds, targets
 from moko.models.knapsack import knapsack_problem
+from tests.driver.support import assert_honest, solve_until
 from tests.truth import (
+    brute_front,
     case_model,
     data,
     efficient_solutions,
@@ -120,7 +123,33 @@ def test_any_shape_matches_brute_force(arguments):
     check_against_brute_force(arguments)
 
 
-@pytest.mark.parametrize("objectives", [2, 3])
+@pytest.fixture
+def small_layers(monkeypatch):
+    """Have the dynamic programme preview, record and index even a few states."""
+    for name, size in ("_FIRST_BEAM", 2), ("_WORTH_RECORDING", 0), ("_CHUNK", 16), ("_BLOCK", 40):
+        monkeypatch.setattr(programme, name, size)
+
+
+@settings(max_examples=40)
+@given(arguments=knapsacks(st.sampled_from([7, 8, 12]), st.sampled_from([1, 2, 3])))
+def test_many_objectives_match_brute_force(small_layers, arguments):
+    check_against_brute_force(arguments)
+
+
+def test_many_objectives_resume_from_their_last_layer(small_layers, monkeypatch, tmp_path):
+    problem, shares = moko.generate(items=11, objectives=9), []
+    truth = brute_front(problem.profits, problem.weights, problem.capacity)
+    for calls in range(4, 100, 8):
+        front = solve_until(
+            monkeypatch, calls, problem, moko.ExactCore(), checkpoint=tmp_path / "a"
+        )
+        assert_honest(front, truth)
+        shares.append(front.closed or 0)
+    assert front.complete
+    assert len(set(shares)) > 3
+
+
+@pytest.mark.parametrize("objectives", [2, 3, 8])
 def test_bounded_integers(objectives):
     rng = np.random.default_rng(objectives)
     profits, weights = rng.integers(-3, 30, (objectives, 5)), rng.integers(1, 20, (2, 5))
@@ -168,7 +197,7 @@ def front_by_dynamic_programming(weights, second, bonus, capacity):
     return front[::-1]
 
 
-@pytest.mark.parametrize("bonus", [20, -5])
+@pytest.mark.parametrize("bonus", [20, 0, -5])
 def test_one_profit_follows_the_weight(bonus):
     rng = np.random.default_rng(4)
     weights, second = rng.integers(6, 201, 160), rng.integers(1, 1001, 160)
@@ -176,6 +205,13 @@ def test_one_profit_follows_the_weight(bonus):
     problem = knapsack_problem([weights + bonus, second], weights, capacity)
     front = moko.solve(problem, moko.ExactCore())
     assert front.points.tolist() == front_by_dynamic_programming(weights, second, bonus, capacity)
+
+
+def test_a_capacity_that_no_packing_fills():
+    problem = families.unfillable(60)
+    (weights, second), capacity = problem.profits, int(problem.capacity[0])
+    front = moko.solve(problem, moko.ExactCore(), time_limit=60)
+    assert front.points.tolist() == front_by_dynamic_programming(weights, second, 0, capacity)
 
 
 @pytest.fixture

@@ -5,6 +5,7 @@ from moko.driver.search import Search
 from moko.methods.exact_core.choices import Choices
 from moko.methods.exact_core.covering import Covering
 from moko.methods.exact_core.pace import Ration
+from moko.methods.exact_core.programme import Programme, suits_programme
 from moko.methods.exact_core.triangles import Triangles
 from moko.methods.items import Items
 
@@ -16,13 +17,16 @@ class Engine:
     """Two objectives begin with triangles, whose rounds cost least to set up.
 
     Zones that stay open there, and all zones of other models, go to `Covering`, which fits its
-    weights to each zone and lets workers share one round.
+    weights to each zone and lets workers share one round. Many objectives with few items go to
+    `Programme` instead.
     """
 
     def __init__(self, items: Items, choices: Choices, search: Search) -> None:
         self._parts = items, choices, search
-        self.stage: Triangles | Covering
-        if len(items.profits) == 2 and not len(search.recall("empty zones")):
+        self.stage: Triangles | Covering | Programme
+        if suits_programme(choices):
+            self.stage = Programme(*self._parts)
+        elif len(items.profits) == 2 and not len(search.recall("empty zones")):
             most = _TRIANGLE_WORK if len(choices.origin) <= 4 else _TRIANGLE_WORK_MANY_ROWS
             self.stage = Triangles(*self._parts, most)
         else:

@@ -24,7 +24,8 @@ class ExactCore:
 
     For a family of weighted sums it fixes the items whose reduced cost is too large to change,
     tabulates a bound for the core that remains, and lists the packings that could still be
-    efficient. It takes any linear rows, and is meant for up to six objectives.
+    efficient. It takes any linear rows. With seven objectives or more, a dynamic programme takes
+    its place for up to a few dozen items.
 
     Attributes:
         all_solutions: list every efficient solution, and not just one for each point.

@@ -82,11 +82,15 @@ def is_target(corners: Ints, slice_bits: Ints, reaching: Ints, states: Ints, row
 
 def in_zones(corners: Ints, points: Ints) -> Bools:
     """Return whether each point is at least as good as one of the corners."""
-    inside = np.zeros(len(points), bool)
-    if len(corners):
-        targets = index_targets(np.unique(corners[is_nondominated(-corners)], axis=0))
-        above = np.all(points >= targets.floor, axis=1)
-        inside[above] = _are_targets(targets, points[above] - targets.floor)
+    if not len(corners):
+        return np.zeros(len(points), bool)
+    return hits(index_targets(np.unique(corners[is_nondominated(-corners)], axis=0)), points)
+
+
+def hits(targets: Targets, points: Ints) -> Bools:
+    """Return whether each point lies in one of the zones."""
+    inside = np.all(points >= targets.floor, axis=1)
+    inside[np.flatnonzero(inside)] = _are_targets(targets, points[inside] - targets.floor)
     return inside
 
 
