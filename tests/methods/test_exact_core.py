@@ -220,6 +220,7 @@ def hard_ways(monkeypatch):
     monkeypatch.setattr(engine, "_TRIANGLE_WORK", 0.0)
     monkeypatch.setattr(engine, "_TRIANGLE_WORK_MANY_ROWS", 0.0)
     monkeypatch.setattr(directions, "_HEAVY_WORK", 0.0)
+    monkeypatch.setattr(directions, "_HEAVY_WORK_PER_MOVE", 0.0)
     monkeypatch.setattr(directions, "_WORTH_ADDING", 1.0)
     monkeypatch.setattr(rounds, "_DEEP", 0.0)
     monkeypatch.setattr(rounds, "_PART_WORK", 5e4)

@@ -16,7 +16,8 @@ from moko.methods.exact_core.pricing import Pricing, losses
 # In temperatures: how far below its bound a vector serves the LP frontier, and about the depth at
 # which zones close.
 _FLAT, _USUAL_DEPTH = 2.0, 25.0
-_HEAVY_WORK = 2e6  # from here on, a vector's rounds cost more than looking for a cut
+# From this work on, in all and for each move, a vector's rounds cost more than looking for a cut.
+_HEAVY_WORK, _HEAVY_WORK_PER_MOVE = 2e6, 5e3
 _WORTH_ADDING = 0.85  # a vector is worth having if it cuts the depth to this share
 _COLDER = 4.0
 _CROWDED = 10.0
@@ -45,6 +46,7 @@ class Directions(list[Direction]):
         held = np.array([_crowding(unit) > _CROWDED for unit in units])
         self._fitter, self._halt = Fitter(choices, halt, held & ~held.all()), halt
         self._slopes, self._levels, self._crowdings = np.empty((0, count)), np.empty(0), np.empty(0)
+        self._heavy_work = max(_HEAVY_WORK, _HEAVY_WORK_PER_MOVE * choices.gain.shape[1])
         self._tried: set[bytes] = set()
         together = self._fitter.priced(~self._fitter.held / self._fitter.diagonal)
         for pricing in *units, together:
@@ -76,7 +78,7 @@ class Directions(list[Direction]):
 
     def refine(self, vector: int, corner: Ints) -> bool:
         """Add a better vector for a zone of `vector`, if there is one, and say so."""
-        fitter, heavy = self._fitter, self[vector].pace.expected > _HEAVY_WORK
+        fitter, heavy = self._fitter, self[vector].pace.expected > self._heavy_work
         if (key := corner.tobytes() + bytes([heavy])) in self._tried:
             return False
         self._tried.add(key)
