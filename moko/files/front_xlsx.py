@@ -1,5 +1,8 @@
 """A front as a workbook. Its first sheet has the layout of the CSV file."""
 
+import io
+import re
+import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, BinaryIO
 
@@ -11,6 +14,12 @@ from moko.names import printable
 from moko.summary import allowance, remarks, run_line, verdict
 from moko.usage import limits
 
+VERSION = 1
+
+_PROPERTY, _PROPERTIES = "moko-front-version", "docProps/custom.xml"
+_STORED_VERSION = re.compile(
+    rf'name="{_PROPERTY}"[^<>]{{0,200}}>\s*<[\w:]+>([0-9]{{1,9}})'.encode()
+)
 _ROWS, _COLUMNS = 2**20, 2**14
 _CELL_DIGITS = 10**15  # a spreadsheet keeps 15 digits of a number
 
@@ -21,6 +30,19 @@ def check_size(rows: int, columns: int) -> None:
         raise FileError(
             f"a sheet holds {_ROWS:,} rows and {_COLUMNS:,} columns, which is too few for this "
             "front; write .csv or .json"
+        )
+
+
+def check_version(data: bytes) -> None:
+    """Refuse a workbook that a later moko wrote. Other tools' workbooks have no version."""
+    if not data.startswith(b"PK"):
+        return
+    with zipfile.ZipFile(io.BytesIO(data)) as book:
+        properties = book.read(_PROPERTIES) if _PROPERTIES in book.namelist() else b""
+    if (stored := _STORED_VERSION.search(properties)) and int(stored[1]) > VERSION:
+        raise FileError(
+            f"the workbook has version {int(stored[1])} of the front format, but this moko reads "
+            f"up to version {VERSION}; upgrade moko"
         )
 
 
@@ -48,6 +70,7 @@ def write(front: Front, file: BinaryIO) -> None:
     limit_names = ["point", "proven", *goals, *(f"{u.name} used" for u in used)]
     try:
         with xlsxwriter.Workbook(file, {"constant_memory": True, "use_zip64": True}) as book:
+            book.set_custom_property(_PROPERTY, VERSION)
             _sheet(book, "Front", front.objectives + front.variables, solution_rows())
             _sheet(book, "Limits", limit_names, limit_rows())
             _sheet(book, "Items", ["item", "share of the points"], front.frequency().items())

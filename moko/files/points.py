@@ -54,9 +54,12 @@ def read_points(
 
 
 def _sheet(data: bytes, names: Sequence[str]) -> Iterator[Grid]:
+    from moko.files.front_xlsx import check_version
     from moko.files.tables.workbook import read_sheet
 
-    yield read_sheet(data, None, names)
+    grid = read_sheet(data, None, names)  # first, since it refuses a damaged or oversize archive
+    check_version(data)
+    yield grid
 
 
 def _text_grids(text: str, names: Sequence[str]) -> Iterator[Grid]:

@@ -11,7 +11,7 @@ import pytest
 from python_calamine import load_workbook
 
 import moko
-from moko.files import front_csv
+from moko.files import front_csv, front_xlsx
 from moko.files.writing import check_output
 from moko.models.linear import Constraint, LinearModel, Objective, Variable, to_problem
 from tests import fronts
@@ -97,6 +97,15 @@ def test_version_1_is_still_read():
     assert np.array_equal(front.proven, truth.proven)
     assert (front.status, front.gap, front.fingerprint) == ("time_limit", 0.04, truth.fingerprint)
     assert front.usage(1) == [moko.Usage("cost", 45, None, 200)]
+
+
+def test_a_workbook_of_a_later_version_is_refused(tmp_path, monkeypatch):
+    front = fronts.partial()
+    with monkeypatch.context() as later:
+        later.setattr(front_xlsx, "VERSION", 2)
+        front.save(tmp_path / "front.xlsx")
+    with pytest.raises(moko.FileError, match=r"version 2 of the front format.*upgrade"):
+        moko.validate(front._problem, tmp_path / "front.xlsx")
 
 
 def test_the_layout_of_csv_stays(tmp_path):
