@@ -18,9 +18,10 @@ from moko.files.text import decode, is_workbook, read_bytes
 from moko.front import Front
 from moko.names import folded, labels
 from moko.problem import Problem
+from moko.summary import counted
 
 _SHEET_ERROR = r"#(?:N/A|NAME\?|[A-Z/0]+!)"
-_COMMENT = re.compile(rf"^[ \t\"]*(?!{_SHEET_ERROR})(?:#|//|%).*$", re.MULTILINE)
+_COMMENT = re.compile(rf"^[ \t\"]*(?!{_SHEET_ERROR})(?:#|//|%|```).*$", re.MULTILINE)
 _NOT_FINITE = {"nan", "inf", "infinity", "none", "null", "n/a"}
 _log = logging.getLogger("moko")
 
@@ -146,8 +147,8 @@ def _plain_columns(rows: list[Row], problem: Problem) -> tuple[list[Row], list[i
     for row, cells in zip(rows[first:], filled[first:], strict=True):
         if len(cells) != len(columns):
             raise FileError(
-                f"row {row.number} has {len(cells)} values, but row {rows[first].number} has "
-                f"{len(columns)}"
+                f"row {row.number} has {counted(len(cells), 'value')}, but row "
+                f"{rows[first].number} has {len(columns)}"
             )
     numbering = [row.text(columns[0]) for row in rows[first:]]
     numbered = any(numbering == [str(i + s) for i in range(len(numbering))] for s in (0, 1))
@@ -155,9 +156,9 @@ def _plain_columns(rows: list[Row], problem: Problem) -> tuple[list[Row], list[i
         columns = columns[1:]
     if len(columns) not in (count, both):
         raise FileError(
-            f"row {rows[first].number} has {len(filled[first])} values, but the model has {count} "
-            f"objectives. Give one column for each, or a header that names them: "
-            f"{', '.join(labels(problem.objectives))}."
+            f"row {rows[first].number} has {counted(len(filled[first]), 'value')}, but the model "
+            f"has {counted(count, 'objective')}. Give one column for each, or a header that names "
+            f"them: {', '.join(labels(problem.objectives))}."
         )
     return rows[first:], columns
 

@@ -36,6 +36,7 @@ def read(tmp_path, text, encoding="utf-8", **options):
         "[[1200.     3.5]\n [  -4.     5. ]]",
         "(1200, 3.5)\n(-4, 5)\n",
         "[1200 3.5; -4 5]",
+        "```csv\n1200,3.5\n-4,5\n```\n",
     ],
 )
 def test_points_as_tools_write_them(tmp_path, text):
@@ -80,7 +81,7 @@ def test_an_unclear_decimal_mark_is_asked_for(tmp_path):
         ("", "is empty"),
         ("no numbers here", "no row holds a point"),
         ("# only a comment", "no row holds a point"),
-        ("1 2\n3\n", "row 2 has 1 values, but row 1 has 2"),
+        ("1 2\n3\n", "row 2 has 1 value, but row 1 has 2"),
         ("7\n1 2\n", "row 2 has 2 values, but row 1 has 1"),
         ("5 2 3\n4 5 6\n", "row 1 has 3 values, but the model has 2 objectives"),
         ("1,2\n3,x\n", "row 2, column 2: 'x' is not a finite number"),
