@@ -71,7 +71,7 @@ def _staircase(front: Front, ax: Axes) -> Axes:
         finite = front.ceiling[np.isfinite(front.ceiling).all(axis=1)]
         marks(ax, finite, "bound on missing points", style.marker_size(finite), **_CEILING)
     style.dress(ax, *style.axis_titles(front.objectives, front.senses))
-    style.legend(ax, front.senses)
+    style.legend(ax)
     return ax
 
 
@@ -93,7 +93,7 @@ def _matrix(front: Front, ax: Axes) -> Axes:
         style.dress(cell, titles[column] * bottom, titles[row + 1] * left, ticks=4)
         cell.tick_params(labelbottom=bottom, labelleft=left, labelsize="small")
     if not front.proven.all():
-        style.legend(cells[0, 0], front.senses, loc="upper left", bbox_to_anchor=(1, 1))
+        style.legend(cells[0, 0], loc="upper left", bbox_to_anchor=(1, 1))
         if box := cells[0, 0].get_legend():
             box.set_in_layout(side == 1)
     # The title is wider than its cell, so an empty one keeps its room in the layout.
@@ -133,5 +133,5 @@ def _parallel(front: Front, ax: Axes) -> Axes:
         ):
             ax.text(k, height, amount(values[i].item()), ha="center", va=align, size="small")
     if not front.proven.all():
-        style.legend(ax, front.senses, loc="upper left", bbox_to_anchor=(1, 1))
+        style.legend(ax, loc="upper left", bbox_to_anchor=(1, 1))
     return ax

@@ -61,7 +61,7 @@ def overlay(
         marks(ax, front.points[:, pair], title, width, color=colour, marker=marker, **look)
     titles = style.axis_titles(first.objectives, first.senses)
     style.dress(ax, titles[pair[0]], titles[pair[1]])
-    style.legend(ax, [first.senses[k] for k in pair])
+    style.legend(ax)
     return ax
 
 
@@ -92,7 +92,7 @@ def iso_item_lines(front: Front, *, ax: Axes | None = None) -> Axes:
         ax.plot(*points.T, linewidth=0.8, label=label, color=colour, marker=marker, markersize=size)
     style.dress(ax, *style.axis_titles(front.objectives, front.senses))
     columns = 1 + len(lines) // 20
-    style.legend(ax, front.senses, loc="upper left", bbox_to_anchor=(1, 1), ncols=columns)
+    style.legend(ax, loc="upper left", bbox_to_anchor=(1, 1), ncols=columns)
     return ax
 
 

@@ -66,14 +66,11 @@ def dress(ax: Axes, x_title: str, y_title: str, *, ticks: int = 6) -> None:
     ax.set_axisbelow(True)
 
 
-def legend(ax: Axes, senses: Sequence[str], **placing: Any) -> None:
-    """Add a legend in the corner that lies beyond a front of two objectives."""
+def legend(ax: Axes, loc: Any = "best", **placing: Any) -> None:
+    """Add a legend, by default where it hides the fewest marks."""
     if handles := [line for line in ax.lines if not str(line.get_label()).startswith("_child")]:
-        across, up = (sense == "max" for sense in (*senses, "max")[:2])
-        corner = f"{'upper' if up else 'lower'} {'right' if across else 'left'}"
         titles = [str(line.get_label()) for line in handles]
-        placing.setdefault("loc", corner)
-        box = ax.legend(handles, [" "] * len(titles), edgecolor="#d0d0d0", **placing)
+        box = ax.legend(handles, [" "] * len(titles), loc=loc, edgecolor="#d0d0d0", **placing)
         for text, title in zip(box.get_texts(), titles, strict=True):
             text.set_text(title)  # older matplotlib hides an entry that starts with an underscore
         for line in box.get_lines():

@@ -1,4 +1,5 @@
 import itertools
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import matplotlib.pyplot as plt
@@ -141,3 +142,11 @@ def test_the_command_draws_a_saved_front(command, tmp_path, options, text):
     knapsack_front().save(tmp_path / "front.json")
     assert command("plot", tmp_path / "front.json", "-o", tmp_path / "a.svg", *options)[0] == 0
     assert text in texts(tmp_path / "a.svg")
+
+
+def test_the_legend_hides_no_mark(ax):
+    front = fronts.with_points([[0, 9], [6, 7], [9, 0]])
+    replace(front, complete=False, ceiling=np.array([[9, 9]])).plot(ax=ax)
+    ax.figure.draw_without_rendering()
+    marks = ax.transData.transform(np.vstack([line.get_xydata() for line in ax.lines]))
+    assert not ax.get_legend().get_window_extent().count_contains(marks)
