@@ -15,6 +15,7 @@ import numpy as np
 from moko.analysis.claims import claims_of
 from moko.analysis.indicators import Yardstick
 from moko.arrays import Array
+from moko.checking import Checker
 from moko.dominance import is_nondominated, signs
 from moko.errors import Interrupted, OptionError
 from moko.extras import import_pandas
@@ -160,6 +161,7 @@ def run_methods(problem: Problem, methods: Any, reference: Any, runner: Runner) 
     """Do the work of `compare`. After Ctrl-C, the table has the methods that have run."""
     labelled = _labelled(methods, problem)
     given = None if reference is None else claims_of(reference, problem).points
+    Checker(problem).nothing()  # starts numba, whose half second the first method would be charged
     fronts = {}
     for label, method in labelled.items():
         fronts[label] = runner(problem, method)
