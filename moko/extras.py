@@ -10,5 +10,5 @@ def import_pandas() -> Any:
     try:
         import pandas
     except ImportError as error:
-        raise MokoError("to_frame needs pandas, which is not installed") from error
+        raise MokoError("to_frame needs pandas: pip install pandas") from error
     return pandas
