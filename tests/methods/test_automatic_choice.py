@@ -109,3 +109,16 @@ def test_a_long_run_warns_early(monkeypatch, caplog):
     with pytest.raises(moko.Interrupted), caplog.at_level("WARNING", "moko"):
         moko.solve(too_large(), progress=stop_once_warned)
     assert "With a time limit you get an approximation" in caplog.text
+
+
+@pytest.mark.parametrize(("limit", "value"), [("_LONG_SECONDS", 0.0), ("_DENSE_WEIGHTS", 0)])
+def test_a_long_run_soon_has_points(monkeypatch, limit, value):
+    def stop_at_a_point(progress):
+        if progress.points:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(assist, limit, value)
+    monkeypatch.setattr(assist, "_DENSE_ROWS", 1)
+    with pytest.raises(moko.Interrupted) as stop:
+        moko.solve(too_large(), progress=stop_at_a_point)
+    assert stop.value.front.stats["trials"] > 0

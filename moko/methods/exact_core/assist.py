@@ -33,6 +33,22 @@ _FEW_ZONES = 30  # however few zones are open, HiGHS is expected to need this ma
 # As shares of a time limit: the exact search's first turn, its turn if it is past half way, and
 # that of scatter search.
 _FIRST_TURN, _LONG_TURN, _SCATTER_TURN = 0.4, 0.85, 0.53
+_GLANCE_SECONDS = 2.0  # what scatter search gets so that a long run has points to show
+_DENSE_ROWS, _DENSE_WEIGHTS = 20, 10**5  # beyond both, the first native bounds take seconds
+
+
+def explore_first_if_dense(items: Items, search: Search) -> None:
+    """Find some points before an engine is set up, if that could use up a short time limit."""
+    if len(items.weights) > _DENSE_ROWS and np.count_nonzero(items.weights) > _DENSE_WEIGHTS:
+        _explore(items, search, min(_GLANCE_SECONDS, _SCATTER_TURN * search.halt.seconds_left))
+
+
+def _explore(items: Items, search: Search, seconds: float) -> None:
+    from moko.methods.scatter_search.method import explore
+
+    closed = search.closed
+    explore(items.problem, search, seconds)
+    search.closed = closed
 
 
 class Assistant:
@@ -84,14 +100,13 @@ class Assistant:
                 "Ctrl-C keeps what is found.",
                 warn=True,
             )
+            if not len(search.points()):
+                _explore(self._items, search, _GLANCE_SECONDS)
         elif not self._spread:
-            from moko.methods.scatter_search.method import explore
-
-            self._spread, closed = True, search.closed
+            self._spread = True
             search.note("ScatterSearch had a share of the time limit, to cover the whole range.")
-            explore(self._items.problem, search, _SCATTER_TURN * self._limit)
-            search.closed = closed
-            search.bound_missing(self._engine.ceiling)
+            _explore(self._items, search, _SCATTER_TURN * self._limit)
+        search.bound_missing(self._engine.ceiling)
 
     def _open_corners(self) -> Ints:
         return self._engine.stage.open_corners() + self._items.offset

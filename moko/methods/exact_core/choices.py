@@ -6,6 +6,7 @@ move. Identical items form one group, with a move for each count, and so do the 
 side rule, with a move for each combination that obeys it. Such rules then cost the bound nothing.
 """
 
+from collections.abc import Callable
 from itertools import product
 from typing import NamedTuple
 
@@ -34,22 +35,24 @@ class Choices(NamedTuple):
     span: Ints
 
 
-def to_choices(items: Items, merge_identical: bool) -> Choices | None:
+def to_choices(items: Items, merge_identical: bool, check: Callable[[], None]) -> Choices | None:
     """Group the items, or return None if that shows that no packing is feasible."""
     weights, capacity = _tightened(items)
-    groups, absorbed = _rule_groups(weights, capacity)
+    groups, absorbed = _rule_groups(weights, capacity, check)
     if not all(groups):
         return None
     columns = np.vstack([items.profits, -weights[~absorbed]])
     packed = np.zeros(columns.shape[1], bool)
     gains, spans, sizes = [], [], []
     toggled: list[int] = []
+    by_item = np.ascontiguousarray(columns.T) if groups else columns.T
     for first, *others in groups:
+        check()
         packed[list(first)] = True
         sizes.append(len(others))
         for option in others:
             changed = sorted({*first} ^ {*option})
-            gains.append(columns[:, changed] @ np.where(packed[changed], -1, 1))
+            gains.append(np.where(packed[changed], -1, 1) @ by_item[changed])
             spans.append((len(toggled), len(toggled) + len(changed)))
             toggled += changed
     single = ~np.any(weights[absorbed], axis=0)
@@ -60,7 +63,8 @@ def to_choices(items: Items, merge_identical: bool) -> Choices | None:
     span = len(toggled) + np.column_stack([first_copy, position + 1])
     group = np.concatenate([np.repeat(np.arange(len(sizes)), sizes), len(sizes) + first_copy])
     if gains:
-        gain, span = np.column_stack([*gains, gain]), np.vstack([spans, span])
+        gain, span = np.hstack([np.array(gains).T, gain]), np.vstack([spans, span])
+    check()
 
     count = len(items.profits)
     origin = np.concatenate([np.zeros(count, np.int64), capacity[~absorbed]]) + columns @ packed
@@ -119,7 +123,9 @@ def _relaxation_packs_more(profits: Ints, row: Ints, limit: int, most: int) -> b
     return False
 
 
-def _rule_groups(weights: Ints, capacity: Ints) -> tuple[list[_Options], Bools]:
+def _rule_groups(
+    weights: Ints, capacity: Ints, check: Callable[[], None]
+) -> tuple[list[_Options], Bools]:
     """Join the items of small rules into groups. Return those, and the rows that they obey."""
     absorbed = np.zeros(len(capacity), bool)
     leader: dict[int, int] = {}
@@ -129,9 +135,11 @@ def _rule_groups(weights: Ints, capacity: Ints) -> tuple[list[_Options], Bools]:
         row, support = weights[i], np.flatnonzero(weights[i])
         if absorbed[i] or (len(support) > len(leader) + 6 and not _at_most_one(row, capacity[i])):
             continue
-        keys = dict.fromkeys(leader.get(j, j) for j in support.tolist())
+        check()
+        weight = dict(zip(support.tolist(), row[support].tolist(), strict=True))
+        keys = dict.fromkeys(leader.get(j, j) for j in weight)
         parts = [groups.get(key) or ([key], [(), (key,)]) for key in keys]
-        options = _combinations([part[1] for part in parts], row.tolist(), int(capacity[i]))
+        options = _combinations([part[1] for part in parts], weight, int(capacity[i]))
         if options is not None:
             members = [j for part in parts for j in part[0]]
             for key in keys:
@@ -146,9 +154,9 @@ def _at_most_one(row: Ints, limit: int) -> bool:
     return bool(row.min() >= 0 and row[row > 0].min() > limit // 2)
 
 
-def _combinations(parts: list[_Options], row: list[int], limit: int) -> _Options | None:
+def _combinations(parts: list[_Options], row: dict[int, int], limit: int) -> _Options | None:
     """Return the unions of one option per part that fit the row, or None if they are too many."""
-    weighed = [[(option, sum(row[j] for j in option)) for option in part] for part in parts]
+    weighed = [[(option, sum(row.get(j, 0) for j in option)) for option in part] for part in parts]
     most = max(_MOST_COMBINATIONS, sum(len(part) - 1 for part in parts) + 1)
     least = [min((weight for _, weight in part), default=0) for part in weighed]
     spare = limit - sum(least)

@@ -12,7 +12,8 @@ from moko.methods.exact_core.targets import in_zones
 from moko.methods.items import Items
 from moko.methods.zones import Zones
 
-_MOST_CEILINGS = 10**5
+# Ceilings are worked out after a stop. These limits keep that to a fraction of a second.
+_MOST_CEILINGS, _MOST_PAIRS = 10**5, 5 * 10**6
 
 
 class Covering:
@@ -58,6 +59,8 @@ class Covering:
             ideal = ceilings(direction.pricing, self._choices.lowest[None], ideal)[0]
         if len(corners) > _MOST_CEILINGS:
             return ideal[None]
+        if len(corners) * len(directions) > _MOST_PAIRS:
+            return ceilings(directions[len(ideal)].pricing, corners, ideal)
         nearest, ceiling = directions.nearest(corners)[0], np.empty_like(corners)
         for vector in np.unique(nearest):
             rows = nearest == vector

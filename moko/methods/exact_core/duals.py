@@ -73,7 +73,7 @@ def tune(
             best, length = dual, min(1.0, 4 * length)
             for i in range(count):
                 prices[i] = trial[i]
-            _derivatives(choices, free, floor, share, slope, curvature)
+            _derivatives(choices, free, floor, share, slope, curvature, flag)
             if _newton_step(prices, free, temperature, slope, curvature, step) < 0.2:
                 wanted = temperature * min(max(wanted_entropy / (entropy + 1e-9), 0.25), 4.0)
                 wanted = min(max(wanted, coldest), hottest)
@@ -118,7 +118,13 @@ def _smooth(start: Ints, temperature: float, share: Floats) -> tuple[float, floa
 
 @subroutine
 def _derivatives(
-    choices: Choices, free: Bools, floor: Ints, share: Floats, slope: Floats, curvature: Floats
+    choices: Choices,
+    free: Bools,
+    floor: Ints,
+    share: Floats,
+    slope: Floats,
+    curvature: Floats,
+    flag: Ints,
 ) -> None:
     """Fill in the mean state above the floor, and its covariance, for the free columns."""
     gain, start, count = choices.gain, choices.start, len(slope)
@@ -135,6 +141,8 @@ def _derivatives(
         first, last = start[group], start[group + 1]
         if last == first + 1 and share[first] * (1 - share[first]) < 1e-3:
             continue
+        if halted(flag):
+            return
         for i in range(count):
             mean[i] = 0.0
             for j in range(first, last if free[i] else first):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
-from moko.methods.exact_core.assist import Assistant
+from moko.methods.exact_core.assist import Assistant, explore_first_if_dense
 from moko.methods.exact_core.choices import to_choices
 from moko.methods.exact_core.covering import list_all_solutions
 from moko.methods.exact_core.engine import Engine
@@ -49,16 +49,19 @@ class ExactCore:
     def run(self, problem: Problem, search: Search) -> bool:
         """Report the whole front."""
         items = to_items(problem)
-        choices = to_choices(items, merge_identical=True)
+        choices = to_choices(items, merge_identical=True, check=search.check)
         if choices is None:
             return True
+        if self.assisted:
+            explore_first_if_dense(items, search)
         engine = Engine(items, choices, search)
         search.bound_missing(engine.ceiling)
         assistant = Assistant(items, engine, search) if self.assisted else None
         if not (assistant.run() if assistant else engine.run(Ration(search.halt))):
             return False
         search.bound_missing(search.points)
-        if self.all_solutions and (choices := to_choices(items, merge_identical=False)):
+        if self.all_solutions:
             search.prove(search.points())
-            list_all_solutions(items, choices, search)
+            if choices := to_choices(items, merge_identical=False, check=search.check):
+                list_all_solutions(items, choices, search)
         return True
