@@ -2,6 +2,7 @@
 
 import signal
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -14,6 +15,8 @@ WEIGHTS, CAPACITY = [4, 5, 3, 4, 5, 6, 2, 3], 14
 PROBLEM = knapsack_problem(PROFITS, WEIGHTS, CAPACITY)
 FRONT = brute_front(PROFITS, WEIGHTS, CAPACITY)
 FIRST, SECOND = np.eye(8, dtype=int)[:2].tolist()  # their points are (9, 1) and (1, 9)
+#: Checkpoints of format version 1, saved in mid-run. They must go on resuming: never rewrite one.
+STORED = Path(__file__).with_name("checkpoints")
 
 
 @dataclass

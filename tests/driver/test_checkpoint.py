@@ -1,6 +1,5 @@
 import pickle
 import shutil
-from pathlib import Path
 
 import numpy as np
 import pyomo.environ as pyo
@@ -10,10 +9,19 @@ import moko
 from moko.driver import checkpoint
 from moko.driver.checkpoint_file import read_snapshot, write_snapshot
 from moko.models.knapsack import knapsack_problem
-from tests.driver.support import CAPACITY, FIRST, FRONT, PROBLEM, PROFITS, WEIGHTS, solve_until
+from tests.driver.support import (
+    CAPACITY,
+    FIRST,
+    FRONT,
+    PROBLEM,
+    PROFITS,
+    STORED,
+    WEIGHTS,
+    solve_until,
+)
 from tests.toy_methods import Blocks, Enumerate, Scripted
 
-SAMPLE = Path(__file__).with_name("version-1.checkpoint")
+SAMPLE = STORED / "blocks.checkpoint"
 
 
 @pytest.fixture

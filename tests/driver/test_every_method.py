@@ -1,6 +1,7 @@
 """What the driver promises holds for each method in the registry."""
 
 import dataclasses
+import shutil
 import threading
 from functools import cache
 
@@ -10,7 +11,7 @@ import pytest
 import moko
 from benchmarks.small_models import Row, SmallModel
 from moko.methods.registry import EXACT, METHODS, named_method
-from tests.driver.support import assert_honest, solve_until
+from tests.driver.support import STORED, assert_honest, solve_until
 
 #: The kind of instance for methods that do not take every kind.
 KINDS = {"murty-ranking": "model1", "iso-item": "model3", "core-heuristic": "random"}
@@ -57,6 +58,17 @@ def test_ctrl_c_at_any_point_is_honest_and_resumes(name, objectives, tmp_path, m
         assert_honest(front, truth)
         assert not [thread for thread in threading.enumerate() if thread.name.startswith("moko")]
     _assert_as_good(name, moko.solve(problem, method, checkpoint=path), truth, undisturbed)
+
+
+@every_case
+def test_a_stored_checkpoint_resumes(name, objectives, tmp_path):
+    problem, truth, _ = _small(name, objectives)
+    path = shutil.copy(STORED / f"{name}-{objectives}.checkpoint", tmp_path)
+    front = moko.solve(problem, name, checkpoint=path)
+    assert front.status == "finished"
+    assert front.stats["resumed_points"] > 0
+    assert front.complete or name not in EXACT
+    assert_honest(front, truth)
 
 
 @every_case
