@@ -24,17 +24,6 @@ def weight_plus_constant(items: int) -> moko.Problem:
     return _half_full([weights + 100, second], weights)
 
 
-def unfillable(items: int) -> moko.Problem:
-    """Return a knapsack whose first profit is the weight, and which no packing fills.
-
-    Every weight but one is a multiple of 3, that one leaves 1, and the capacity leaves 2.
-    """
-    weights, second = np.random.default_rng(0).integers(1, 1001, (2, items))
-    weights *= 3
-    weights[0] += 1
-    return knapsack_problem([weights, second], weights, weights.sum() // 6 * 3 + 2)
-
-
 def with_rules(items: int, conflicts: int, precedences: int = 0) -> moko.Problem:
     """Return a uniform knapsack with conflicts and precedences between random pairs of items."""
     problem, random = moko.generate(items=items), np.random.default_rng(0)

@@ -29,19 +29,18 @@ _LARGER = [
 _hard = partial(Case, limit=10, peers=(_MOBKP, _HIGHS))
 _LOSSES = [
     _hard("10 items", partial(moko.generate, items=10)),
-    _hard("10 objectives, 12 items", partial(moko.generate, items=12, objectives=10), limit=5),
+    _hard("6 objectives, 12 items", partial(moko.generate, items=12, objectives=6), limit=5),
     _hard("20 objectives, 8 items", partial(moko.generate, items=8, objectives=20), limit=5),
-    _hard("Unfillable, 60 items", partial(families.unfillable, 60)),
     _hard("200 conflicts, 60 items", partial(families.with_rules, 60, 200)),
     _hard("voptlib/SPA/biosppnw08.txt", peers=(_HIGHS,)),
 ]
 
-_slow = partial(_hard, patient=False)
+_slow = partial(_hard, limit=60, patient=False)
 _SLOW = [
-    _slow("Many ties, 5,000 items", partial(moko.generate, items=5000)),
-    _slow("Weight plus 100, 500 items", partial(families.weight_plus_constant, 500)),
-    _slow("Conflicting, 400 items", partial(families.conflicting, 400)),
-    _slow("6 objectives, 40 items", partial(moko.generate, items=40, objectives=6)),
+    _slow("Many ties, 10,000 items", partial(moko.generate, items=10000)),
+    _slow("Weight plus 100, 1,000 items", partial(families.weight_plus_constant, 1000)),
+    _slow("Conflicting, 500 items", partial(families.conflicting, 500)),
+    _slow("6 objectives, 35 items", partial(moko.generate, items=35, objectives=6)),
     _slow("10 constraints, 60 items", partial(moko.generate, items=60, constraints=10)),
 ]
 

@@ -7,7 +7,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moko
-from benchmarks import families
 from moko.methods.exact_core import directions, engine, programme, rounds, targets
 from moko.models.knapsack import knapsack_problem
 from tests.driver.support import assert_honest, solve_until
@@ -208,8 +207,11 @@ def test_one_profit_follows_the_weight(bonus):
 
 
 def test_a_capacity_that_no_packing_fills():
-    problem = families.unfillable(60)
-    (weights, second), capacity = problem.profits, int(problem.capacity[0])
+    weights, second = np.random.default_rng(0).integers(1, 1001, (2, 60))
+    weights *= 3
+    weights[0] += 1
+    capacity = int(weights.sum() // 6 * 3 + 2)  # no sum of weights leaves 2 when divided by 3
+    problem = knapsack_problem([weights, second], weights, capacity)
     front = moko.solve(problem, moko.ExactCore(), time_limit=60)
     assert front.points.tolist() == front_by_dynamic_programming(weights, second, 0, capacity)
 
