@@ -1,6 +1,8 @@
 """The manual builds, and its snippets run."""
 
 import re
+import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -11,8 +13,8 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
-_BLOCK = re.compile(r"^```python\n(.*?)^```$", re.DOTALL | re.MULTILINE)
-PAGES = [page for page in sorted(DOCS.rglob("*.md")) if "```python" in page.read_text("utf-8")]
+_BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
+PAGES = [page for page in sorted(DOCS.rglob("*.md")) if _BLOCK.search(page.read_text("utf-8"))]
 
 
 def test_builds_in_strict_mode(tmp_path):
@@ -22,19 +24,33 @@ def test_builds_in_strict_mode(tmp_path):
     assert "Return the Pareto front of a model" in (tmp_path / "api/index.html").read_text("utf-8")
 
 
+def _run_commands(text, command):
+    for line in text.replace("\\\n", " ").splitlines():
+        program, *arguments = shlex.split(line, comments=True)
+        code, _, errors = command(*arguments)
+        assert program == "moko"
+        assert code == 0 or (code == 3 and "--time-limit" in arguments), f"{line}: {errors}"
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(DOCS).as_posix())
-def test_snippets_run_in_order(page, tmp_path, monkeypatch):
+def test_snippets_run_in_order(page, tmp_path, monkeypatch, command):
     text = page.read_text("utf-8")
     blocks = list(_BLOCK.finditer(text))
-    assert len(blocks) == text.count("```python"), "a block is indented or not closed"
+    assert len(blocks) == len(re.findall("```(?:python|sh)\n", text)), (
+        "a block is indented or not closed"
+    )
 
     module = ModuleType("snippets")
     monkeypatch.setitem(sys.modules, module.__name__, module)  # dataclasses look their module up
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     plt.switch_backend("agg")
     try:
         for block in blocks:
-            padding = "\n" * text.count("\n", 0, block.start(1))  # so errors give the page's line
-            exec(compile(padding + block[1], page, "exec"), vars(module))
+            if block[1] == "sh":
+                _run_commands(block[2], command)
+                continue
+            padding = "\n" * text.count("\n", 0, block.start(2))  # so errors give the page's line
+            exec(compile(padding + block[2], page, "exec"), vars(module))
     finally:
         plt.close("all")
