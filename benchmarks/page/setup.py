@@ -1,22 +1,21 @@
 """The machine, and the version and thread count of each solver."""
 
 import platform
-import tomllib
 from importlib.metadata import version
 from importlib.util import find_spec
 
 import psutil
 
-from benchmarks.harness import RESULTS, publish
+import moko
+from benchmarks.harness import publish
 from benchmarks.page import Settings
 from benchmarks.peers import augmecon, mobkp
 
 
 def versions(settings: Settings) -> None:
     """The table of what ran."""
-    project = tomllib.loads((RESULTS.parents[1] / "pyproject.toml").read_text("utf-8"))["project"]
     solvers = {
-        "moko": f"{project['version']} on numba {version('numba')}, numpy {version('numpy')}",
+        "moko": f"{moko.__version__} on numba {version('numba')}, numpy {version('numpy')}",
         "EpsilonConstraint, weighted sums": f"HiGHS {version('highspy')}",
         "mobkp": mobkp.version(),
         "pyaugmecon": augmecon.version(settings.pyaugmecon),
