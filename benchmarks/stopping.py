@@ -19,8 +19,8 @@ ENDLESS = [
     ("weighted-sum", {"kind": "multidimensional", "items": 250}),
     ("core-heuristic", {"items": 20_000, "high": 1000}),
     ("scatter-search", {"kind": "multidimensional", "items": 2000}),
-    ("scatter-search-published", {"kind": "multidimensional", "items": 2000}),
-    ("murty-ranking", {"kind": "model1", "items": 3000, "high": 10**5}),
+    ("scatter-search-published", {"kind": "multidimensional", "items": 10_000}),
+    ("murty-ranking", {"kind": "model1", "items": 20_000, "high": 10**5}),
     ("iso-item", {"kind": "model3", "items": 3000, "high": 10**5}),
 ]
 SAVED = [
