@@ -12,9 +12,12 @@ import matplotlib.pyplot as plt
 import pytest
 
 ROOT = Path(__file__).parents[1]
-DOCS = ROOT / "docs"
 _BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
-PAGES = [page for page in sorted(DOCS.rglob("*.md")) if _BLOCK.search(page.read_text("utf-8"))]
+PAGES = [
+    page
+    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+    if _BLOCK.search(page.read_text("utf-8"))
+]
 
 
 def test_builds_in_strict_mode(tmp_path):
@@ -32,7 +35,7 @@ def _run_commands(text, command):
         assert code == 0 or (code == 3 and "--time-limit" in arguments), f"{line}: {errors}"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(DOCS).as_posix())
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_snippets_run_in_order(page, tmp_path, monkeypatch, command):
     text = page.read_text("utf-8")
     blocks = list(_BLOCK.finditer(text))
