@@ -11,7 +11,7 @@ from moko.analysis.matching import to_sums
 from moko.arrays import Array, Floats
 from moko.methods.epsilon_constraint import EpsilonConstraint
 from moko.methods.highs.jobs import Ledger, objective, undominated
-from moko.methods.highs.milp import Milp, Setup, Solution
+from moko.methods.highs.milp import Milp, Solution
 from moko.problem import Problem
 
 if TYPE_CHECKING:
@@ -66,10 +66,8 @@ class PointByPoint:
 
     def run(self, problem: Problem, search: Search) -> bool:
         """Report those points. Only an empty front is ever complete."""
-        setup = Setup.of(problem, self._options)
-        ledger = Ledger(setup, search)
-        bounds = ledger.upper_bounds()
-        if bounds is None:
+        ledger = Ledger(problem, search, self._options)
+        if (bounds := ledger.upper_bounds()) is None:
             return ledger.trusted
         search.note(
             "Continuous variables may make the front infinite, so each point was checked, "

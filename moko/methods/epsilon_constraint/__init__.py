@@ -10,7 +10,6 @@ from moko.methods.epsilon_constraint.closing import Closing, close_zones
 from moko.methods.epsilon_constraint.region import Region
 from moko.methods.epsilon_constraint.sampling import Sampling
 from moko.methods.highs.jobs import Ledger
-from moko.methods.highs.milp import Setup
 from moko.methods.highs.options import checked_options
 from moko.options import require_count
 
@@ -48,13 +47,11 @@ class EpsilonConstraint:
 
     def run(self, problem: Problem, search: Search) -> bool:
         """Report the front or the sample, and return whether the front is proven complete."""
-        setup = Setup.of(problem, self.options)
-        ledger = Ledger(setup, search)
-        bounds = ledger.upper_bounds()
-        if bounds is None:
+        ledger = Ledger(problem, search, self.options)
+        if (bounds := ledger.upper_bounds()) is None:
             return ledger.trusted
-        region = Region(setup, search, ledger)
-        continuous = [problem.objectives[k] for k in (~setup.formulation.whole).nonzero()[0]]
+        region = Region(ledger.setup, search, ledger)
+        continuous = [problem.objectives[k] for k in (~ledger.setup.formulation.whole).nonzero()[0]]
         if self.sample is None and len(continuous) < 2:
             if continuous:
                 search.note(f"{continuous[0]} is optimal to within the tolerances of HiGHS.")

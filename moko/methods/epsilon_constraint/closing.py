@@ -41,12 +41,10 @@ def close_zones(problem: Problem, search: Search, zones: Zones) -> bool:
     `zones` is in the terms of `problem.profits @ x`, which must be whole. The search's solutions
     serve as starts, and new ones are reported to it. `search.closed` goes on from where it stands.
     """
-    setup = Setup.of(problem)
-    ledger = Ledger(setup, search)
-    bounds = ledger.upper_bounds()
-    if bounds is None:
+    ledger = Ledger(problem, search, None)
+    if (bounds := ledger.upper_bounds()) is None:
         return ledger.trusted
-    return Closing(Region(setup, search, ledger, zones), bounds).run()
+    return Closing(Region(ledger.setup, search, ledger, zones), bounds).run()
 
 
 class Probe(NamedTuple):

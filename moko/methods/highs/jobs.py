@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -68,9 +68,9 @@ def _milp(setup: Setup, halt: Halt) -> Milp:
 class Ledger:
     """Takes in the findings of a run, and knows whether they still amount to proof."""
 
-    def __init__(self, setup: Setup, search: Search) -> None:
+    def __init__(self, problem: Problem, search: Search, options: Mapping[str, Any] | None) -> None:
         self.trusted = True
-        self._setup = setup
+        self.setup = setup = Setup.of(problem, options)
         self._search = search
         search.count("milp_solves", 0)
         if setup.doubt:
@@ -102,7 +102,7 @@ class Ledger:
 
     def solve_each(self, jobs: Sequence[Job]) -> Iterator[tuple[int, Findings]]:
         """Run jobs on the workers, and yield the position and findings of each as it finishes."""
-        tasks = self._search.tasks(_perform_numbered, self._setup)
+        tasks = self._search.tasks(_perform_numbered, self.setup)
         for numbered in enumerate(jobs):
             tasks.submit(numbered)
         for numbered, findings in tasks:
@@ -117,18 +117,18 @@ class Ledger:
         Raises:
             ModelError: an objective is unbounded.
         """
-        ((_, optima),) = self._search.map(_relaxed_optima, self._setup, [None])
+        ((_, optima),) = self._search.map(_relaxed_optima, self.setup, [None])
         if optima is None:
             return None
         for x in optima:
             self.watch(x)
-        profits = self._setup.problem.profits.astype(float)
+        profits = self.setup.problem.profits.astype(float)
         return np.sum(profits * optima + _LP_ERROR * np.abs(profits) * (1 + np.abs(optima)), axis=1)
 
     def watch(self, x: Array) -> None:
         """Past some size, the rounding error of a sum is as large as the tolerances of HiGHS."""
-        if (size := self._setup.formulation.magnitude(x)) > _LARGEST_SUM:
-            name = self._setup.problem.variables[np.argmax(np.abs(x))]
+        if (size := self.setup.formulation.magnitude(x)) > _LARGEST_SUM:
+            name = self.setup.problem.variables[np.argmax(np.abs(x))]
             self.distrust(
                 f"with {name} at {np.abs(x).max():.3g}, the terms of a row add up to {size:.1e}, "
                 f"and HiGHS is trusted up to {_LARGEST_SUM:.0e}; use a larger unit"
@@ -180,9 +180,8 @@ def best_in(milp: Milp, k: int, floor: Array, start: Solution | None = None) -> 
     goal = objective(milp.setup.problem, k)
     if start is not None and start.point[k] >= floor[k] - milp.setup.formulation.whole[k]:
         floor = floor.copy()
-        floor[k] = no_floor(milp.setup.problem)[
-            k
-        ]  # as a cutoff, the start does more than the row would
+        # As a cutoff, the start does more than the row would.
+        floor[k] = no_floor(milp.setup.problem)[k]
         return milp.maximise(goal, floor, start)
     return milp.maximise(goal, floor) or start
 

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from moko.decimals import plain
 from moko.errors import ModelError, OptionError
 from moko.methods.highs.jobs import Ledger, whole_weights
-from moko.methods.highs.milp import Setup
 from moko.methods.highs.options import checked_options
 from moko.methods.weighted_sum.extremes import Extremes, Weighing, is_among
 from moko.models.knapsack import number_rows
@@ -59,16 +58,14 @@ class WeightedSum:
 
     def run(self, problem: Problem, search: Search) -> bool:
         """Report the optima. They are the complete front only if there is at most one."""
-        setup = Setup.of(problem, self.options)
-        ledger = Ledger(setup, search)
-        bounds = ledger.upper_bounds()
-        if bounds is None:
+        ledger = Ledger(problem, search, self.options)
+        if (bounds := ledger.upper_bounds()) is None:
             return ledger.trusted
         search.bound_missing(lambda: bounds[None])
         if self.weights is not None:
             self._weigh(problem, search, ledger)
             return ledger.trusted and not len(search.points())
-        count = Extremes(setup, search, ledger).run()
+        count = Extremes(ledger.setup, search, ledger).run()
         if count > 1:
             search.note("These are the extreme supported points; others may lie between them.")
         # One point that is best in every objective is the whole front.
