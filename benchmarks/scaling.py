@@ -8,10 +8,8 @@ from moko.methods.registry import named_method
 
 #: A method, and the arguments of `generate` for its instance.
 MINUTE_JOB = "epsilon-constraint", {"items": 230, "high": 1000}
-LONG_JOBS = {
-    "simulate-epsilon-constraint": ("epsilon-constraint", {"items": 500, "high": 1000}),
-}
-SPLIT_FOR = 64
+LONG_JOB = "epsilon-constraint", {"items": 500, "high": 1000}
+SPLITS = 64, 512
 SIZES = 8, 64, 512
 
 
@@ -36,29 +34,28 @@ def two_workers(write: bool) -> None:
     publish("dask-workers", header, [row], write)
 
 
-def simulate(part: str, write: bool) -> None:
+def simulate(write: bool) -> None:
     """Measure the tasks of a long job, and replay them on clusters of several sizes."""
-    method, instance = LONG_JOBS[part]
+    method, instance = LONG_JOB
     moko.solve(moko.generate(**instance | {"items": 20}), method)  # compiles
-    problem = moko.generate(**instance)
-    tasks, front = trace(problem, named_method(method), SPLIT_FOR)
-    assert front.complete
-    serial = tasks.serial_seconds()
-    header = ["Job", "Points", "Tasks", "Measured CPU time (s)", "Longest task (s)"]
+    problem, rows = moko.generate(**instance), []
+    for split in SPLITS:
+        tasks, front = trace(problem, named_method(method), split)
+        assert front.complete
+        serial, longest = tasks.serial_seconds(), max(task.task_seconds for task in tasks.tasks)
+        row = [_describe(method, problem), split, len(front), len(tasks.tasks), serial, longest]
+        rows.append(row + [serial / tasks.seconds(size) for size in SIZES])
+    header = ["Job", "Split for", "Points", "Tasks", "Measured CPU time (s)", "Longest task (s)"]
     header += [f"Simulated speed-up, {size} workers" for size in SIZES]
-    longest = max(task.task_seconds for task in tasks.tasks)
-    row = [_describe(method, problem), len(front), len(tasks.tasks), serial, longest]
-    publish(part, header, [row + [serial / tasks.seconds(size) for size in SIZES]], write)
+    publish("simulation", header, rows, write)
 
 
 def main() -> None:
     """Run the chosen parts."""
-    arguments = options(__doc__, ["workers", *LONG_JOBS]).parse_args()
+    parts = {"workers": two_workers, "simulation": simulate}
+    arguments = options(__doc__, parts).parse_args()
     for part in arguments.parts:
-        if part == "workers":
-            two_workers(arguments.write)
-        else:
-            simulate(part, arguments.write)
+        parts[part](arguments.write)
 
 
 if __name__ == "__main__":
