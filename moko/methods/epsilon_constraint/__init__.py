@@ -50,7 +50,7 @@ class EpsilonConstraint:
         ledger = Ledger(problem, search, self.options)
         if (bounds := ledger.upper_bounds()) is None:
             return ledger.trusted
-        region = Region(ledger.setup, search, ledger)
+        region = Region(search, ledger)
         continuous = [problem.objectives[k] for k in (~ledger.setup.formulation.whole).nonzero()[0]]
         if self.sample is None and len(continuous) < 2:
             if continuous:

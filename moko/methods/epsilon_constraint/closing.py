@@ -44,7 +44,7 @@ def close_zones(problem: Problem, search: Search, zones: Zones) -> bool:
     ledger = Ledger(problem, search, None)
     if (bounds := ledger.upper_bounds()) is None:
         return ledger.trusted
-    return Closing(Region(ledger.setup, search, ledger, zones), bounds).run()
+    return Closing(Region(search, ledger, zones), bounds).run()
 
 
 class Probe(NamedTuple):

@@ -10,7 +10,7 @@ from moko.arrays import Array, Bools, Floats, Ints
 from moko.errors import SolverFailure
 from moko.methods.highs.formulation import is_set
 from moko.methods.highs.jobs import Ledger
-from moko.methods.highs.milp import Setup, Solution
+from moko.methods.highs.milp import Solution
 from moko.methods.zones import NO_BOUND, Zones
 
 if TYPE_CHECKING:
@@ -32,17 +32,15 @@ class Region:
         solutions: one for each of them.
     """
 
-    def __init__(
-        self, setup: Setup, search: Search, ledger: Ledger, zones: Zones | None = None
-    ) -> None:
-        self.setup, self.search, self.ledger = setup, search, ledger
-        self._whole = setup.formulation.whole
+    def __init__(self, search: Search, ledger: Ledger, zones: Zones | None = None) -> None:
+        self.setup, self.search, self.ledger = ledger.setup, search, ledger
+        self._whole = self.setup.formulation.whole
         count = len(self._whole)
         self.zones = Zones(np.full(count, NO_BOUND)) if zones is None else zones
         points = search.points()
         self.levels = self.to_levels(points)
         self.solutions = list(map(Solution, search.solutions(), points))
-        for solution in self.solutions if not setup.problem.is_binary else ():
+        for solution in self.solutions if not self.setup.problem.is_binary else ():
             ledger.watch(solution.x)
         self.zones.add(np.random.default_rng(0).permutation(self.levels))
         self._cleared = np.zeros((0, count), np.int64)

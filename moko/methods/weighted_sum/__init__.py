@@ -65,7 +65,7 @@ class WeightedSum:
         if self.weights is not None:
             self._weigh(problem, search, ledger)
             return ledger.trusted and not len(search.points())
-        count = Extremes(ledger.setup, search, ledger).run()
+        count = Extremes(search, ledger).run()
         if count > 1:
             search.note("These are the extreme supported points; others may lie between them.")
         # One point that is best in every objective is the whole front.

@@ -48,9 +48,9 @@ class Weighing(NamedTuple):
 class Extremes:
     """The search. A point may turn out to lie between others, so it is reported once settled."""
 
-    def __init__(self, setup: Setup, search: Search, ledger: Ledger) -> None:
-        self._setup, self._search, self._ledger = setup, search, ledger
-        self._envelope = Envelope(len(setup.problem.profits))
+    def __init__(self, search: Search, ledger: Ledger) -> None:
+        self._setup, self._search, self._ledger = ledger.setup, search, ledger
+        self._envelope = Envelope(len(self._setup.problem.profits))
         self._solutions: list[Solution] = []
         self._reported: set[int] = set()
         self._settled = set(map(tuple, search.recall(_SETTLED).tolist()))
