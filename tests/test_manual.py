@@ -39,7 +39,7 @@ def _run_commands(text, command):
 def test_snippets_run_in_order(page, tmp_path, monkeypatch, command):
     text = page.read_text("utf-8")
     blocks = list(_BLOCK.finditer(text))
-    assert len(blocks) == len(re.findall("```(?:python|sh)\n", text)), (
+    assert len(blocks) == len(re.findall(r"```(?:python|sh\b)", text)), (
         "a block is indented or not closed"
     )
 
