@@ -10,6 +10,7 @@ import pytest
 
 import moko
 from benchmarks.small_models import Row, SmallModel
+from moko.methods.exact_core import covering
 from moko.methods.registry import EXACT, METHODS, named_method
 from tests.driver.support import STORED, assert_honest, solve_until
 
@@ -58,6 +59,15 @@ def test_ctrl_c_at_any_point_is_honest_and_resumes(name, objectives, tmp_path, m
         assert_honest(front, truth)
         assert not [thread for thread in threading.enumerate() if thread.name.startswith("moko")]
     _assert_as_good(name, moko.solve(problem, method, checkpoint=path), truth, undisturbed)
+
+
+@pytest.mark.parametrize("calls", range(2, 9))
+def test_the_quick_ceiling_of_many_zones_is_honest(monkeypatch, calls):
+    monkeypatch.setattr(covering, "_MOST_PAIRS", 0)
+    problem, truth, _ = _small("exact-core", 3)
+    front = solve_until(monkeypatch, calls, problem, moko.ExactCore(), workers=1)
+    assert front.status == "interrupted"
+    assert_honest(front, truth)
 
 
 @every_case

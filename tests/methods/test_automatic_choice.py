@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moko
+from benchmarks.small_models import small_model
 from moko.methods.exact_core import assist, engine
 from moko.models.knapsack import knapsack_problem
 from tests.truth import instance, published_front
@@ -37,6 +38,17 @@ def test_side_rules_match_highs(seed):
     native, milp = moko.solve(model, moko.ExactCore()), moko.solve(model, moko.EpsilonConstraint())
     assert native.complete
     assert (native.status, native.points.tolist()) == (milp.status, milp.points.tolist())
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_points_from_scatter_search_leave_the_proof_sound(monkeypatch, seed):
+    monkeypatch.setattr(assist, "_DENSE_ROWS", -1)
+    monkeypatch.setattr(assist, "_DENSE_WEIGHTS", -1)
+    monkeypatch.setattr(assist, "_GLANCE_SECONDS", 0.01)
+    model, every = small_model(seed, 12), seed % 5 == 0
+    front = moko.solve(model.problem(), moko.ExactCore(assisted=True, all_solutions=every))
+    assert front.complete
+    assert front.points.tolist() == model.front(every)
 
 
 def test_the_front_says_what_ran_and_why():
