@@ -5,6 +5,7 @@ QUICK := tests/base tests/pareto tests/front tests/models tests/bounds
 .PHONY: browser demo kernels lint quick test types
 
 demo: .venv/installed
+	$(BIN)/moko compile
 	$(BIN)/python examples/first_front.py build/first_front.png
 
 # The tests keep both cores busy, so threads of BLAS would only spin.
@@ -21,7 +22,7 @@ kernels: .venv/installed-dev
 types: .venv/installed-dev
 	$(BIN)/mypy
 
-quick: lint
+quick: lint kernels
 	$(BIN)/pytest -q -n 2 --dist loadfile $(QUICK)
 
 lint: .venv/installed-dev

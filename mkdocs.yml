@@ -70,7 +70,7 @@ nav:
       - files.md
       - gap.md
       - long-runs.md
-      - first-run.md
+      - installing.md
       - command-line.md
   - Methods:
       - methods/exact-core.md

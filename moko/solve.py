@@ -5,13 +5,11 @@ from __future__ import annotations
 import math
 import os
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from numbers import Real
 from typing import Any
 
-from moko.base.arrays import Array
 from moko.base.errors import Interrupted, OptionError
-from moko.base.halt import Halt
 from moko.base.options import require_amount, require_count
 from moko.front import Front, Status
 from moko.methods.protocol import Method
@@ -90,16 +88,14 @@ def solve(
         def run(problem: Problem, checkpoint: str | os.PathLike[str] | None = None) -> Front:
             nonlocal compiling
             chosen, why = resolve_method(method, problem, bool(gap))
-            call = Call(
-                problem, pyomo_model, chosen, method_name(chosen), why, started, _first_points
-            )
+            call = Call(problem, pyomo_model, chosen, method_name(chosen), why, started)
             seconds = None if time_limit is None else time_limit + compiling
             options = Options(
                 seconds, memory_limit, workers, progress, checkpoint, executor, float(gap or 0)
             )
             front = drive(call, options, signals)
             if compiling := compiling + front.stats.get("compile_seconds", 0):
-                front.stats["compile_seconds"] = compiling
+                front.stats["compile_seconds"] = front.stats["uncompiled_seconds"] = compiling
             return front
 
         front = without_helpers(judged(run(problem, checkpoint), problem, run), problem)
@@ -116,12 +112,6 @@ def solve(
 def _require_gap(gap: Any) -> None:
     if isinstance(gap, bool) or not isinstance(gap, Real) or not 0 <= float(gap) <= 1:
         raise OptionError(f"gap must be a share from 0 to 1, such as 0.01 for 1%, not {gap!r}")
-
-
-def _first_points(problem: Problem, halt: Halt) -> Iterator[Array]:
-    from moko.highs.first_points import first_points
-
-    return first_points(problem, halt)
 
 
 def front_so_far(model: Any, method: Method | None, **options: Any) -> Front:

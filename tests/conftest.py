@@ -1,13 +1,13 @@
 import gc
-import os
 import signal
 
 import pytest
 from hypothesis import HealthCheck, settings
+from numba.core import event
 
+from moko.base.compiling import build
 from moko.cli import main
 
-os.environ.setdefault("MOKO_COMPILE", "foreground")  # the tests of a cold start set their own
 settings.register_profile(
     "moko", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
@@ -30,6 +30,17 @@ def command(capsys):
         return (stop.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def _compile_only_what_the_build_does():
+    with event.install_recorder("numba:compile") as recorder:
+        yield
+    for _, compiled in recorder.buffer:
+        function = compiled.data and compiled.data["dispatcher"].py_func
+        if function and function.__module__.startswith("moko."):
+            built = {(kernel.py_func, kernel.declared[n]) for kernel, n in build.targets()}
+            assert (function, compiled.data["args"]) in built
 
 
 @pytest.fixture(autouse=True)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from moko.analysis.relaxation import RelaxedKnapsack
-from moko.base.arrays import Bits, Bools, Ints
+from moko.base.arrays import BitMatrix, Bits, Bools, IntMatrix, Ints
 from moko.base.bit_packing import pack
 from moko.base.errors import OptionError
 from moko.base.kernels import kernel, lowest_bit
@@ -122,7 +122,7 @@ def _smallest(relaxation: RelaxedKnapsack, bits: Bits, shares: list[float]) -> I
 
 @kernel
 def _shrink(
-    bits: Bits, greedy: Bits, order: Ints, rank: Ints, whole: int, k: int, best: Ints
+    bits: BitMatrix, greedy: Bits, order: Ints, rank: Ints, whole: int, k: int, best: IntMatrix
 ) -> None:
     """Let function k improve `best`. A core spans all items that differ from the greedy packing."""
     for s in range(len(bits)):

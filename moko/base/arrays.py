@@ -1,6 +1,6 @@
 """Names for the array types in use, and indexing that numpy lacks."""
 
-from typing import Any, TypeAlias
+from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,12 @@ Bits: TypeAlias = NDArray[np.uint64]
 Bools: TypeAlias = NDArray[np.bool_]
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
+
+# A kernel is compiled for one dimension unless it is told more.
+BitMatrix: TypeAlias = Annotated[Bits, 2]
+BoolMatrix: TypeAlias = Annotated[Bools, 2]
+FloatMatrix: TypeAlias = Annotated[Floats, 2]
+IntMatrix: TypeAlias = Annotated[Ints, 2]
 
 
 def runs(firsts: Ints, lengths: Ints) -> Ints:

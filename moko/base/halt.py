@@ -2,17 +2,12 @@
 
 import math
 import time
-from collections.abc import Callable
 
 import numpy as np
 
 
 class Stop(BaseException):
     """Unwinds a method once its run has to end. Not an `Exception`, so methods do not catch it."""
-
-
-class Abandoned(Stop):
-    """Leaves a kernel that has no machine code yet, and is too slow to notice a halt."""
 
 
 class Halt:
@@ -28,8 +23,6 @@ class Halt:
         self.memory = memory
         self._deadline = time.perf_counter() + seconds
         self._paused: float | None = None
-        self._uncompiled_seconds = 0.0  # that kernels spent in Python, or waiting for their code
-        self._while_uncompiled: Callable[[], None] = lambda: None
 
     def __bool__(self) -> bool:
         return bool(self.flag[0]) or not self.seconds_left

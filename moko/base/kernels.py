@@ -6,60 +6,46 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.extending import intrinsic, register_jitable
+from numba.extending import intrinsic
 
 from moko.base.arrays import Array
+from moko.base.compiling.compiler import Subroutine
 from moko.base.compiling.dispatch import Kernel
+from moko.base.compiling.sources import remember_source
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile `function` on first use, without the GIL, and keep the result on disk."""
-    return cast(_Function, Kernel(_marked(function), nogil=True, **_OPTIONS))
+    """Compile `function` for the types in its annotations. Python calls it without the GIL."""
+    return cast(_Function, Kernel(function))
 
 
 def subroutine(function: _Function) -> _Function:
-    """Like `kernel`, for a function that only kernels call. That compiles in far less time."""
-    return _registered(function, **_OPTIONS)
+    """Compile `function` into the kernels that call it. Python calls it as it is written."""
+    return cast(_Function, Subroutine(function))
 
 
 def leaf(function: _Function) -> _Function:
     """Like `subroutine`, for one that makes and returns no array, and so counts no references."""
-    return _registered(function, _nrt=False, **_OPTIONS)
+    return cast(_Function, Subroutine(function, _nrt=False))
 
 
 def inner(function: _Function) -> _Function:
     """Like `leaf`, for a few lines of an inner loop, where passing the arrays would cost more."""
-    return _registered(function, forceinline=True, _nrt=False, **_OPTIONS)
+    return cast(_Function, Subroutine(function, _nrt=False, forceinline=True))
 
 
 def approximate(function: _Function) -> _Function:
     """Like `leaf`, with sums of floats in any order, which lets the compiler vectorise them."""
-    return _registered(function, fastmath={"reassoc", "contract"}, _nrt=False, **_OPTIONS)
+    return cast(_Function, Subroutine(function, _nrt=False, fastmath={"reassoc", "contract"}))
 
 
-def inlined(function: _Function) -> _Function:
-    """Like `subroutine`, but pasted into its caller, so that its own callees compile once less."""
-    # Not `register_jitable`: after pasting, that drops stores into the arrays of a local tuple.
-    return cast(_Function, numba.njit(inline="always")(_marked(function)))
-
-
-def instruction(generator: Callable[..., Any], in_python: _Function) -> _Function:
-    """Return a step for kernels that is written in LLVM, given what it does in Python."""
+def instruction(generator: Callable[..., Any]) -> Any:
+    """Return a step for kernels that is written in LLVM."""
     step = intrinsic(generator)
-    step.in_python = in_python
-    return cast(_Function, step)
-
-
-def _marked(function: _Function) -> _Function:
-    vars(function)["is_kernel_code"] = True  # which the interpreter rewrites
-    return function
-
-
-def _registered(function: _Function, **options: Any) -> _Function:
-    return cast(_Function, register_jitable(**options)(_marked(function)))
+    step.py_func = remember_source(generator)
+    return step
 
 
 def _halted(_typing: Any, flag: Any) -> Any:
@@ -93,18 +79,11 @@ def _floor_product(_typing: Any, _factor: Any, _amount: Any) -> Any:
     return numba.int64(numba.float64, numba.int64), generate
 
 
-def _floor_product_in_python(factor: float, amount: int) -> int:
-    numerator, denominator = float(factor).as_integer_ratio()
-    return numerator * int(amount) // denominator
-
-
 #: In a kernel, the exact floor of a float from 0 to 2**61 times an integer. It must fit in int64.
-floor_product = instruction(_floor_product, _floor_product_in_python)
+floor_product: Callable[[float, int], int] = instruction(_floor_product)
 
 #: In a kernel, read `Halt.flag`. A plain read could be moved out of the loop by the compiler.
-halted: Callable[[Array], bool] = instruction(_halted, lambda flag: bool(flag[0]))
+halted: Callable[[Array], bool] = instruction(_halted)
 
 #: In a kernel, the position of the lowest set bit of a uint64.
-lowest_bit: Callable[[np.uint64], int] = instruction(
-    _lowest_bit, lambda word: (int(word) & -int(word)).bit_length() - 1
-)
+lowest_bit: Callable[[np.uint64], int] = instruction(_lowest_bit)

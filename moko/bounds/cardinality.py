@@ -9,14 +9,15 @@ Only states that can still meet every goal are kept.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from moko.base.arrays import Array, Bits, Bools, Floats, Ints
+from moko.base.arrays import BitMatrix, Bits, Bools, FloatMatrix, Floats, IntMatrix, Ints
 from moko.base.bit_packing import pack
 from moko.base.halt import Halt
-from moko.base.kernels import halted, kernel
+from moko.base.kernels import halted, kernel, subroutine
 from moko.problem.special_knapsacks import Counts
 
 _ROUNDING = 1e-12
@@ -37,8 +38,8 @@ class _Outlook(NamedTuple):
     per_value: Floats
     per_weight: Floats
     floors: Floats
-    order: Ints
-    ranked: Floats
+    order: IntMatrix
+    ranked: FloatMatrix
     least: int
     most: int
 
@@ -46,8 +47,8 @@ class _Outlook(NamedTuple):
 class _Graph(NamedTuple):
     """Every state of every layer, and the states that it extends without and with its item."""
 
-    skipped: Array
-    taken: Array
+    skipped: NDArray[np.int32]
+    taken: NDArray[np.int32]
     weight: Ints
 
 
@@ -137,7 +138,7 @@ def _fix_items(scores: Floats, counts: Counts, floor: float) -> tuple[Bools, Int
     return packed, free[np.argsort(-cost, kind="stable")]
 
 
-@kernel
+@subroutine
 def _needs(outlook: _Outlook, layer: int, low: int, high: int) -> Floats:
     """Return the score that a state needs after this layer, by its count from `low`, and goal."""
     need = np.empty((high - low + 1, len(outlook.floors)))
@@ -157,14 +158,14 @@ def _needs(outlook: _Outlook, layer: int, low: int, high: int) -> Floats:
 
 @kernel
 def _extend(
-    states: Ints,
+    states: IntMatrix,
     change: tuple[int, int],
     outlook: _Outlook,
     layer: int,
     first: int,
-    new: Ints,
-    parents: Array,
-    flag: Array,
+    new: IntMatrix,
+    parents: Annotated[NDArray[np.int32], 2],
+    flag: Ints,
 ) -> int:
     """Merge the states with and without an item, by (count, value); return how many are kept."""
     count, value, weight = states[0], states[1], states[2]
@@ -192,7 +193,7 @@ def _extend(
 
 @kernel
 def _trace(
-    table: StateTable, ends: Ints, capacities: Ints, most: int, found: Bits, flag: Array
+    table: StateTable, ends: Ints, capacities: Ints, most: int, found: BitMatrix, flag: Ints
 ) -> int:
     """Walk back from each end, to one packing if `most` is 1 and else to `most` in all.
 

@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from moko.base.arrays import Array, Bools, Floats, Ints
+from moko.base.arrays import Bools, Floats, Ints
 from moko.base.errors import ModelError
 from moko.base.halt import Halt
-from moko.base.kernels import halted, kernel
+from moko.base.kernels import halted, kernel, subroutine
 
 #: Stands for the unused capacity, which is the basic variable when the knapsack is not full.
 SLACK = -1
@@ -105,7 +105,7 @@ def lp_frontier(
     )
 
 
-@kernel
+@subroutine
 def _entering(c1: Floats, c2: Floats, w: Floats, move: Floats, f: int) -> tuple[int, float, float]:
     """Return the item that trades the least z2 for z1, with that loss and gain, or item -1.
 
@@ -125,7 +125,7 @@ def _entering(c1: Floats, c2: Floats, w: Floats, move: Floats, f: int) -> tuple[
 
 @kernel
 def sweep(
-    c1: Floats, c2: Floats, w: Floats, room: float, flag: Array
+    c1: Floats, c2: Floats, w: Floats, room: float, flag: Ints
 ) -> tuple[list[Any], list[int]]:
     """Pivot until no move raises z1; return the vertices and the items flipped on the way.
 

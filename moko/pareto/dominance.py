@@ -7,7 +7,6 @@ import numpy as np
 from moko.base.arrays import Array, Bools, Ints
 
 _MOOCORE_ROWS = 2000  # up to here moocore is as quick as the index, and needs no kernel
-_MOOCORE_ROWS_COLD = 10**6
 _MOOCORE_OBJECTIVES = 32
 
 
@@ -29,12 +28,9 @@ def is_nondominated(points: Array) -> Bools:
         marks[_staircase(points)] = True
         return marks
     if len(points) > _MOOCORE_ROWS or points.shape[1] > _MOOCORE_OBJECTIVES:
-        from moko.base.compiling.dispatch import runs_in_python
         from moko.pareto.dominance_index import efficient_marks
 
-        small = len(points) < _MOOCORE_ROWS_COLD and points.shape[1] <= _MOOCORE_OBJECTIVES
-        if not (small and runs_in_python(efficient_marks)):
-            return efficient_marks(*_whole(points))
+        return efficient_marks(*_whole(points))
     import moocore
 
     if points.dtype.kind == "i" and np.abs(points).max() >= 2**53:  # moocore works in float64

@@ -13,7 +13,7 @@ import numba
 import numpy as np
 from llvmlite import ir
 
-from moko.base.arrays import Bools, Floats, Ints
+from moko.base.arrays import Bools, Floats, IntMatrix, Ints
 from moko.base.kernel_arrays import filled
 from moko.base.kernels import inner, instruction, kernel, leaf, lowest_bit, subroutine
 
@@ -54,13 +54,8 @@ def _matching(_typing: Any, keys: Any, _first: Any, _key: Any, _guards: Any) -> 
     return numba.int64(keys, numba.int64, numba.int64, numba.int64), generate
 
 
-def _matching_in_python(keys: Ints, first: int, key: int, guards: int) -> int:
-    passed = (keys[first : first + _LANES] - key) & guards == guards
-    return int.from_bytes(np.packbits(passed, bitorder="little").tobytes(), "little")
-
-
 #: A bit for each of the 16 keys from `first` that is at least `key` in every field.
-_matches: Callable[[Ints, int, int, int], int] = instruction(_matching, _matching_in_python)
+_matches: Callable[[Ints, int, int, int], int] = instruction(_matching)
 
 
 @subroutine
@@ -253,7 +248,7 @@ def indexed(points: Ints, spare: int, like: Ints) -> DominanceIndex:
 
 
 @kernel
-def efficient_marks(points: Ints) -> Bools:
+def efficient_marks(points: IntMatrix) -> Bools:
     """Mark the rows that no other row dominates. Equal rows are all kept."""
     count, columns = points.shape
     index, room = new_index(np.empty((count, columns), np.int64), columns), sorting_room(count)
@@ -265,7 +260,7 @@ def efficient_marks(points: Ints) -> Bools:
 
 
 @kernel
-def cover(known: Ints, targets: Ints, offers: Ints) -> Ints:
+def cover(known: IntMatrix, targets: IntMatrix, offers: IntMatrix) -> Ints:
     """Return for each target the tag of a point that reaches it, or -1. Its offer then joins those.
 
     `known` and `offers` have a tag in one more column. There is an offer for each target, or none.

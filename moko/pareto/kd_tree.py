@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moko.base.arrays import Floats, Ints
+from moko.base.arrays import Floats, IntMatrix, Ints
 from moko.base.kernels import halted, kernel, leaf
 
 _EXTENT = 2.0**20
@@ -16,12 +16,12 @@ class Boxes(NamedTuple):
     The last column of `best` is the box's size.
     """
 
-    rows: Ints
-    best: Ints
+    rows: IntMatrix
+    best: IntMatrix
 
 
 @kernel
-def to_boxes(rows: Ints, first: Ints, scale: Floats, flag: Ints) -> Boxes:
+def to_boxes(rows: IntMatrix, first: Ints, scale: Floats, flag: Ints) -> Boxes:
     """Reorder the rows of each node in place. `scale` makes the columns comparable."""
     best, stack = np.empty((len(rows), len(scale) + 1), np.int64), np.empty((70, 2), np.int64)
     for v in range(len(first) - 1):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moko.base.arrays import Ints
-from moko.base.kernels import kernel
+from moko.base.kernels import kernel, subroutine
 
 _FAR = 2**62
 
@@ -45,7 +45,7 @@ class Staircase(NamedTuple):
         return stairs
 
 
-@kernel
+@subroutine
 def locate(stairs: Staircase, z1: int) -> int:
     """Return the first position whose z1 is at least this."""
     low, count = 0, stairs.size[0]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moko.base.arrays import Ints
-from moko.base.kernels import kernel, leaf, lowest_bit
+from moko.base.kernels import leaf, lowest_bit, subroutine
 
 _SLICES = 64
 
@@ -27,7 +27,7 @@ class ZoneIndex(NamedTuple):
     reaching: Ints
 
 
-@kernel
+@subroutine
 def index_targets(corners: Ints) -> ZoneIndex:
     """Index at least one zone. With two objectives, they must be sorted by the first."""
     zones, count = corners.shape

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moko.base.arrays import Bools, Ints, runs
+from moko.base.arrays import Bools, IntMatrix, Ints, runs
 from moko.base.halt import Halt, Stop
-from moko.base.kernels import kernel
+from moko.base.kernels import kernel, subroutine
 
 #: The bound of a zone in an objective where it has none.
 NO_BOUND = -(2**62)
@@ -24,8 +24,8 @@ _OPEN, _CLOSED, _SPLIT = 0, 1, 2
 class ZoneTree(NamedTuple):
     """All zones ever made. The children of a split zone are `first .. last - 1`."""
 
-    bound: Ints
-    definer: Ints  # [zone, k] is the point whose objective k is the zone's bound there, or -1
+    bound: IntMatrix
+    definer: IntMatrix  # [zone, k] is the point whose objective k is the zone's bound there, or -1
     state: Ints
     first: Ints
     last: Ints
@@ -122,7 +122,7 @@ def _grown(array: Ints, length: int) -> Ints:
     return larger
 
 
-@kernel
+@subroutine
 def _holders(tree: ZoneTree, point: Ints, found: Ints, pending: Ints) -> int:
     """Put the open zones that hold `point` into `found`, and return how many there are."""
     count, depth = 0, 1
@@ -143,7 +143,7 @@ def _holders(tree: ZoneTree, point: Ints, found: Ints, pending: Ints) -> int:
     return count
 
 
-@kernel
+@subroutine
 def _split(tree: ZoneTree, size: int, zone: int, points: Ints, new: int) -> int:
     """Give `zone` its children for the point `new`, and return the new number of zones."""
     count = points.shape[1]
@@ -165,7 +165,9 @@ def _split(tree: ZoneTree, size: int, zone: int, points: Ints, new: int) -> int:
 
 
 @kernel
-def _insert(tree: ZoneTree, size: int, points: Ints, start: int, fresh: Bools) -> tuple[int, int]:
+def _insert(
+    tree: ZoneTree, size: int, points: IntMatrix, start: int, fresh: Bools
+) -> tuple[int, int]:
     """Add points from `start` on while the tree has room; return the next point and the size."""
     found, pending = np.empty(len(tree.state), np.int64), np.empty(len(tree.state), np.int64)
     for new in range(start, len(points)):

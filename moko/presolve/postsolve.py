@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from moko.base.arrays import Array, Bits, Floats, Ints, blocks
+from moko.base.arrays import Array, BitMatrix, Bits, Floats, Ints, blocks
 from moko.base.bit_packing import pack, unpack
 from moko.base.kernels import kernel, lowest_bit
 from moko.presolve.forms import require_room
@@ -83,7 +83,7 @@ class Postsolve:
 
 
 @kernel
-def _follow(reduced: Bits, start: Ints, follower: Ints, bits: Bits) -> None:
+def _follow(reduced: BitMatrix, start: Ints, follower: Ints, bits: BitMatrix) -> None:
     """Fill `bits`, whose rows begin alike. Neighbours differ little, so apply only changes."""
     for s in range(len(reduced)):
         for w in range(bits.shape[1] if s else 0):

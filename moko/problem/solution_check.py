@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moko.base.arrays import Array, Bits, Bools, Floats, Ints, blocks
+from moko.base.arrays import Array, BitMatrix, Bits, Bools, Floats, IntMatrix, Ints, blocks
 from moko.base.bit_packing import pack, unpack
 from moko.base.decimals import SUM_LIMIT, plain
 from moko.base.errors import ModelError
@@ -186,13 +186,13 @@ def _entries(problem: Problem) -> tuple[Ints, Ints, Ints]:
 
 @kernel
 def _check_bits(
-    bits: Bits,
+    bits: BitMatrix,
     columns: _Columns,
     lower: Ints,
     upper: Ints,
     required: Bits,
     allowed: Bits,
-    sums: Ints,
+    sums: IntMatrix,
     feasible: Bools,
 ) -> None:
     """Fill `sums` and `feasible`. Neighbours on a front differ little, so add only changes."""

@@ -11,7 +11,6 @@ import numpy as np
 
 from moko.base.arrays import Array
 from moko.base.batched_rows import BatchedRows
-from moko.base.compiling.dispatch import under
 from moko.base.halt import Stop
 from moko.front import Front, Status
 from moko.front.spots import drawn
@@ -21,7 +20,6 @@ from moko.pareto.thinning import thinned
 from moko.problem import Problem
 from moko.runtime.checkpoints.checkpoint import Checkpoint
 from moko.runtime.checkpoints.run_state import RunState
-from moko.runtime.cold_start import ColdStart, FirstPoints
 from moko.runtime.limits.compile_time import Compiling
 from moko.runtime.limits.signals import Signals
 from moko.runtime.limits.stopping import Limits
@@ -41,7 +39,6 @@ class Call(NamedTuple):
     name: str
     why: str | None
     started: float
-    first_points: FirstPoints
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -83,14 +80,12 @@ def drive(call: Call, options: Options, signals: Signals) -> Front:
             findings, limits, signals, workers, checkpoint, observer, call.started, options.gap
         )
         signals.may_raise = False
-        cold_start = ColdStart(run, call.first_points)
         with watchdog(limits, compiling, signals):
             run.execute(lambda: _run_method(call, Search(call.problem, call.name, run)))
-        cold_start.finish()
         if checkpoint is not None:
             stats.update(checkpoints=checkpoint.saves, checkpoint_seconds=checkpoint.seconds)
         if compiling.seconds:
-            stats["compile_seconds"] = compiling.seconds
+            stats["compile_seconds"] = stats["uncompiled_seconds"] = compiling.seconds
         return _front(call, run, run.stats | stats)
 
 
@@ -163,7 +158,7 @@ def _bound(run: Run) -> tuple[Array | None, float | None]:
     """Return the tightest ceiling, and its gap."""
     given = None
     if run.ceiling is not None:
-        with suppress(Stop, MemoryError), under(run.limits.halt):
+        with suppress(Stop, MemoryError):
             given = run.ceiling()
     with suppress(MemoryError):
         run.bound.offer(given)

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from moko.base.compiling.dispatch import under
 from moko.base.errors import SolverFailure
-from moko.base.halt import Abandoned, Stop
+from moko.base.halt import Stop
 from moko.front import Status
 from moko.pareto.archive import Entries
 from moko.runtime.checkpoints.checkpoint import Checkpoint
@@ -33,7 +32,6 @@ class Run:
         ceiling: the method's bound on what is missing.
         wanted_gap, bound: the gap at which to end, and what is proven so far.
         fallbacks: solutions to show if there are no others.
-        stopgaps: solutions to show beside the others, if the run is stopped.
         status: why the run ended.
     """
 
@@ -57,7 +55,6 @@ class Run:
         self.stopped_at: float | None = None
         self.ceiling: Callable[[], ArrayLike] | None = None
         self.fallbacks: list[Entries] = []
-        self.stopgaps: list[Entries] = []
         self.status = Status.FINISHED
         self._signals = signals
         self._checkpoint = checkpoint
@@ -92,8 +89,7 @@ class Run:
             self.limits.halt.flag[0] = 1
             if self._checkpoint is not None:
                 self._checkpoint.save(self.seconds)
-            spare = self.fallbacks if not (findings.complete or len(findings.archive)) else []
-            for entries in spare + (self.stopgaps if self.status is not Status.FINISHED else []):
+            for entries in [] if findings.complete or len(findings.archive) else self.fallbacks:
                 findings.archive.add(entries)
             self._close()
 
@@ -105,16 +101,12 @@ class Run:
                 self.workers.halt()
             self._signals.heeded = True
             return True
-        if self.tick() and self._checkpoint and time.perf_counter() >= self._checkpoint.due:
-            self._checkpoint.save(self.seconds)
-        return False
-
-    def tick(self) -> bool:
-        """Show the progress if that is due, and return whether it was."""
-        if due := time.perf_counter() >= self._next_tick:
+        if time.perf_counter() >= self._next_tick:
             self._show_progress()
             self._next_tick = time.perf_counter() + _TICK_SECONDS
-        return due
+            if self._checkpoint and time.perf_counter() >= self._checkpoint.due:
+                self._checkpoint.save(self.seconds)
+        return False
 
     def abort(self, error: BaseException) -> None:
         """Stop the run, keeping its points, if `error` is a way that runs end; else raise it."""
@@ -139,13 +131,12 @@ class Run:
             try:
                 self._signals.may_raise = True
                 if self.limits.reason is not Status.INTERRUPTED:
-                    with under(self.limits.halt):
-                        claim = method()
+                    claim = method()
             finally:
                 self._signals.may_raise = False
                 self.limits.release()
         except BaseException as error:
-            if isinstance(error, KeyboardInterrupt | MemoryError | Abandoned):
+            if isinstance(error, KeyboardInterrupt | MemoryError):
                 self.ceiling = None  # the method was cut off at any line, perhaps in mid-update
             if isinstance(error, KeyboardInterrupt) and self._signals.heard_at is not None:
                 self._patience = _TICK_SECONDS
@@ -171,5 +162,5 @@ class Run:
         if (now := time.perf_counter()) >= self._next_filter:
             self.findings.archive.filter()
             self._next_filter = now + (time.perf_counter() - now) / _FILTER_SHARE
-        points = len(self.findings.archive) or sum(len(spare.sums) for spare in self.stopgaps)
+        points = len(self.findings.archive)
         self._observer(Progress(points, self.findings.closed, self.seconds, self.bound.gap))

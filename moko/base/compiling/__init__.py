@@ -1,5 +1,5 @@
-"""Where a kernel's machine code comes from, and what runs until it is there.
+"""Where a kernel's machine code comes from.
 
-`dispatch` decides between the `cache`, the `interpreter` and the `background` compiler. Nothing in
-this package becomes part of a kernel.
+`build` has the `compiler` make it for the `signatures` that each kernel declares, and puts it in
+the wheel or the `cache`. `dispatch` loads it at the first call, and compiles whatever is missing.
 """

@@ -1,156 +1,121 @@
-"""What a call of a kernel does while there is no machine code for it.
+"""Call a kernel from Python: load its code at the first call, and compile that if there is none."""
 
-It asks for the code, and meanwhile runs the kernel in Python. Once the code has come, a call that
-is still under way is undone and made again, so the caller sees one call either way.
-"""
-
-import math
+import logging
 import os
-import threading
-import time
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
-from numba.core.registry import CPUDispatcher
+from numba.core.compiler_lock import global_compiler_lock
 
 from moko.base.arrays import Array
-from moko.base.compiling.cache import KernelCache
-from moko.base.errors import OptionError
-from moko.base.halt import Abandoned, Halt
+from moko.base.compiling import cache
+from moko.base.compiling.compiler import Subroutine, loaded, machine_code, processors
+from moko.base.compiling.signatures import Signature, declared_signatures, fits, fitted
+from moko.base.errors import FileError, OptionError
 
-if TYPE_CHECKING:
-    from moko.base.compiling.background import CompileRequest
+_SETTING, _MODES = "MOKO_COMPILE", ("background", "foreground", "never")
 
-#: The environment variable that says where kernels are compiled, and its values.
-SETTING, MODES = "MOKO_COMPILE", ("background", "foreground", "never")
-
-_LOOK_SECONDS = 0.05
-_GRACE_SECONDS = 0.15  # for a call to end by itself after a halt
-_PATIENCE_SECONDS = 6.0  # in Python, for one run; a longer job is better off waiting for the code
-_MOST_COPIED = 64 << 20
-_NOT_UNDONE = "flag", "space"  # the names of the halt flag, and of room that holds no result
-
-_thread = threading.local()
+_log = logging.getLogger("moko")
+_said: set[str] = set()
 
 
-@contextmanager
-def under(halt: Halt) -> Iterator[None]:
-    """Hold the uncompiled kernels of this thread to a halt."""
-    outer, _thread.halt = getattr(_thread, "halt", None), halt
-    try:
-        yield
-    finally:
-        _thread.halt = outer
+class Kernel(Subroutine):
+    """A function that Python calls too. It is only ever compiled for the types that it declares."""
 
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._functions: dict[Signature, Callable[..., Any]] = {}
+        self._known: set[Signature] = set()
 
-def compile_mode() -> str:
-    """Return the user's choice among `MODES`."""
-    if (mode := os.environ.get(SETTING) or MODES[0]) not in MODES:
-        raise OptionError(f"{SETTING} must be one of {', '.join(MODES)}, not {mode!r}")
-    return mode
+    @cached_property
+    def declared(self) -> list[Signature]:
+        """The types of arguments that it takes."""
+        return declared_signatures(self.py_func)
 
+    def stored(self, signature: Signature) -> tuple[str, bytes] | None:
+        """Return the name and the code of an entry that runs here, if there is one."""
+        for processor in processors():
+            name = cache.entry_name(self.py_func, signature, processor)
+            if name and (code := cache.find(name)):
+                return name, code
+        return None
 
-def runs_in_python(kernel: Any) -> bool:
-    """Whether a call of this kernel would have no machine code, and would not wait for any."""
-    return not (kernel.signatures or compile_mode() == "foreground" or kernel._cache.has_entry())
-
-
-class Kernel(CPUDispatcher):  # type: ignore[misc]
-    """numba's dispatcher, which comes to `_compile_for_args` only for code that it lacks."""
-
-    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
-        super().__init__(function, targetoptions={"nopython": True, "boundscheck": None, **options})
-        self._cache = KernelCache(function)
-        self._requests: dict[tuple[Any, ...], CompileRequest] = {}
-
-    def __reduce__(self) -> str:
-        return str(self.py_func.__name__)
+    def compiled(self, signature: Signature) -> tuple[str | None, bytes]:
+        """Compile it, and return the name and the code of the entry."""
+        name = cache.entry_name(self.py_func, signature, processors()[0])
+        with global_compiler_lock:
+            return name, machine_code(self, signature, name or f"{id(self)}.{hash(signature)}")
 
     def _compile_for_args(self, *arguments: Any) -> Callable[..., Any]:
-        if compile_mode() != "foreground" and self._cache.is_shared:
-            types = tuple(map(self.typeof_pyval, arguments))
-            if not (entry := self._cache.entry(types, self.targetctx.codegen())).exists():
-                return partial(self._run_uncompiled, types, entry)
-        return super()._compile_for_args(*arguments)
+        """numba comes here with types of arguments that it has no function for."""
+        given = tuple(map(self.typeof_pyval, arguments))
+        for copying in False, True:
+            for signature in self.declared:
+                if fits(given, signature, copying=copying):
+                    if copying:
+                        return partial(_call_on_copies, self._function(signature), signature)
+                    return self._entered(given, self._function(signature))
+        raise TypeError(f"the kernel {self.__name__} takes {self.declared}, not {given}")
 
-    def _run_uncompiled(self, types: tuple[Any, ...], entry: Any, *arguments: Any) -> Any:
-        from moko.base.compiling.background import CompileRequest
-        from moko.base.compiling.interpreter import interpret
+    def _entered(self, given: Signature, function: Callable[..., Any]) -> Callable[..., Any]:
+        """Let numba go straight to a function from now on."""
+        with global_compiler_lock:
+            if given not in self._known:  # two threads may both have come for it
+                self._known.add(given)
+                self._insert([kind._code for kind in given], function, False)
+        return function
 
-        if compile_mode() == "background" and types not in self._requests:
-            name = f"{self.py_func.__module__}:{self.py_func.__name__}"
-            self._requests[types] = CompileRequest(name, types, entry)
-            self._requests[types].is_under_way()
-        call = _UncompiledCall(entry.exists, self._requests.get(types))
-        arrays = list(_arrays(self.py_func.__code__.co_varnames, arguments))
+    def _function(self, signature: Signature) -> Callable[..., Any]:
+        with global_compiler_lock:
+            if signature not in self._functions:
+                may_write()  # a mistyped setting is named even where it has no effect
+                entry = self.stored(signature)
+                code = entry[1] if entry else self._compile_now(signature)
+                self._functions[signature] = loaded(self, code)
+            return self._functions[signature]
+
+    def _compile_now(self, signature: Signature) -> bytes:
+        _say_once("compiling", _notice())
+        name, code = self.compiled(signature)
         try:
-            if sum(array.nbytes for array in arrays) <= _MOST_COPIED:
-                copies = [array.copy() for array in arrays]
-                try:
-                    call.look_up()
-                    return interpret(self.py_func, arguments, call.look_up)
-                except BaseException as error:
-                    for array, copy in zip(arrays, copies, strict=True):
-                        np.copyto(array, copy)
-                    if isinstance(error, MemoryError) or not isinstance(error, Exception):
-                        raise
-            call.wait()
-        finally:
-            call.count_time()
-        return super()._compile_for_args(*arguments)(*arguments)
+            if name is None:
+                raise FileError("cannot keep kernels whose source files are missing")
+            if may_write():
+                cache.keep(name, code)
+        except FileError as error:
+            _say_once("cache", f"Every run will compile again: {error}")
+        return code
 
 
-class _LeavePython(Exception):
-    """Ends an uncompiled call that is to be made again in machine code."""
+def may_write() -> bool:
+    """Whether the user lets a run keep what it compiles."""
+    if (mode := os.environ.get(_SETTING) or _MODES[0]) not in _MODES:
+        raise OptionError(f"{_SETTING} must be one of {', '.join(_MODES)}, not {mode!r}")
+    return mode != "never"
 
 
-class _UncompiledCall:
-    """Watches one uncompiled call."""
-
-    def __init__(self, has_come: Callable[[], bool], request: "CompileRequest | None") -> None:
-        self._has_come, self._request = has_come, request
-        halt = getattr(_thread, "halt", None)
-        self._halt: Halt = Halt() if halt is None else halt
-        self._counted, self._end = time.perf_counter(), math.inf
-        self._next_look = self._counted
-
-    def look_up(self) -> None:
-        """Raise if the call should not go on in Python."""
-        if time.perf_counter() >= self._next_look:
-            self._heed_the_run()
-            weary = self._request and self._halt._uncompiled_seconds > _PATIENCE_SECONDS
-            if self._has_come() or (weary and self._end == math.inf):
-                raise _LeavePython
-            self._next_look = time.perf_counter() + _LOOK_SECONDS
-
-    def wait(self) -> None:
-        """Return once the code has come, or nobody else will bring it."""
-        while not self._has_come() and self._request and self._request.is_under_way():
-            self._heed_the_run()
-            time.sleep(_LOOK_SECONDS)
-
-    def count_time(self) -> None:
-        """Charge the run with the time since the last count."""
-        now = time.perf_counter()
-        self._halt._uncompiled_seconds += now - self._counted
-        self._counted = now
-
-    def _heed_the_run(self) -> None:
-        self.count_time()
-        self._halt._while_uncompiled()
-        if self._halt.flag[0] or not self._halt.seconds_left:
-            self._end = min(self._end, time.perf_counter() + _GRACE_SECONDS)
-            if time.perf_counter() > self._end:
-                raise Abandoned
+def _notice() -> str:
+    if os.path.isdir(cache.SHIPPED):  # noqa: PTH112, since this never raises
+        cause = "those that came with moko do not fit this processor, numba or source"
+    else:
+        cause = "this copy of moko came without them"
+    later = "They are kept" if may_write() else f"With {_SETTING}=never they are not kept"
+    return f"Compiling kernels, which can take a minute: {cause}. {later} for later runs."
 
 
-def _arrays(names: Iterable[str], values: Iterable[Any]) -> Iterator[Array]:
-    """Yield the arrays that a kernel could change."""
-    for name, value in zip(names, values, strict=False):
-        if isinstance(value, tuple):
-            yield from _arrays(getattr(value, "_fields", [""] * len(value)), value)
-        elif isinstance(value, np.ndarray) and value.flags.writeable and name not in _NOT_UNDONE:
-            yield value
+def _say_once(subject: str, sentence: str) -> None:
+    if subject not in _said:
+        _said.add(subject)
+        _log.warning(sentence)
+
+
+def _call_on_copies(function: Callable[..., Any], signature: Signature, *arguments: Any) -> Any:
+    """Call a kernel with arrays of another layout, and pass on what it writes to them."""
+    copies: list[tuple[Array, Array]] = []
+    result = function(*fitted(arguments, signature, copies))
+    for array, copy in copies:
+        if array.flags.writeable:
+            np.copyto(array, copy, casting="unsafe")
+    return result

@@ -1,44 +1,32 @@
 """`moko compile`."""
 
-import multiprocessing
-import os
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from contextlib import suppress
 
 from moko.base.atomic_writes import check_writable
 from moko.base.errors import FileError
 from moko.cli.options import Workers
 from moko.cli.terminal import say
 
-_MOST_WORKERS = 4  # by default; each needs about a gigabyte
-
-
-def _compile_here() -> None:
-    from moko.base.compiling.dispatch import SETTING
-
-    os.environ[SETTING] = "foreground"
-
 
 def command(workers: Workers = None) -> None:
-    """Compile every kernel now, so that no later run has to wait for it."""
+    """Compile the kernels that did not come with moko, so that no run has to wait for them."""
     from rich.console import Console
     from rich.progress import track
 
-    from moko.base.compiling.cache import cache_folder
-    from moko.cli.sample_runs import SAMPLE_RUNS
+    from moko.base.compiling import build, cache
     from moko.runtime.limits.machine import usable_cores
 
-    folder = cache_folder()
-    try:
-        folder.mkdir(0o700, parents=True, exist_ok=True)
-    except OSError as error:
-        raise FileError(f"cannot keep kernels in {folder}: {error.strerror}") from error
-    check_writable(folder / "trial")
-    count = min(workers or min(usable_cores(), _MOST_WORKERS), len(SAMPLE_RUNS))
-    with ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _compile_here) as pool:
-        runs, console = [pool.submit(run) for run in SAMPLE_RUNS], Console(stderr=True)
-        try:
-            for run in track(as_completed(runs), "Compiling", len(runs), console=console):
-                run.result()
-        finally:
-            pool.shutdown(cancel_futures=True)
+    if not (missing := [target for target in build.targets() if target.stored() is None]):
+        with suppress(FileError):  # a script may go on to use the folder
+            cache.made_cache_folder()
+        say("Every kernel is compiled already.")
+        return
+    check_writable((folder := cache.made_cache_folder()) / "trial")
+    entries, console = build.compiled(missing, workers or usable_cores()), Console(stderr=True)
+    for done, entry in enumerate(
+        track(entries, "Compiling", len(missing), console=console, disable=not console.is_terminal)
+    ):
+        cache.keep(*entry)
+        if not console.is_terminal and done % 10 == 0:
+            console.print(f"Compiling kernels: {done + 1} of {len(missing)}")
     say(f"The kernels are in {folder}")

@@ -10,7 +10,6 @@ from functools import cache, partial
 import numpy as np
 
 from moko.base.arrays import Ints
-from moko.base.compiling.dispatch import runs_in_python
 from moko.methods.auto.assistant import Assistant, close_by_highs, glance_around
 from moko.methods.auto.structure import (
     are_budgets,
@@ -65,7 +64,7 @@ def find_front(items: Items, search: Search, assisted: bool, all_solutions: bool
             return Assistant(items, contest, leeway, search, ceiling).run()
         return contest.run(WorkBudget(search.halt))
 
-    if not ((many and _solve_without_kernels(items, search)) or with_leeway(search, attempt)):
+    if not with_leeway(search, attempt):
         return False
     search.bound_missing(search.points)
     if all_solutions:
@@ -75,15 +74,6 @@ def find_front(items: Items, search: Search, assisted: bool, all_solutions: bool
             return Diagrams(items, search, exact, every=True).run(WorkBudget(search.halt))
         list_all_solutions(items, search)
     return True
-
-
-def _solve_without_kernels(items: Items, search: Search) -> bool:
-    from moko.methods.exact_core.coupling.all_pairs import report_all_pairs
-    from moko.methods.exact_core.coupling.pairs import couple
-
-    if solved := runs_in_python(couple) and report_all_pairs(items, search):
-        search.note("The kernels are not compiled yet, so numpy solved this small model.")
-    return solved
 
 
 def _contests(items: Items, search: Search) -> Callable[[Leeway], Contest]:

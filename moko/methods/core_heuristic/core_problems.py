@@ -5,13 +5,13 @@ the one before, and only for points above the corners of the staircase that they
 pass samples the cores, so that the staircase is nearly final by the time that they are solved.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from moko.base.arrays import Bits, Floats, Ints
+from moko.base.arrays import Bits, Floats, IntMatrix, Ints
 from moko.base.halt import Halt
-from moko.base.kernels import kernel
+from moko.base.kernels import kernel, subroutine
 from moko.bounds.lp_frontier import sweep
 from moko.methods.core_heuristic.listing import (
     CRAMPED,
@@ -30,10 +30,9 @@ from moko.methods.core_heuristic.partitions import Partitions, SingleKnapsack
 from moko.pareto.staircase import Staircase, climb, locate
 
 _SAMPLE_EVERY = 3
-# numba would compile a kernel afresh for each plain constant that is passed to it.
-_SAMPLE_WORK: Any = np.int64(60_000)
-_WORK_PER_LOOK: Any = np.int64(300_000)  # before the corners are looked at again
-_KNOWN: Any = np.int64(-1)  # the tag of a point whose solution has been reported
+_SAMPLE_WORK = 60_000
+_WORK_PER_LOOK = 300_000  # before the corners are looked at again
+_KNOWN = -1  # the tag of a point whose solution has been reported
 _ROUNDING = 1e-11
 _FREE = 2
 
@@ -44,7 +43,7 @@ class CoreRun(NamedTuple):
     first: int
     last: int
     exactly: bool
-    known: Ints
+    known: IntMatrix
 
 
 def solve_cores(shared: tuple[SingleKnapsack, Partitions], run: CoreRun, halt: Halt) -> Bits:
@@ -71,7 +70,7 @@ def solve_cores(shared: tuple[SingleKnapsack, Partitions], run: CoreRun, halt: H
     return held
 
 
-@kernel
+@subroutine
 def _core_problem(knapsack: SingleKnapsack, parts: Partitions, k: int, values: Ints) -> CoreProblem:
     """Return core problem k, with each core item fixed at its entry of `values` or left free."""
     rows, count = np.empty((4, len(values)), np.int64), 0
@@ -92,7 +91,7 @@ def _core_problem(knapsack: SingleKnapsack, parts: Partitions, k: int, values: I
     )
 
 
-@kernel
+@subroutine
 def _directions(core: CoreProblem, found: Found) -> tuple[Floats, float]:
     """Return a row for each edge of the core's LP frontier, and the rounding error of a score.
 
@@ -121,7 +120,7 @@ def _directions(core: CoreProblem, found: Found) -> tuple[Floats, float]:
     return edges, _ROUNDING * size
 
 
-@kernel
+@subroutine
 def _deepest_corner(
     core: CoreProblem, edges: Floats, error: float, listed: Floats, stairs: Staircase
 ) -> tuple[int, float]:
@@ -153,7 +152,7 @@ def _deepest_corner(
     return deepest, gap
 
 
-@kernel
+@subroutine
 def _solve(core: CoreProblem, known: Ints, found: Found) -> None:
     """List packings below one edge after another, until no corner of the staircase is open."""
     if core.room < 0:
@@ -175,7 +174,7 @@ def _solve(core: CoreProblem, known: Ints, found: Found) -> None:
         limit += limit // 2 if listed[d] < gap else 0
 
 
-@kernel
+@subroutine
 def _new_pieces(
     knapsack: SingleKnapsack, parts: Partitions, k: int, free: Ints
 ) -> list[CoreProblem]:
@@ -216,7 +215,7 @@ def _search_cores(knapsack: SingleKnapsack, parts: Partitions, run: CoreRun, fou
     return run.last
 
 
-@kernel
+@subroutine
 def _in_core(parts: Partitions, k: int, item: int) -> bool:
     inside = False
     for member in parts.core[k]:
@@ -224,7 +223,7 @@ def _in_core(parts: Partitions, k: int, item: int) -> bool:
     return inside
 
 
-@kernel
+@subroutine
 def _overlap(parts: Partitions, k: int) -> bool:
     """Whether partitions k - 1 and k agree on every item that is in neither core."""
     free = np.zeros(parts.high.shape[1], np.uint64)

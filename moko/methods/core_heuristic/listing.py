@@ -9,12 +9,12 @@ in each half by the room that they take, and pair those that nearly fill the kna
 cores of a few dozen items each, and the benchmark of its speed needs a listing with no set-up.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from moko.base.arrays import Array, Bits, Ints
-from moko.base.kernels import halted, kernel
+from moko.base.arrays import Array, BitMatrix, Bits, IntMatrix, Ints
+from moko.base.kernels import halted, subroutine
 from moko.pareto.staircase import Staircase, climb
 
 #: A set of flips: what it adds to the weight and the objectives, its cost, and its last flip.
@@ -45,33 +45,33 @@ class Found(NamedTuple):
     """What all core problems share: the points so far, their solutions, and scratch space."""
 
     stairs: Staircase
-    solutions: Bits  # the row for each tag of `stairs`
+    solutions: BitMatrix  # the row for each tag of `stairs`
     counts: Ints
-    lists: Array  # three rows of `FLIPS`
-    links: Ints  # (item, the link of the flip before it); link 0 ends the chain
-    flag: Array
+    lists: Annotated[Array, 2, FLIPS]  # three rows
+    links: IntMatrix  # (item, the link of the flip before it); link 0 ends the chain
+    flag: Ints
 
 
-@kernel
+@subroutine
 def stopped(found: Found) -> bool:
     """Whether the search has to return: it was halted, or its arrays have to grow."""
     full = found.counts[STORED] == len(found.solutions) or found.counts[CRAMPED] > 0
     return halted(found.flag) or full
 
 
-@kernel
+@subroutine
 def holds(bits: Bits, item: int) -> int:
     """Return 1 if an item is packed, and 0 if not."""
     return 1 if (bits[item >> 6] >> np.uint64(item & 63)) & np.uint64(1) else 0
 
 
-@kernel
+@subroutine
 def toggle(bits: Bits, item: int) -> None:
     """Pack an item that is out, or take out one that is packed."""
     bits[item >> 6] ^= np.uint64(1) << np.uint64(item & 63)
 
 
-@kernel
+@subroutine
 def _add_flip(
     old: Array, size: int, new: Array, flip: Array, depth: float, links: Ints, used: int
 ) -> tuple[int, int]:
@@ -102,7 +102,7 @@ def _add_flip(
     return count, used
 
 
-@kernel
+@subroutine
 def _list(
     flips: Array, root: CoreProblem, price: float, depth: float, limit: int, found: Found
 ) -> bool:
@@ -159,7 +159,7 @@ def _list(
     return True
 
 
-@kernel
+@subroutine
 def deepen(
     core: CoreProblem,
     share: float,

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moko.base.arrays import Array, Bits, Floats, Ints
+from moko.base.arrays import Array, BitMatrix, Bits, FloatMatrix, Floats, IntMatrix, Ints
 from moko.base.bit_packing import word_count
 from moko.base.halt import Halt
-from moko.base.kernels import halted, kernel, leaf
+from moko.base.kernels import halted, kernel, leaf, subroutine
 from moko.bounds.lp_frontier import lp_frontier
 
 #: Stands in for a weight of 0, so that every item has a ratio.
@@ -27,9 +27,9 @@ class SingleKnapsack(NamedTuple):
 class Partitions(NamedTuple):
     """One row for each weighted sum. Items neither in `high` nor in `core` are left out."""
 
-    high: Bits  # the paper's H: the items that are packed
-    core: Ints  # the paper's C, in ascending order, after padding of -1
-    sums: Ints  # z1, z2 and the weight of H
+    high: BitMatrix  # the paper's H: the items that are packed
+    core: IntMatrix  # the paper's C, in ascending order, after padding of -1
+    sums: IntMatrix  # z1, z2 and the weight of H
     share: Floats  # the weight λ of z1
     price: Floats  # the ratio of the break item
 
@@ -69,7 +69,7 @@ def without_repeats(parts: Partitions) -> Partitions:
     return parts.take(np.array(list(first.values())))
 
 
-@kernel
+@subroutine
 def _order_items(ratios: Floats, share: float, order: Ints, key: Floats) -> None:
     """Sort by falling ratio. The order for the previous λ is nearly right, so insertion is fast."""
     for i in range(len(order)):
@@ -85,13 +85,13 @@ def _order_items(ratios: Floats, share: float, order: Ints, key: Floats) -> None
 @kernel
 def _partition(
     knapsack: SingleKnapsack,
-    ratios: Floats,
+    ratios: FloatMatrix,
     order: Ints,
     by_weight: Ints,
     size: int,
     extra: int,
     parts: Partitions,
-    flag: Array,
+    flag: Ints,
 ) -> None:
     weights, count = knapsack.weights, len(order)
     key, member = np.empty(count), np.zeros(count, np.int8)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moko.base.arrays import Array, Bits, Bools, Ints
+from moko.base.arrays import BitMatrix, Bits, BoolMatrix, Bools, Ints
 from moko.base.bit_packing import pack, unpack
 from moko.base.halt import Halt
 from moko.base.kernels import halted, kernel, lowest_bit
@@ -91,8 +91,8 @@ def _walk_from(
 class _Walk(NamedTuple):
     """The packings that a walk keeps."""
 
-    packed: Bools  # in the order of the values
-    bits: Bits
+    packed: BoolMatrix  # in the order of the values
+    bits: BitMatrix
     value: Ints
     room: Ints
     position: Ints  # how many values have been reached, and the last of them
@@ -122,8 +122,8 @@ def _walk(
     step: int,
     last: int,
     sums: Ints,
-    found: Bits,
-    flag: Array,
+    found: BitMatrix,
+    flag: Ints,
 ) -> int:
     """Aim at each value up to `last` in turn, and return how many were reached."""
     count = misses = 0

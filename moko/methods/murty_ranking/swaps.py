@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moko.base.arrays import Array, Bools, Floats, Ints
-from moko.base.kernels import halted, kernel
+from moko.base.arrays import BoolMatrix, Floats, IntMatrix, Ints
+from moko.base.kernels import halted, kernel, subroutine
 from moko.pareto.staircase import Staircase, climb
 
 #: The columns of a node. The item from position MOVER is now at PLACE, and must stay before LIMIT.
@@ -35,7 +35,7 @@ class RankedItems(NamedTuple):
 
 
 @kernel
-def children(row: RankedItems, mover: int, place: int, limit: int, moves: Ints) -> int:
+def children(row: RankedItems, mover: int, place: int, limit: int, moves: IntMatrix) -> int:
     """Fill `moves` with (mover, place, limit, origin) for each child; return how many there are.
 
     The best packing has `mover` equal to its number of items, and `place` and `limit` past the end.
@@ -59,7 +59,7 @@ def children(row: RankedItems, mover: int, place: int, limit: int, moves: Ints) 
     return count
 
 
-@kernel
+@subroutine
 def _deepest(stairs: Staircase, best: Ints, weights: tuple[float, float]) -> float:
     """Return how far the lowest corner falls short of the best packing, plus rounding error."""
     depth = -np.inf
@@ -73,12 +73,12 @@ def _deepest(stairs: Staircase, best: Ints, weights: tuple[float, float]) -> flo
 @kernel
 def rank_until_closed(
     row: RankedItems,
-    profits: Ints,
+    profits: IntMatrix,
     falls: Floats,
     weights: tuple[float, float],
     stairs: Staircase,
-    nodes: Ints,
-    flag: Array,
+    nodes: IntMatrix,
+    flag: Ints,
 ) -> tuple[bool, int]:
     """Rank from node 0 until the score is below every corner between the ends of `stairs`.
 
@@ -116,7 +116,9 @@ def rank_until_closed(
 
 
 @kernel
-def packings_of(row: RankedItems, items: Ints, nodes: Ints, chosen: Ints, packings: Bools) -> None:
+def packings_of(
+    row: RankedItems, items: Ints, nodes: IntMatrix, chosen: Ints, packings: BoolMatrix
+) -> None:
     """Turn rows that hold the best packing into those of the chosen nodes, by their swaps."""
     for i in range(len(chosen)):
         for packed in False, True:  # first take every mover out, then put each in its group

@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moko.base.arrays import Bools, Floats, Ints
-from moko.base.kernels import kernel
+from moko.base.arrays import Bools, Floats, IntMatrix, Ints
+from moko.base.kernels import kernel, subroutine
 from moko.problem import Rows
 from moko.problem.items import Items
 from moko.problem.sparse_rows import from_entries
 
 
 class _Arrays(NamedTuple):
-    profits: Ints
+    profits: IntMatrix
     capacity: Ints
     unit: Floats
     # The weights by row, and by column: item j has the entries `start[j]` to `start[j + 1]`.
@@ -47,7 +47,7 @@ class Knapsack(_Arrays):
         return self.rows.dense(self.profits.shape[1])
 
 
-@kernel
+@subroutine
 def flip(knapsack: Knapsack, packed: Bools, slack: Ints, j: int) -> None:
     """Pack or unpack item j, and keep the slacks up to date."""
     sign = 1 if packed[j] else -1
@@ -56,7 +56,7 @@ def flip(knapsack: Knapsack, packed: Bools, slack: Ints, j: int) -> None:
         slack[knapsack.row[e]] += sign * knapsack.value[e]
 
 
-@kernel
+@subroutine
 def may_flip(knapsack: Knapsack, packed: Bools, slack: Ints, j: int) -> bool:
     """Return whether the rows that hold item j are kept once it is flipped."""
     sign = 1 if packed[j] else -1

@@ -1,6 +1,5 @@
 """Notice when numba compiles: say so, keep it out of the limits, and let Ctrl-C cut it short."""
 
-import logging
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -13,11 +12,9 @@ from moko.front import Status
 from moko.runtime.limits.machine import used_memory
 from moko.runtime.limits.stopping import Limits
 
-_log = logging.getLogger("moko")
-
 
 class Compiling:
-    """A first run would find nothing if the compiler's time and memory counted against it.
+    """The compiler's time and memory do not count against a run, which would then find nothing.
 
     Attributes:
         seconds: the time spent on compiling.
@@ -56,8 +53,6 @@ class Compiling:
         self.busy = False
 
     def _compile(self) -> None:
-        if not self.seconds:
-            _log.info("Compiling this method, which can take a minute. The result is kept.")
         self._limits.halt._pause()
 
     def _compiled(self) -> None:

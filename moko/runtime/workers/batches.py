@@ -5,7 +5,6 @@ import traceback
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from moko.base.compiling.dispatch import under
 from moko.base.halt import Halt
 
 
@@ -39,8 +38,7 @@ def run_batch(job: BatchJob, tasks: Sequence[Any], halt: Halt, seconds: float) -
         for task in tasks:
             if halt.flag[0] or spent > seconds:
                 break
-            with under(halt):
-                results.append(job.function(job.shared, task, halt))
+            results.append(job.function(job.shared, task, halt))
             spent = time.perf_counter() - started
     except BaseException as error:
         if isinstance(error, MemoryError):

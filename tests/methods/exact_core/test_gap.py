@@ -14,7 +14,7 @@ from benchmarks.small_models import gap_fault, true_gap
 from moko.methods import auto
 from moko.methods.auto import assistant
 from moko.methods.exact_core import passes, rivals
-from moko.methods.exact_core.coupling import all_pairs, engine, halves, network, order
+from moko.methods.exact_core.coupling import engine, halves, network, order
 from moko.methods.exact_core.diagrams import zone_branching
 from moko.methods.exact_core.tables import zone_search
 from moko.pareto.thinning import thinned
@@ -45,7 +45,6 @@ WAYS = {
         (passes, "_HEAD_START", 1),
         (passes, "_LEAST_TURN", 1e3),
     ],
-    "all pairs": [(auto, "runs_in_python", lambda _: True), (all_pairs, "_FEW_POINTS", 5)],
     "highs": [
         *_NO_LABELS,
         (assistant, "_HEAD_START", -1e-9),

@@ -2,11 +2,11 @@
 
 import itertools
 
+import numba
 import numpy as np
 import pytest
 
 import moko
-from moko.base.kernels import kernel
 from moko.methods.scatter_search.default.repair import fill, flip_costs, repair
 from moko.methods.scatter_search.default.vector_loop import LANES, price_excess
 from moko.models.knapsack import knapsack_problem
@@ -31,7 +31,7 @@ def start(weights, capacity, packed):
     return model, np.array(packed, bool), model.capacity - model.weights @ packed
 
 
-@kernel
+@numba.njit
 def priced(weights, first, rows, count, room, price, out):
     price_excess(weights, first, rows, count, room, price, out)
 

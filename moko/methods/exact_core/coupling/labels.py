@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moko.base.arrays import Ints
+from moko.base.arrays import IntMatrix, Ints
 from moko.base.kernel_arrays import filled
 from moko.base.kernels import halted, inner, kernel, leaf
 from moko.methods.exact_core.coupling.network import Side
@@ -22,7 +22,7 @@ class Layer(NamedTuple):
 
     steps: int
     first: Ints
-    rows: Ints
+    rows: IntMatrix
 
 
 def first_layer(side: Side) -> Layer:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moko.base.arrays import Floats, Ints
+from moko.base.arrays import Floats, IntMatrix, Ints
 from moko.base.kernel_arrays import filled
 from moko.base.kernels import kernel
 from moko.methods.exact_core.diagrams.building.diagram import CHILD, Diagram, build_diagram
@@ -23,9 +23,9 @@ class Side(NamedTuple):
     layer: Ints
     start: Ints
     arcs: Ints  # twice the node that it comes from, plus the item's value
-    gain: Ints  # [step, column] for the value 1
-    least: Ints  # [step, column]: a label below this cannot be completed
-    most: Ints  # and one above this has more of a resource than can be used
+    gain: IntMatrix  # [step, column] for the value 1
+    least: IntMatrix  # [step, column]: a label below this cannot be completed
+    most: IntMatrix  # and one above this has more of a resource than can be used
 
 
 @kernel

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moko.base.arrays import Ints
+from moko.base.arrays import IntMatrix, Ints
 from moko.base.kernel_arrays import with_room
 from moko.base.kernels import halted, inner, kernel, leaf
 from moko.pareto.dominance_index import DominanceIndex, append, covers, dominator, indexed, key_of
@@ -40,7 +40,13 @@ def _add_best(boxes: Boxes, low: int, high: int, total: Ints) -> int:
 
 @kernel
 def couple(
-    sides: Coupling, pending: Ints, known: Ints, box: Ints, lift: Ints, quota: int, flag: Ints
+    sides: Coupling,
+    pending: IntMatrix,
+    known: IntMatrix,
+    box: IntMatrix,
+    lift: Ints,
+    quota: int,
+    flag: Ints,
 ) -> tuple[Ints, Ints, int]:
     """Work on a stack of pairs of boxes. Return the pairs of labels found, the stack, and the work.
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moko.base.arrays import Floats, Ints
+from moko.base.arrays import Floats, IntMatrix, Ints
 from moko.base.bit_packing import word_count
 from moko.base.kernel_arrays import filled
 from moko.base.kernels import kernel, subroutine
@@ -26,7 +26,7 @@ class Sparse(NamedTuple):
 class SparseModel(NamedTuple):
     """Maximise `offset + profits @ x` over binary x, subject to `rows @ x <= capacity`."""
 
-    profits: Ints
+    profits: IntMatrix
     offset: Ints
     rows: Sparse
     columns: Sparse

@@ -8,7 +8,7 @@ zones of `pareto`, a strip can be closed in part, which lets tasks share one wid
 
 import numpy as np
 
-from moko.base.arrays import Bools, Floats, Ints
+from moko.base.arrays import Bools, Floats, IntMatrix, Ints
 from moko.base.kernel_arrays import rows_below
 from moko.base.kernels import inner, kernel
 from moko.methods.exact_core.diagrams.prices import score
@@ -39,7 +39,7 @@ def _append(strips: Ints, count: int, low: int, high: int, floor: int) -> int:
 
 
 @kernel
-def above_points(strips: Ints, points: Ints) -> Ints:
+def above_points(strips: IntMatrix, points: IntMatrix) -> Ints:
     """Raise the floors above these points, which are non-dominated and ascending in z1."""
     raised, count, p = np.empty((len(strips) + len(points), 3), np.int64), 0, 0
     for s in range(len(strips)):
@@ -55,7 +55,7 @@ def above_points(strips: Ints, points: Ints) -> Ints:
 
 
 @kernel
-def below_level(strips: Ints, prices: Floats, level: int) -> Ints:
+def below_level(strips: IntMatrix, prices: Floats, level: int) -> Ints:
     """Drop what scores at least `level`."""
     kept, count = np.empty((len(strips), 3), np.int64), 0
     for s in range(len(strips)):
@@ -70,7 +70,7 @@ def below_level(strips: Ints, prices: Floats, level: int) -> Ints:
 
 
 @kernel
-def within(strips: Ints, ranges: Ints) -> Ints:
+def within(strips: IntMatrix, ranges: IntMatrix) -> Ints:
     """Return the parts of the strips that lie in these ranges of z1, with the strips' floors."""
     if not len(ranges):
         return strips[:0]
@@ -91,7 +91,7 @@ def corner_score(strips: Ints, strip: int, prices: Floats) -> int:
 
 
 @kernel
-def lowest_score(strips: Ints, prices: Floats) -> int:
+def lowest_score(strips: IntMatrix, prices: Floats) -> int:
     """Return the level to which a listing must go to close all these strips."""
     level = corner_score(strips, 0, prices)
     for s in range(1, len(strips)):
@@ -101,7 +101,7 @@ def lowest_score(strips: Ints, prices: Floats) -> int:
 
 @kernel
 def neighbours(
-    strips: Ints, prices: Floats, strip: int, bound: int, ratio: float
+    strips: IntMatrix, prices: Floats, strip: int, bound: int, ratio: float
 ) -> tuple[int, int]:
     """Return the run of strips around one whose corners lose at most `ratio` times as much."""
     level = bound - int(min(ratio * (bound - corner_score(strips, strip, prices)), 2.0**60))

@@ -12,7 +12,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from moko.base.arrays import Bools, Floats, Ints
+from moko.base.arrays import Bools, Floats, IntMatrix, Ints
 from moko.base.bit_packing import pack
 
 _MOST_COMBINATIONS = 64
@@ -36,7 +36,7 @@ class DenseKnapsack(Protocol):
 class Choices(NamedTuple):
     """The moves of group g are `start[g] .. start[g + 1] - 1`."""
 
-    gain: Ints  # [column, move] is what the move adds to the state
+    gain: IntMatrix  # [column, move] is what the move adds to the state
     start: Ints
     origin: Ints  # the state before any move
     extent: Floats  # no state is larger than this, in any column
@@ -44,7 +44,7 @@ class Choices(NamedTuple):
     highest: Ints
     bits: Ints  # the packing before any move
     toggled: Ints  # a move toggles the items `toggled[span[move, 0]:span[move, 1]]`
-    span: Ints
+    span: IntMatrix
 
 
 def to_choices(

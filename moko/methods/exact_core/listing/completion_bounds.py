@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moko.base.arrays import Array, Floats, Ints
-from moko.base.kernels import halted, inlined, leaf, subroutine
+from moko.base.kernels import halted, leaf, subroutine
 from moko.methods.exact_core.listing.core import CoreMoves
 from moko.methods.exact_core.listing.pricing import Pricing
 from moko.methods.exact_core.listing.table_shape import TableShape, fill_work
@@ -80,7 +80,7 @@ def build_table(
     return BoundTable(least, quanta, shift, scale, stride, rounded, has_zones, work)
 
 
-@inlined
+@subroutine
 def _round_moves(
     pricing: Pricing,
     core: CoreMoves,
@@ -108,7 +108,7 @@ def _round_moves(
     return scale
 
 
-@inlined
+@subroutine
 def _axes(
     pricing: Pricing, core: CoreMoves, plan: TableShape, strides: Ints, scale: float
 ) -> Floats:
@@ -125,7 +125,7 @@ def _axes(
     return rounded[:count]
 
 
-@inlined
+@subroutine
 def _mark_endings(
     pricing: Pricing,
     core: CoreMoves,

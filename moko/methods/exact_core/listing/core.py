@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moko.base.arrays import Floats, Ints
+from moko.base.arrays import Floats, IntMatrix, Ints
 from moko.base.kernel_arrays import sorted_order
 from moko.base.kernels import leaf, subroutine
 from moko.methods.exact_core.listing.choices import Choices
@@ -19,7 +19,7 @@ class CoreMoves(NamedTuple):
     below: Ints
     cost: Floats
     column: Ints  # the objectives, then the rows that these moves can break or that have a price
-    change: Ints  # [j, i] is what move j adds to `column[i]` of the state
+    change: IntMatrix  # [j, i] is what move j adds to `column[i]` of the state
 
 
 @subroutine

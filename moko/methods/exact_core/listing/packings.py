@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from moko.base.arrays import Array, Ints
+from moko.base.arrays import Array, IntMatrix, Ints
 from moko.base.kernels import kernel, lowest_bit
 from moko.methods.exact_core.listing.choices import Choices
 from moko.methods.exact_core.listing.completion_bounds import build_table
@@ -25,7 +26,7 @@ def table_space(memory: float) -> Array:
 class Listing(NamedTuple):
     """Each row of `found` holds a packing's objectives, then a bit for each move of the core."""
 
-    found: Ints
+    found: IntMatrix
     core: CoreMoves
     outcome: int
     work: float
@@ -36,9 +37,9 @@ class Listing(NamedTuple):
 def list_packings(
     choices: Choices,
     pricing: Pricing,
-    corners: Ints,
+    corners: IntMatrix,
     request: Request,
-    space: Array,
+    space: NDArray[np.int16],
     flag: Ints,
 ) -> Listing:
     """List the packings that qualify.

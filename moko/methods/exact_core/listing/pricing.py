@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moko.base.arrays import Bools, Floats, Ints
+from moko.base.arrays import Bools, Floats, IntMatrix, Ints
 from moko.base.kernels import kernel, leaf
 from moko.methods.exact_core.listing.choices import Choices
 from moko.methods.exact_core.listing.duals import COLD, evaluate, tune
@@ -40,7 +40,7 @@ def loss(pricing: Pricing, points: Ints, row: int, count: int) -> float:
 
 
 @kernel
-def losses(pricing: Pricing, points: Ints) -> Floats:
+def losses(pricing: Pricing, points: IntMatrix) -> Floats:
     """Return the loss of each point."""
     result = np.empty(len(points), np.float64)
     for row in range(len(points)):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moko.base.arrays import Ints
+from moko.base.arrays import IntMatrix, Ints
 from moko.methods.exact_core.multiple_knapsack.recognition import MultipleKnapsack
 from moko.methods.exact_core.multiple_knapsack.surrogate import Measures
 
@@ -15,13 +15,13 @@ class Bins(NamedTuple):
     The rows of bin b are `start[b] .. start[b + 1] - 1`.
     """
 
-    variable: Ints  # [item, bin], or -1 if the item is barred from the bin
-    weights: Ints  # [item, row]
+    variable: IntMatrix  # [item, bin], or -1 if the item is barred from the bin
+    weights: IntMatrix  # [item, row]
     capacity: Ints
     start: Ints
     twin: Ints  # for each bin, the first that is equal to it
-    sizes: Ints  # [item, measure]
-    later: Ints  # [bin, measure] is the most that the bins after it hold
+    sizes: IntMatrix  # [item, measure]
+    later: IntMatrix  # [bin, measure] is the most that the bins after it hold
     order: Ints  # the items, largest first
     kind: Ints  # items of one kind are alike in every bin
     last_bin: Ints  # that admits each item

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from moko.base.arrays import Ints
+from moko.base.arrays import IntMatrix, Ints
 from moko.base.bit_packing import word_count
 from moko.base.halt import Halt
 from moko.base.kernels import halted, kernel, leaf, subroutine
@@ -41,7 +41,13 @@ class PackingSieve:
 
 @kernel
 def _sift(
-    bins: Bins, points: Ints, sets: Ints, verdicts: Ints, bits: Ints, most_work: float, flag: Ints
+    bins: Bins,
+    points: IntMatrix,
+    sets: IntMatrix,
+    verdicts: Ints,
+    bits: IntMatrix,
+    most_work: float,
+    flag: Ints,
 ) -> float:
     """Judge the sets in turn, until `most_work` has gone on sets that were not packed."""
     items, scratch = bins.order.copy(), _scratch(bins)

@@ -8,10 +8,11 @@ the lowest values, stand for the search for the best second objective; likewise 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from moko.base.arrays import Array, Floats, Ints
+from moko.base.arrays import Array, FloatMatrix, Floats, IntMatrix, Ints
 from moko.base.kernel_arrays import with_room
-from moko.base.kernels import inlined, kernel, leaf, subroutine
+from moko.base.kernels import kernel, leaf, subroutine
 from moko.methods.exact_core.listing.choices import Choices
 from moko.methods.exact_core.listing.depth_first import FINISHED, HALTED, OUT_OF_WORK, Request
 from moko.methods.exact_core.listing.packings import list_packings, packings
@@ -35,7 +36,7 @@ _PAUSE_WORK = 2e7  # a triangle reports back after this much
 class TriangleState(NamedTuple):
     """How far the search of one triangle has come. It can be split only until it finds a point."""
 
-    corners: Ints
+    corners: IntMatrix
     schedule: Schedule
     splittable: bool
 
@@ -52,11 +53,11 @@ class WorkLimits(NamedTuple):
 @kernel
 def search_triangles(
     choices: Choices,
-    ends: Ints,
-    hints: Floats,
+    ends: IntMatrix,
+    hints: FloatMatrix,
     paused: TriangleState,
     limits: WorkLimits,
-    space: Array,
+    space: NDArray[np.int16],
     flag: Ints,
 ) -> tuple[Ints, Ints, Floats, TriangleState, float]:
     """Work on a stack of triangles, from its end, until the quota is used or one has to pause.
@@ -86,12 +87,12 @@ def search_triangles(
     return found[:count], ends[:size], hints[:size], state, work
 
 
-@inlined
+@subroutine
 def _has_whole_losses(choices: Choices, pricing: Pricing, ends: Ints) -> bool:
     return bool(ends[0] < choices.lowest[0]) and pricing.margin < _FINE_MARGIN
 
 
-@inlined
+@subroutine
 def _first_state(choices: Choices, pricing: Pricing, ends: Ints) -> TriangleState:
     corners, schedule = (
         np.empty((1, 2), np.int64),
@@ -103,7 +104,7 @@ def _first_state(choices: Choices, pricing: Pricing, ends: Ints) -> TriangleStat
     return TriangleState(corners, schedule, ends[0] >= choices.lowest[0])
 
 
-@inlined
+@subroutine
 def _deepen(
     choices: Choices,
     pricing: Pricing,
@@ -155,7 +156,7 @@ def is_light(schedule: Schedule, zones: int, most_work: float, zone_work: float)
     return zones > 0 and schedule.expected <= min(most_work, zone_work * (zones + 2))
 
 
-@inlined
+@subroutine
 def _price_triangle(choices: Choices, ends: Ints, hint: Floats, flag: Ints) -> Pricing:
     """Weight the objectives by the normal of the edge, and leave the prices as a hint."""
     first, second = float(ends[1] - ends[3]), float(ends[2] - ends[0])

@@ -6,7 +6,7 @@ the place of the simplex method where that would need minutes for the first weig
 
 import numpy as np
 
-from moko.base.arrays import Array, Floats
+from moko.base.arrays import Floats, Ints
 from moko.base.halt import Halt, Stop
 from moko.base.kernels import halted, kernel
 from moko.methods.scatter_search.knapsack import Knapsack
@@ -40,7 +40,7 @@ def _iterate(
     prices: Floats,
     share_steps: Floats,
     price_steps: Floats,
-    flag: Array,
+    flag: Ints,
 ) -> None:
     """Move each share along its reduced cost, then each price along its row's excess."""
     start, row, value = knapsack.start, knapsack.row, knapsack.value

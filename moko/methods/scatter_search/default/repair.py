@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from moko.base.arrays import Array, Bools, Floats, Ints
-from moko.base.kernels import halted, kernel
+from moko.base.arrays import Bools, Floats, Ints
+from moko.base.kernels import halted, kernel, subroutine
 from moko.methods.scatter_search.knapsack import Knapsack, flip, may_flip
 
 _TENURE = 3
 
 
-@kernel
+@subroutine
 def _relief(knapsack: Knapsack, packed: Bools, slack: Ints, urgency: Floats, j: int) -> float:
     """Return by how much flipping item j lowers the rows' excesses, each times its urgency."""
     sign = 1 if packed[j] else -1
@@ -22,7 +22,7 @@ def _relief(knapsack: Knapsack, packed: Bools, slack: Ints, urgency: Floats, j: 
 
 @kernel
 def repair(
-    knapsack: Knapsack, packed: Bools, slack: Ints, cost: Floats, steps: int, flag: Array
+    knapsack: Knapsack, packed: Bools, slack: Ints, cost: Floats, steps: int, flag: Ints
 ) -> bool:
     """Flip items until no row is broken, at most `steps` times; return whether that worked.
 

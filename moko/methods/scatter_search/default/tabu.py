@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moko.base.arrays import Array, Bools, Floats, Ints
+from moko.base.arrays import Array, BoolMatrix, Bools, Floats, IntMatrix, Ints
 from moko.base.kernel_arrays import rows_below
 from moko.base.kernels import halted, inner, kernel, leaf
 from moko.methods.scatter_search.default.vector_loop import LANES, price_excess
@@ -37,8 +37,8 @@ class TabuCore(NamedTuple):
         prices: (r,) what a unit of excess costs at first.
     """
 
-    profits: Ints
-    weights: Ints
+    profits: IntMatrix
+    weights: IntMatrix
     scores: Floats
     merits: Floats
     keys: Ints
@@ -57,11 +57,11 @@ class Finds(NamedTuple):
         floor: one number. A point that scores less is not wanted.
     """
 
-    points: Ints
+    points: IntMatrix
     scores: Floats
     slots: Ints
     new: Bools
-    packings: Bools
+    packings: BoolMatrix
     used: Ints
     floor: Floats
 
@@ -147,7 +147,7 @@ def _slot(key: int) -> int:
 
 
 @kernel
-def walk(core: TabuCore, packed: Bools, slack: Ints, finds: Finds, work: int, flag: Array) -> None:
+def walk(core: TabuCore, packed: Bools, slack: Ints, finds: Finds, work: int, flag: Ints) -> None:
     """Search from `packed` until about `work` rows of `LANES` moves have been priced."""
     size, rows = core.weights.shape
     width, point = -(-size // LANES) * LANES, np.zeros(core.profits.shape[1], np.int64)

@@ -10,7 +10,6 @@ import numba
 from llvmlite import ir
 from numba.core import cgutils
 
-from moko.base.arrays import Array
 from moko.base.kernels import instruction
 
 #: How many items one call prices.
@@ -57,13 +56,6 @@ def _price_excess(
     return numba.void(weights, numba.intp, rows, numba.intp, room, price, out), generate
 
 
-def _price_excess_in_python(
-    weights: Array, first: int, rows: Array, count: int, room: Array, price: Array, out: Array
-) -> None:
-    excess = weights[rows[:count], first : first + LANES] - room[:count, None]
-    out[first : first + LANES] = (price[:count, None] * excess.clip(0)).sum(axis=0)
-
-
 #: In a kernel, price how far `LANES` items would pass the room in `count` rows. `rows` is intp, the
 #: other arrays are float32, and all are contiguous. Nothing is checked.
-price_excess = instruction(_price_excess, _price_excess_in_python)
+price_excess = instruction(_price_excess)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from moko.base.arrays import Array, Bools, Ints
+from moko.base.arrays import Bools, IntMatrix, Ints
 from moko.base.halt import Halt
-from moko.base.kernels import halted, kernel
+from moko.base.kernels import halted, kernel, subroutine
 from moko.methods.scatter_search.components import Subset, Trial
 from moko.methods.scatter_search.knapsack import (
     Knapsack,
@@ -102,7 +102,7 @@ class GreedyImprovement:
         return np.array(found)
 
 
-@kernel
+@subroutine
 def _partner(knapsack: Knapsack, packed: Bools, slack: Ints, j: int, order: Ints) -> int:
     """Return the best item to exchange with j, or -1. `order` is by falling profit."""
     partner, removing = -1, packed[j]
@@ -127,7 +127,7 @@ def _partner(knapsack: Knapsack, packed: Bools, slack: Ints, j: int, order: Ints
 
 
 @kernel
-def exchanges(knapsack: Knapsack, packed: Bools, free: Ints, orders: Ints, flag: Array) -> Ints:
+def exchanges(knapsack: Knapsack, packed: Bools, free: Ints, orders: IntMatrix, flag: Ints) -> Ints:
     """Combination_Method: for each free position and objective, return the partner or -1.
 
     An item that leaves makes way for the most profitable one that then fits. An item that enters

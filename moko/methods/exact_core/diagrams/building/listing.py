@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moko.base.arrays import Floats, Ints
+from moko.base.arrays import Floats, IntMatrix, Ints
 from moko.base.kernel_arrays import filled
 from moko.base.kernels import kernel
 from moko.methods.exact_core.diagrams.building.diagram import build_diagram
@@ -67,7 +67,7 @@ def core_at(model: SparseModel, value: Ints, prices: Floats, level: int, every: 
 
 @kernel
 def list_core(
-    core: PricedCore, strips: Ints, request: DiagramRequest, flag: Ints
+    core: PricedCore, strips: IntMatrix, request: DiagramRequest, flag: Ints
 ) -> DiagramListing:
     """List the packings of a core that are within its allowance and reach a corner."""
     width = 2 + len(core.model.packed)

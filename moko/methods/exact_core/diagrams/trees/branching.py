@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moko.base.arrays import Floats, Ints
+from moko.base.arrays import FloatMatrix, Floats, IntMatrix, Ints
 from moko.base.kernel_arrays import filled, with_room
-from moko.base.kernels import halted, inlined, kernel, leaf
+from moko.base.kernels import halted, kernel, leaf, subroutine
 from moko.methods.exact_core.diagrams.building.listing import DiagramRequest, core_at, list_core
 from moko.methods.exact_core.diagrams.diving import dive
 from moko.methods.exact_core.diagrams.model import FREE, SparseModel
@@ -67,15 +67,15 @@ _DIVE_PERIOD = 4  # in nodes
 class Pending(NamedTuple):
     """The nodes that are still to be searched, the last one first."""
 
-    values: Ints  # [node, item]
-    ranges: Ints  # low, high, node; in the order of the nodes
+    values: IntMatrix  # [node, item]
+    ranges: IntMatrix  # low, high, node; in the order of the nodes
 
 
 class Experience(NamedTuple):
     """What a search has learnt, as `pseudo_costs` and `balance` keep it. It is changed in place."""
 
-    history: Floats
-    classes: Floats
+    history: FloatMatrix
+    classes: FloatMatrix
 
 
 class _Node(NamedTuple):
@@ -109,7 +109,7 @@ def branch(
     model: SparseModel,
     scale: Floats,
     pending: Pending,
-    strips: Ints,
+    strips: IntMatrix,
     experience: Experience,
     request: DiagramRequest,
     quota: int,
@@ -147,7 +147,7 @@ def branch(
     return found[:count], _pending(stack, items), tree.tally[0]
 
 
-@inlined
+@subroutine
 def _first_nodes(tree: _Tree, pending: Pending, strips: Ints) -> list[_Node]:
     """Solve the LP of the whole core, as a start for the nodes that are pending."""
     model, ranges = tree.model, pending.ranges
@@ -164,7 +164,7 @@ def _first_nodes(tree: _Tree, pending: Pending, strips: Ints) -> list[_Node]:
     return stack
 
 
-@inlined
+@subroutine
 def _pending(stack: list[_Node], items: int) -> Pending:
     values, ranges, count = np.empty((len(stack), items), np.int64), np.empty((0, 3), np.int64), 0
     for k in range(len(stack)):
@@ -178,7 +178,7 @@ def _pending(stack: list[_Node], items: int) -> Pending:
     return Pending(values, ranges[:count])
 
 
-@inlined
+@subroutine
 def _expand(tree: _Tree, node: _Node, strips: Ints, stack: list[_Node], nothing: Ints) -> Ints:
     """Close a node, or put what is left of it on the stack. Return the packings that it gave."""
     model, every, own = tree.model, tree.request.every, within(strips, node.ranges)
@@ -222,7 +222,7 @@ def _expand(tree: _Tree, node: _Node, strips: Ints, stack: list[_Node], nothing:
     return _list_or_branch(tree, left, partial, allowance, strips, stack, nothing)
 
 
-@inlined
+@subroutine
 def _list_or_branch(
     tree: _Tree,
     node: _Node,
@@ -252,7 +252,7 @@ def _list_or_branch(
     return nothing
 
 
-@inlined
+@subroutine
 def _price(
     tree: _Tree, node: _Node, fresh: bool, partial: Partial, tableau: Tableau, own: Ints, spot: int
 ) -> tuple[Ints, int, int]:
@@ -300,7 +300,7 @@ def _fix_items(tree: _Tree, partial: Partial, own: Ints) -> tuple[int, bool]:
     return allowance, settled
 
 
-@inlined
+@subroutine
 def _list(
     tree: _Tree, partial: Partial, own: Ints, strips: Ints, size: int, budget: int
 ) -> tuple[Ints, bool]:

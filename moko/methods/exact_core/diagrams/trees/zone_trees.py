@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moko.base.arrays import Floats, Ints
+from moko.base.arrays import FloatMatrix, Floats, IntMatrix, Ints
 from moko.base.kernel_arrays import filled
-from moko.base.kernels import floor_product, halted, inlined, kernel, leaf
+from moko.base.kernels import floor_product, halted, kernel, leaf, subroutine
 from moko.methods.exact_core.diagrams.diving import dive
 from moko.methods.exact_core.diagrams.model import FREE, SparseModel
 from moko.methods.exact_core.diagrams.prices import fix_by_loss, item_worth, normalise, reduce_costs
@@ -48,8 +48,8 @@ _WORTH_COPYING = 10_000  # cells; all nodes share a larger tableau, and pivot th
 class ZoneGroup(NamedTuple):
     """A zone is empty if no packing reaches its corner, and filled if one reaches `enough`."""
 
-    corners: Ints
-    enough: Ints
+    corners: IntMatrix
+    enough: IntMatrix
     size: int  # how many zones in a row share a tree
 
 
@@ -79,7 +79,12 @@ class _ZoneTree(NamedTuple):
 
 @kernel
 def search_zones(
-    model: SparseModel, scale: Floats, group: ZoneGroup, history: Floats, quota: int, flag: Ints
+    model: SparseModel,
+    scale: Floats,
+    group: ZoneGroup,
+    history: FloatMatrix,
+    quota: int,
+    flag: Ints,
 ) -> tuple[Ints, Ints, int]:
     """Give each tree this quota. Return the packings found, each zone's state, and the work."""
     items, (count, objectives) = len(model.item), group.corners.shape
@@ -116,7 +121,7 @@ def search_zones(
     return tree.found[: tree.tally[2]], tree.state, tree.tally[0]
 
 
-@inlined
+@subroutine
 def _expand(tree: _ZoneTree, node: _ZoneNode, stack: list[_ZoneNode]) -> None:
     """Close a node, or put what is left of it on the stack."""
     model, own, count = tree.model, node.zones.copy(), 0
@@ -159,7 +164,7 @@ def _expand(tree: _ZoneTree, node: _ZoneNode, stack: list[_ZoneNode]) -> None:
         stack.append(_ZoneNode(value, own, tableau, item, moved, tableau.basic_value[-1]))
 
 
-@inlined
+@subroutine
 def _price(
     tree: _ZoneTree, node: _ZoneNode, partial: Partial, tableau: Tableau, own: Ints
 ) -> tuple[int, int]:
@@ -221,7 +226,7 @@ def _fix_items(tree: _ZoneTree, partial: Partial, own: Ints) -> bool:
     return allowance >= 0
 
 
-@inlined
+@subroutine
 def _round(tree: _ZoneTree, partial: Partial) -> None:
     """Dive from the items that pay and that the LP packs whole."""
     model, begin = tree.model, partial.lengths[0]
