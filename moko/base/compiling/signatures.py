@@ -88,6 +88,6 @@ def fitted(value: Any, wanted: Any, copies: list[tuple[Array, Array]]) -> Any:
         return tuple(fitted(*pair, copies) for pair in zip(value, wanted, strict=True))
     if not isinstance(value, np.ndarray):
         return value
-    if (array := np.require(value, as_dtype(wanted.dtype), "CA")) is not value:
+    if (array := np.require(value, as_dtype(wanted.dtype), ["C", "A"])) is not value:
         copies.append((value, array))
     return array

@@ -17,12 +17,12 @@ from moko.methods.auto.structure import (
     is_dense,
     suits_tables,
 )
-from moko.methods.exact_core.diagrams.engine import Diagrams
-from moko.methods.exact_core.multiple_knapsack.engine import SurrogateSearch
-from moko.methods.exact_core.multiple_knapsack.recognition import as_multiple_knapsack
+from moko.methods.exact_core.bins.engine import SurrogateSearch
+from moko.methods.exact_core.bins.recognition import as_multiple_knapsack
+from moko.methods.exact_core.core.diagrams.engine import Diagrams
+from moko.methods.exact_core.core.tables.engine import Tables, list_all_solutions
 from moko.methods.exact_core.parts import Parts
 from moko.methods.exact_core.race import Contest, Engine, Race
-from moko.methods.exact_core.tables.engine import Tables, list_all_solutions
 from moko.methods.exact_core.work_budget import WorkBudget
 from moko.pareto.leeway import Leeway
 from moko.presolve.splitting import independent_parts
@@ -80,8 +80,8 @@ def _contests(items: Items, search: Search) -> Callable[[Leeway], Contest]:
     """Return what makes the contest for a leeway."""
     if len(items.profits) <= 2:
         return partial(_race, items, search)
-    from moko.methods.exact_core.coupling.halves import Halves
-    from moko.methods.exact_core.diagrams.zone_branching import is_skewed
+    from moko.methods.exact_core.core.tree.zone_branching import is_skewed
+    from moko.methods.exact_core.labels.halves import Halves
     from moko.methods.exact_core.rivals import Rivals
 
     halves = cache(lambda: Halves(items, search))

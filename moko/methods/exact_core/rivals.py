@@ -7,8 +7,8 @@ first get a share of that cost, and then the same share of whatever more the lab
 from collections.abc import Callable, Sequence
 
 from moko.base.arrays import Ints
-from moko.methods.exact_core.coupling.engine import CoupledLabels
-from moko.methods.exact_core.coupling.halves import Halves
+from moko.methods.exact_core.labels.engine import CoupledLabels
+from moko.methods.exact_core.labels.halves import Halves
 from moko.methods.exact_core.race import Engine
 from moko.methods.exact_core.work_budget import WorkBudget
 from moko.pareto.leeway import Leeway

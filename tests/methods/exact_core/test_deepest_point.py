@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moko
-from moko.methods.exact_core.listing.deepest_point import deepest_point
-from moko.methods.exact_core.listing.pricing import Pricing
+from moko.methods.exact_core.core.tables.listing.deepest_point import deepest_point
+from moko.methods.exact_core.core.tables.listing.pricing import Pricing
 from moko.models.knapsack import knapsack_problem
 
 

@@ -11,9 +11,9 @@ from benchmarks.small_models import Row, SmallModel, small_model
 from benchmarks.structured_models import structured_model
 from moko.methods import auto
 from moko.methods.exact_core import parts, race
-from moko.methods.exact_core.coupling.halves import Halves
-from moko.methods.exact_core.diagrams import engine, strips, windows
-from moko.methods.exact_core.tables import engine as tables
+from moko.methods.exact_core.core.diagrams import engine, strips, windows
+from moko.methods.exact_core.core.tables import engine as tables
+from moko.methods.exact_core.labels.halves import Halves
 from moko.models.knapsack import knapsack_problem
 from tests.runtime.support import STORED, assert_honest, solve_until
 from tests.truth import instance, published_front

@@ -14,9 +14,9 @@ from benchmarks.small_models import gap_fault, true_gap
 from moko.methods import auto
 from moko.methods.auto import assistant
 from moko.methods.exact_core import passes, rivals
-from moko.methods.exact_core.coupling import engine, halves, network, order
-from moko.methods.exact_core.diagrams import zone_branching
-from moko.methods.exact_core.tables import zone_search
+from moko.methods.exact_core.core.tables import zone_search
+from moko.methods.exact_core.core.tree import zone_branching
+from moko.methods.exact_core.labels import engine, halves, network, order
 from moko.pareto.thinning import thinned
 from tests.fronts import PROJECTS
 from tests.methods.exact_core.test_diagrams import WAYS as TWO_OBJECTIVES

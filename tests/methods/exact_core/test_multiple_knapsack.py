@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 import moko
 from moko.base.bit_packing import pack, unpack
 from moko.base.halt import Halt
-from moko.methods.exact_core.multiple_knapsack import engine, sieve
-from moko.methods.exact_core.multiple_knapsack.bins import to_bins
-from moko.methods.exact_core.multiple_knapsack.recognition import as_multiple_knapsack
-from moko.methods.exact_core.multiple_knapsack.surrogate import choose_measures
+from moko.methods.exact_core.bins import engine, sieve
+from moko.methods.exact_core.bins.bins import to_bins
+from moko.methods.exact_core.bins.recognition import as_multiple_knapsack
+from moko.methods.exact_core.bins.surrogate import choose_measures
 from moko.models.knapsack import knapsack_problem
 from moko.problem.items import to_items
 from tests.runtime.support import assert_honest, solve_until

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moko
-from moko.methods.exact_core.tables import engine as tables
-from moko.methods.exact_core.tables import rounds, weight_vectors
+from moko.methods.exact_core.core.tables import engine as tables
+from moko.methods.exact_core.core.tables import rounds, weight_vectors
 from moko.models.knapsack import knapsack_problem
 from moko.pareto import zone_index
 from tests.truth import (

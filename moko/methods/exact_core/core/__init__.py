@@ -1,0 +1,1 @@
+"""Price a model, fix all but its core, and close that by `tables`, `diagrams` or a `tree`."""

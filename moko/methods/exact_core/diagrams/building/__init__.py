@@ -1,1 +1,0 @@
-"""Build the decision diagram of a core, and find its non-dominated paths."""
