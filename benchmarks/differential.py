@@ -6,15 +6,17 @@ The exit code is 1 if any claim is wrong. `--first SEED --models 1` repeats one 
 import dataclasses
 import multiprocessing
 import sys
-from collections import Counter
+from collections import ChainMap, Counter
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import NamedTuple
 
 import moko
+from benchmarks.engine_models import WAYS, banded_model
 from benchmarks.harness import options, publish
 from benchmarks.small_models import SmallModel, gap_fault, small_model, with_objectives
 from benchmarks.structured_models import structured_model
+from moko.methods.exact_core.method import tuned
 from moko.methods.registry import named_method, refusal
 from moko.runtime.limits.machine import usable_cores
 
@@ -41,7 +43,7 @@ PARTS = {
     "gaps": Part(["exact-core"], 5_000, many_objectives, 16, (0, 0.01, 0.05, 0.2)),
 }
 _OUTCOMES = "refused", "complete", "not complete", "wrong"
-_FIRST, _BLOCK = 100, 500
+_FIRST, _BLOCK, _FORCED = 100, 500, 600
 
 
 def compare(part: Part, seeds: Iterable[int]) -> dict[str, Counter[str]]:
@@ -77,6 +79,39 @@ def compare(part: Part, seeds: Iterable[int]) -> dict[str, Counter[str]]:
     return counts
 
 
+def force(name: str, seeds: Iterable[int], most_items: int = 80) -> dict[str, Counter[str]]:
+    """Count the outcomes of one way: on small models of each kind, and on banded ones."""
+    way, counts = WAYS[name], Counter[str]()
+    for seed in seeds:
+        count = way.objectives[seed // 3 % len(way.objectives)]
+        if seed % 3:
+            model = with_objectives(
+                (small_model, structured_model)[seed % 2](seed, 12), seed, count
+            )
+        else:
+            model = banded_model(seed, count, most_items)
+        gap, every = (0, 0, 0, 0.03, 0.2)[seed % 5], seed % 15 in (1, 2)
+        method, truth = tuned(way.settings, every), model.front(every)
+        front = moko.solve(model.problem(), method, workers=1 + seed % 2, time_limit=60, gap=gap)
+        if fault := gap_fault(front, truth, gap) if gap else _fault(front, truth):
+            print(f"seed {seed}, {name}: {fault}", flush=True)
+        proven = front.complete or front.status == "gap_reached"
+        counts["wrong" if fault else "complete" if proven else "not complete"] += 1
+        counts["ran"] += front.stats.get("engines", {}).get(way.engine, {}).get("work", 0) > 0
+    return {name: counts}
+
+
+def _each_way(seeds: range, write: bool) -> int:
+    with multiprocessing.get_context("spawn").Pool(usable_cores()) as pool:
+        counts = dict(ChainMap(*pool.map(partial(force, seeds=seeds), WAYS, 1)))
+    rows = [
+        [name, len(seeds), *(counts[name][o] for o in ("ran", *_OUTCOMES[1:]))] for name in WAYS
+    ]
+    header = "Forced", "Models", "It ran", "Proven and right", "Not called proven", "Wrong"
+    publish("differential-engines", header, rows, write)
+    return sum(count["wrong"] for count in counts.values())
+
+
 def _compare_on_all_cores(part: Part, seeds: range) -> dict[str, Counter[str]]:
     counts, names = compare(part, seeds[:_FIRST]), part.methods  # compiles, once
     blocks = [seeds[start : start + _BLOCK] for start in range(_FIRST, len(seeds), _BLOCK)]
@@ -97,12 +132,16 @@ def _fault(front: moko.Front, truth: list[list[int]]) -> str | None:
 
 def main() -> None:
     """Run the chosen parts."""
-    parser = options(__doc__, PARTS)
+    parser = options(__doc__, [*PARTS, "engines"])
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--models", type=int, help="how many seeds, in place of the part's own")
     arguments = parser.parse_args()
     wrong = 0
     for title in arguments.parts:
+        if title == "engines":
+            seeds = range(arguments.first, arguments.first + (arguments.models or _FORCED))
+            wrong += _each_way(seeds, arguments.write)
+            continue
         names, models, *_ = part = PARTS[title]
         seeds = range(arguments.first, arguments.first + (arguments.models or models))
         counts = _compare_on_all_cores(part, seeds)

@@ -157,13 +157,16 @@ def _side_rule(random: np.random.Generator, items: int) -> Row:
     return Row(weights, count if kind > 3 else None, None if kind == 4 else count)
 
 
-def with_objectives(model: SmallModel, seed: int) -> SmallModel:
-    """Return the model with two to five objectives that pull apart. One may be constant."""
+def with_objectives(model: SmallModel, seed: int, count: int = 0) -> SmallModel:
+    """Return the model with `count` objectives that pull apart, or two to five.
+
+    One may be constant.
+    """
     random = np.random.default_rng([seed, 2])
-    count, items = random.integers(2, 6), len(model.bounds)
+    count, items = count or random.integers(2, 6), len(model.bounds)
     profits = random.integers(-200, 1000, (count, items)) * random.choice([1, 10**9], (count, 1))
     profits //= 4 ** random.integers(0, random.choice([1, 4]), items)
-    profits[-1] *= random.random() < 0.85
+    profits[-1] *= random.random() < 0.85 or count == 1
     signs, constants = random.choice([1, 1, -1], count), random.integers(-50, 50, count)
     return model._replace(profits=profits, signs=signs, constants=constants)
 

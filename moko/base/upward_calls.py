@@ -18,7 +18,6 @@ class Upward(Enum):
     WRITE_FRONT = "moko.files.fronts.writing:write_front"
     PLOT_FRONT = "moko.plots.fronts:front"
     FRONT_HTML = "moko.plots.notebook:front_html"
-    FIND_FRONT = "moko.methods.auto:find_front"
 
     def __call__(self, *arguments: Any, **options: Any) -> Any:
         return pkgutil.resolve_name(self.value)(*arguments, **options)

@@ -61,6 +61,7 @@ def main(arguments: list[str] | None = None) -> None:
     level = log.level
     log.setLevel(logging.INFO)
     log.addHandler(handler)
+    logging.getLogger("moko.search").setLevel(logging.WARNING)  # until --verbose
     try:
         _app(sys.argv[1:] if arguments is None else arguments)(arguments, prog_name="moko")
     except KeyboardInterrupt:  # while the subcommand is imported; typer catches a later one
@@ -73,3 +74,4 @@ def main(arguments: list[str] | None = None) -> None:
     finally:
         log.removeHandler(handler)
         log.setLevel(level)
+        logging.getLogger("moko.search").setLevel(logging.NOTSET)

@@ -12,6 +12,7 @@ from typing import Any
 from moko.base.errors import OptionError
 from moko.front import Front
 from moko.methods.protocol import Method
+from moko.runtime.log import RunLog
 from moko.solve import front_so_far
 
 _SIZE = re.compile(r"(\d+\.?\d*(?:e\d+)?|\.\d+)\s*(?:([kmgt])(i?))?b?", re.IGNORECASE)
@@ -41,7 +42,7 @@ def run(
             time_limit=time_limit,
             memory_limit=memory,
             workers=workers,
-            progress=sys.stderr.isatty(),
+            progress=sys.stderr.isatty() and not RunLog().is_on,
             checkpoint=checkpoint,
             executor=client,
             gap=gap,

@@ -11,11 +11,13 @@ import numpy as np
 from moko.base.arrays import Array, Floats
 from moko.base.errors import ModelError, SolverFailure
 from moko.base.halt import Halt, Stop
+from moko.highs.meter import Meter
 from moko.highs.milp import Goal, Milp, Setup, Solution, Unbounded
 from moko.problem import UNLIMITED, Problem
 from moko.runtime.search import Search
 
 _LARGEST_SUM = 1e8
+_SETUP_WORK = 1.5e6
 _LP_ERROR = 1e-6
 _JOURNAL = "distrusted"
 _worker = threading.local()
@@ -40,7 +42,25 @@ class Findings(NamedTuple):
 
 def perform(setup: Setup, job: Job, halt: Halt) -> Findings:
     """Run a job on this worker's `Milp`."""
-    milp = worker_milp(setup, halt)
+    return _perform(worker_milp(setup, halt), job)
+
+
+def perform_within(setup: Setup, job: Job, most: float, halt: Halt) -> tuple[Findings, float]:
+    """Run a job for at most about this much work, and return that work too.
+
+    It gets a new `Milp`, so that what comes of it does not depend on the worker.
+    """
+    milp = Milp(setup)
+    milp.halt = meter = Meter(halt, most)
+    return _perform(milp, job), meter.work + _SETUP_WORK
+
+
+def is_trusted(setup: Setup, x: Array) -> bool:
+    """Whether the answers of HiGHS can serve as proof, for solutions of this size."""
+    return not setup.doubt and setup.formulation.magnitude(x) <= _LARGEST_SUM
+
+
+def _perform(milp: Milp, job: Job) -> Findings:
     try:
         return Findings(*job.run(milp), True, milp.solves)
     except Stop:

@@ -11,6 +11,7 @@ import numpy as np
 from moko.base.arrays import Floats, Ints
 from moko.base.errors import OptionError, SolverFailure
 from moko.base.halt import Halt, Stop
+from moko.highs.meter import Meter, solve_work
 from moko.highs.own_thread import call_apart
 from moko.highs.program import Program
 
@@ -41,7 +42,9 @@ class Solver:
         self._columns = np.arange(len(program.lower), dtype=np.int32)
         self._row_limits = program.row_lower.copy(), program.row_upper.copy()
         self._quick = False
-        self._halt: list[Halt | None] = [None]
+        self._poll = _Poll(
+            len(program.lower) + len(program.row_lower) + len(program.value), self._is_mip
+        )
         for name, value in {"output_flag": False, "mip_rel_gap": 0.0, **(options or {})}.items():
             self.set_option(name, value)
         self._threads = (options or {}).get("threads", 1)
@@ -141,12 +144,7 @@ class Solver:
 
     def _listen(self, kinds: Any) -> None:
         """Poll the halt during solves. `run` would otherwise hold Ctrl-C until it ends."""
-        current = self._halt  # not `self`: a cycle through C++ would never be collected
-
-        def poll(_kind: int, _message: str, _state: Any, reply: Any, _data: Any) -> None:
-            reply.user_interrupt = bool(current[0])
-
-        _require(self._highs.setCallback(poll, None), "a callback")
+        _require(self._highs.setCallback(self._poll, None), "a callback")
         kind = kinds.kCallbackMipInterrupt if self._is_mip else kinds.kCallbackSimplexInterrupt
         self._interrupt = kind
         _require(self._highs.startCallback(kind), "a callback")
@@ -156,8 +154,8 @@ class Solver:
         if not np.isfinite(costs).all():
             raise SolverFailure("A subproblem has a cost that is not a finite number.")
         _require(highs.changeColsCost(len(columns), columns, costs), "the costs")
-        self._halt[0] = halt
         while True:
+            self._poll.begin(halt)
             seconds = min(self._seconds, math.inf if halt is None else halt.seconds_left)
             if self._is_mip:
                 highs.clearSolver()
@@ -172,6 +170,7 @@ class Solver:
             started = time.perf_counter()
             self._run_apart(halt)
             self._quick = time.perf_counter() - started < _UNPOLLED_SECONDS / 2
+            self._quick &= not isinstance(halt, Meter)
             status = highs.getModelStatus().name
             # Only the user's limit and the halt end a solve. The deadline of a halt can move.
             if status != "kTimeLimit" or halt or seconds == self._seconds:
@@ -193,6 +192,28 @@ class Solver:
         except BaseException:
             self._highs = _LeftBehind()
             raise
+
+
+class _Poll:
+    """What HiGHS calls during a solve. It knows no `Solver`: a cycle through C++ would last."""
+
+    def __init__(self, size: int, is_mip: bool) -> None:
+        self._size, self._is_mip = size, is_mip
+        self._halt: Halt | None = None
+        self._before, self._polls = 0.0, 0
+
+    def begin(self, halt: Halt | None) -> None:
+        self._halt, self._polls = halt, 0
+        if isinstance(halt, Meter):
+            self._before = halt.work
+            halt.work += solve_work(self._size, self._is_mip, 0, 0)
+
+    def __call__(self, _kind: int, _message: str, state: Any, reply: Any, _data: Any) -> None:
+        if isinstance(halt := self._halt, Meter):
+            self._polls += 1
+            done = state.mip_total_lp_iterations if self._is_mip else state.simplex_iteration_count
+            halt.work = self._before + solve_work(self._size, self._is_mip, done, self._polls)
+        reply.user_interrupt = bool(halt)
 
 
 class _LeftBehind:

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from moko.base.arrays import Array, Ints
+from moko.base.arrays import Array
 from moko.pareto.dominance import uncovered
 
 #: The share of the leeway within which a point is left to a representative.
@@ -28,13 +28,14 @@ class Leeway:
     Attributes:
         share: of each objective's range.
         steps: (p,) that share in units of the sums. It never falls.
+        kept: the representatives so far, if there is leeway.
     """
 
     def __init__(self, found: Callable[[], Array], share: float = 0.0, gap: float = np.inf) -> None:
         """`found` returns the points so far. `refreshed` raises only if there is a `gap`."""
         self.share, self._found, self._gap = share, found, gap
-        self._kept = found()[:0]
-        self.steps = self._steps_before = np.zeros(self._kept.shape[1], self._kept.dtype)
+        self.kept = found()[:0]
+        self.steps = self._steps_before = np.zeros(self.kept.shape[1], self.kept.dtype)
 
     @property
     def is_final(self) -> bool:
@@ -57,7 +58,7 @@ class Leeway:
         """Whether the leeway has grown so much that many representatives are needless."""
         if not np.any(self.steps > _GROWN * self._steps_before):
             return False
-        self._steps_before, kept = self.steps, self._kept
+        self._steps_before, kept = self.steps, self.kept
         needless = len(kept) - np.count_nonzero(uncovered(kept[:0], kept - self.covered, kept))
         return bool(needless > _FEW + len(kept) / 4)
 
@@ -73,19 +74,13 @@ class Leeway:
     def take(self, points: Array) -> Array:
         """Give these points representatives, and return all that there are."""
         points = points[np.argsort(np.arange(len(points)) * 0.6180339887498949 % 1)]
-        self.keep(points[uncovered(self._kept, points - self.covered, points)])
-        return self._kept
+        self.keep(points[uncovered(self.kept, points - self.covered, points)])
+        return self.kept
 
     def keep(self, points: Array) -> None:
         """Make these points representatives."""
-        self._kept = np.concatenate([self._kept, points])
-
-    def lifted(self, corners: Ints, lowest: Ints, steps: Ints | None = None) -> Ints:
-        """Return what a point must reach to matter in each zone. `lowest` stands for no bound."""
-        if not self.share:
-            return corners
-        return corners + (corners > lowest) * (self.steps if steps is None else steps)
+        self.kept = np.concatenate([self.kept, points])
 
     def ceiling(self) -> Array:
         """Return points that bound the solutions in whatever the search has closed."""
-        return self.points() + self.steps if self.share else self._kept
+        return self.points() + self.steps if self.share else self.kept

@@ -13,7 +13,7 @@ import numpy as np
 
 from moko.base.arrays import Bools, IntMatrix, Ints, runs
 from moko.base.halt import Halt, Stop
-from moko.base.kernels import kernel, subroutine
+from moko.base.kernels import kernel, leaf
 
 #: The bound of a zone in an objective where it has none.
 NO_BOUND = -(2**62)
@@ -52,6 +52,33 @@ class Zones:
         self._size, self._known = 1, 0
         self._points = np.empty((0, count), np.int64)
 
+    @staticmethod
+    def above(bounds: Ints) -> "Zones":
+        """Return one zone for each of these bounds. No point may be added to them."""
+        zones = Zones(bounds[0])
+        zones.tree, zones._size = Zones.flat_tree(bounds, len(bounds) + 1), len(bounds) + 1
+        return zones
+
+    @staticmethod
+    def flat_tree(bounds: Ints, room: int) -> ZoneTree:
+        """Return a tree whose zones from 1 on have these bounds, and the definers of `excerpt`."""
+        size, count = len(bounds) + 1, bounds.shape[1]
+        tree = ZoneTree(*np.empty((2, room, count), np.int64), *np.zeros((3, room), np.int64))
+        tree.bound[0], tree.state[0], tree.first[0], tree.last[0] = -(2**63), _SPLIT, 1, size
+        tree.bound[1:size], tree.definer[1:size] = bounds, np.arange(bounds.size).reshape(-1, count)
+        return tree
+
+    def excerpt(self, zones: Ints) -> tuple[Ints, Ints]:
+        """Return the bounds of some zones, and in turn the point that defines each number of them.
+
+        Where there is no bound, that point is beyond all others.
+        """
+        definers = self.tree.definer[zones].ravel()
+        points = np.full((len(definers), self._points.shape[1]), -NO_BOUND)
+        if self._known:
+            points[definers >= 0] = self._points[definers[definers >= 0]]
+        return self.tree.bound[zones], points
+
     def __len__(self) -> int:
         """Return how many zones have been made, split and closed ones included."""
         return self._size
@@ -74,17 +101,19 @@ class Zones:
                 return fresh[known:]
             if 2 * sum(part.nbytes for part in self.tree) > memory:
                 raise MemoryError
-            self.tree = ZoneTree(*(_grown(part, 2 * len(part) + 64) for part in self.tree))
+            room = 2 * (len(self.tree.state) + self._known - done) + 64
+            self.tree = ZoneTree(*(_grown(part, room) for part in self.tree))
 
     def add_shuffled(self, points: Ints, halt: Halt) -> None:
         """Add points that may be sorted, in a fixed order that keeps the tree shallow.
 
-        With many objectives that takes long, so it unwinds the method once `halt` is true.
+        With many objectives that takes long, so it then unwinds the method once `halt` is true.
         """
         points = points[np.argsort(np.arange(len(points)) * 0.6180339887498949 % 1)]
-        size = 2**14 >> min(points.shape[1] * 3 // 2, 14)
+        many = points.shape[1] > 2
+        size = 2**14 >> min(points.shape[1] * 3 // 2, 14) if many else len(points) + 1
         for first in range(0, len(points), size):
-            if halt:
+            if many and halt:
                 raise Stop
             self.add(points[first : first + size], halt.memory)
 
@@ -122,8 +151,20 @@ def _grown(array: Ints, length: int) -> Ints:
     return larger
 
 
-@subroutine
-def _holders(tree: ZoneTree, point: Ints, found: Ints, pending: Ints) -> int:
+@leaf
+def is_open(tree: ZoneTree, zone: int) -> bool:
+    """Whether a zone is neither closed nor split."""
+    return bool(tree.state[zone] == _OPEN)
+
+
+@leaf
+def abandon(tree: ZoneTree, zone: int) -> None:
+    """Take a zone out of the tree, as if it had been split into nothing."""
+    tree.state[zone], tree.first[zone], tree.last[zone] = _SPLIT, 0, 0
+
+
+@leaf
+def holders(tree: ZoneTree, point: Ints, found: Ints, pending: Ints) -> int:
     """Put the open zones that hold `point` into `found`, and return how many there are."""
     count, depth = 0, 1
     pending[0] = 0
@@ -143,8 +184,8 @@ def _holders(tree: ZoneTree, point: Ints, found: Ints, pending: Ints) -> int:
     return count
 
 
-@subroutine
-def _split(tree: ZoneTree, size: int, zone: int, points: Ints, new: int) -> int:
+@leaf
+def split(tree: ZoneTree, size: int, zone: int, points: Ints, new: int) -> int:
     """Give `zone` its children for the point `new`, and return the new number of zones."""
     count = points.shape[1]
     tree.state[zone], tree.first[zone] = _SPLIT, size
@@ -152,7 +193,7 @@ def _split(tree: ZoneTree, size: int, zone: int, points: Ints, new: int) -> int:
         needed = True
         for k in range(count):
             definer = tree.definer[zone, k]
-            # On a tie the newer point counts as the smaller, as it does in `_holders`.
+            # On a tie the newer point counts as the smaller, as it does in `holders`.
             needed &= k == j or definer < 0 or points[new, j] <= points[definer, j]
         if needed:
             for k in range(count):
@@ -171,10 +212,10 @@ def _insert(
     """Add points from `start` on while the tree has room; return the next point and the size."""
     found, pending = np.empty(len(tree.state), np.int64), np.empty(len(tree.state), np.int64)
     for new in range(start, len(points)):
-        count = _holders(tree, points[new], found, pending)
+        count = holders(tree, points[new], found, pending)
         if size + count * points.shape[1] > len(tree.state):
             return new, size
         fresh[new] = count > 0
         for i in range(count):
-            size = _split(tree, size, found[i], points, new)
+            size = split(tree, size, found[i], points, new)
     return len(points), size

@@ -41,7 +41,7 @@ class Postsolve:
         if self._binary:
             base, start, follower = self._followers
             bits = np.tile(base, (len(stored), 1))
-            _follow(np.require(stored, np.uint64, ["C", "W"]), start, follower, bits)
+            follow(np.require(stored, np.uint64, ["C", "W"]), start, follower, bits)
             return bits
         terms, constant, denominator = self._forms
         # Most variables have one term or none, and need no adding up.
@@ -83,7 +83,7 @@ class Postsolve:
 
 
 @kernel
-def _follow(reduced: BitMatrix, start: Ints, follower: Ints, bits: BitMatrix) -> None:
+def follow(reduced: BitMatrix, start: Ints, follower: Ints, bits: BitMatrix) -> None:
     """Fill `bits`, whose rows begin alike. Neighbours differ little, so apply only changes."""
     for s in range(len(reduced)):
         for w in range(bits.shape[1] if s else 0):

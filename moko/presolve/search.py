@@ -7,12 +7,12 @@ from numpy.typing import ArrayLike
 
 from moko.base.arrays import Array
 from moko.base.errors import MethodError
-from moko.pareto.archive import Archive, Entries
+from moko.pareto.archive import Entries
 from moko.pareto.ceiling import ceiling_of
 from moko.presolve.pipeline import presolve
 from moko.presolve.postsolve import Postsolve
 from moko.problem import UNLIMITED, Problem
-from moko.problem.solution_check import Checked, Checker
+from moko.runtime.inner_search import InnerSearch, unproven
 from moko.runtime.search import Search
 
 #: Begins the kinds in the journal of a reduced problem. Its fingerprint follows.
@@ -28,7 +28,7 @@ def presolved(
     """
     if (problem is not search._problem or _began_without(search)) and obstacle(problem) is None:
         return problem, search
-    postsolve = presolve(problem, search._archive.all_solutions, search.check)
+    postsolve = presolve(problem, search.all_solutions, search.check)
     if postsolve is None:
         return problem, search
     return postsolve.problem, _ReducedSearch(postsolve, search)
@@ -46,7 +46,7 @@ def _began_without(search: Search) -> bool:
     return bool(journal) and not any(kind.startswith(_MARK) for kind in journal)
 
 
-class _ReducedSearch(Search):
+class _ReducedSearch(InnerSearch):
     """A search in the terms of the reduced problem.
 
     Each solution is restored, checked against the user's problem and passed on. The view keeps its
@@ -54,18 +54,15 @@ class _ReducedSearch(Search):
     """
 
     def __init__(self, postsolve: Postsolve, outer: Search) -> None:
-        super().__init__(postsolve.problem, outer._name, outer._run)
-        self._postsolve, self._outer = postsolve, outer
-        self._checker = Checker(postsolve.problem)
-        self._archive = Archive(Entries(*self._checker.nothing()), outer._archive.all_solutions)
-        self._prefix = f"{_MARK}{postsolve.problem.fingerprint[:32]} "
+        super().__init__(postsolve.problem, outer, _MARK, outer.all_solutions)
+        self._postsolve = postsolve
         outer._checker.denominators = postsolve.denominators
         self.stats["presolved_variables"] = len(postsolve.problem.variables)
         self.stats["presolved_constraints"] = len(postsolve.problem.constraints)
         self.bound_missing(lambda: np.full(len(postsolve.denominators), UNLIMITED))
         self._has_strangers = False
         if len(outer._archive):
-            self._adopt(outer._archive.entries().stored)
+            self._adopt(outer.stored())
 
     def report_fallback(self, solutions: ArrayLike) -> None:
         self._run.fallbacks.append(self._restored(self._entries(solutions, False)))
@@ -74,22 +71,10 @@ class _ReducedSearch(Search):
         sums = np.reshape(points, (-1, len(self._problem.objectives))).astype(np.int64)
         self._outer.prove(self._postsolve.to_sums(sums))
 
-    def check(self) -> None:
-        self._outer.check()
-
-    def record(self, kind: str, rows: ArrayLike) -> None:
-        self._outer.record(self._prefix + kind, rows)
-
-    def recall(self, kind: str) -> Array:
-        return self._outer.recall(self._prefix + kind)
-
-    def bound_missing(self, ceiling: Callable[[], ArrayLike]) -> None:
-        def restored() -> Array:
-            corners = ceiling_of(self._problem, ceiling())
-            assert corners is not None  # the reduced problem is bounded
-            return self._postsolve.to_sums(corners)
-
-        self._outer.bound_missing(restored)
+    def _to_run(self, ceiling: ArrayLike) -> ArrayLike:
+        corners = ceiling_of(self._problem, ceiling)
+        assert corners is not None  # the reduced problem is bounded
+        return self._postsolve.to_sums(corners)
 
     def _adopt(self, stored: Array) -> None:
         """Take over the solutions at hand that the reduced problem has too.
@@ -99,10 +84,8 @@ class _ReducedSearch(Search):
         """
         checked = self._checker.check_stored(self._postsolve.project(stored))
         own = checked.feasible & (self._postsolve.restore(checked.stored) == stored).all(axis=1)
-        if len(recorded := self.recall("solutions")):
-            self._archive.add(_unproven(self._checker.check_stored(recorded)))
         self._has_strangers = not own.all()
-        self._accept(_unproven(checked))
+        self._accept(unproven(checked))
 
     def _restored(self, entries: Entries) -> Entries:
         checked = self._outer._checker.check_stored(self._postsolve.restore(entries.stored))
@@ -123,9 +106,3 @@ class _ReducedSearch(Search):
             self.record("solutions", entries.stored)
         self._outer._accept(restored)
         return entries.sums.copy()
-
-
-def _unproven(checked: Checked) -> Entries:
-    """Return the feasible solutions."""
-    stored, sums, kept = checked
-    return Entries(stored[kept], sums[kept], np.zeros(np.count_nonzero(kept), bool))

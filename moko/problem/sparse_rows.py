@@ -41,6 +41,15 @@ def take(rows: Rows, which: Ints) -> Rows:
     return Rows(_starts(lengths), rows.column[entries], rows.value[entries], *limits)
 
 
+def with_columns(rows: Rows, kept: Ints, count: int) -> Rows:
+    """Return the rows with only these of `count` columns, in this order."""
+    position = np.full(count, -1)
+    position[kept] = np.arange(len(kept))
+    stays = position[rows.column] >= 0
+    entries = rows.owners()[stays], position[rows.column[stays]], rows.value[stays]
+    return from_entries(len(rows.upper), *entries)._replace(lower=rows.lower, upper=rows.upper)
+
+
 def stacked(top: Rows, bottom: Rows) -> Rows:
     """Return the rows of `top`, then those of `bottom`."""
     bottom = bottom._replace(start=bottom.start[1:] + top.start[-1])

@@ -4,14 +4,12 @@ import dataclasses
 import math
 import os
 import time
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from moko.base.arrays import Array
 from moko.base.batched_rows import BatchedRows
-from moko.base.halt import Stop
 from moko.front import Front, Status
 from moko.front.spots import drawn
 from moko.pareto.ceiling import gap_below
@@ -112,7 +110,7 @@ def _front(call: Call, run: Run, stats: dict[str, Any]) -> Front:
     order = signs(problem.senses) if "min" in problem.senses else None
     stored, sums, proven = findings.archive.ordered(order)
     complete, sound = findings.complete, not findings.archive.contradicted
-    ceiling, gap = (sums[:0], 0.0) if complete else _bound(run)
+    ceiling, gap = (sums[:0], 0.0) if complete else (run.bound.ceiling, run.bound.gap)
     status = Status.INFEASIBLE if complete and not len(sums) else run.status
     proven, wanted = (proven | complete) & sound, run.wanted_gap or 0
     if wanted and status is Status.FINISHED and ceiling is not None and _reaches(gap, wanted):
@@ -152,14 +150,3 @@ def _reaches(gap: float | None, wanted: float) -> bool:
 
 def _with_dropped(ceiling: Array, dropped: Array) -> Array:
     return np.concatenate([ceiling, dropped[uncovered(ceiling, dropped)]])
-
-
-def _bound(run: Run) -> tuple[Array | None, float | None]:
-    """Return the tightest ceiling, and its gap."""
-    given = None
-    if run.ceiling is not None:
-        with suppress(Stop, MemoryError):
-            given = run.ceiling()
-    with suppress(MemoryError):
-        run.bound.offer(given)
-    return run.bound.ceiling, run.bound.gap

@@ -16,7 +16,7 @@ def with_leeway(search: Search, attempt: Callable[[Leeway], bool]) -> bool:
 
     `attempt` returns whether it has closed every zone, given the leeway.
     """
-    gap = share = search._run.wanted_gap or 0.0
+    gap = share = search.gap
     while True:
         leeway = Leeway(search.points, share, gap)
         try:
@@ -27,20 +27,10 @@ def with_leeway(search: Search, attempt: Callable[[Leeway], bool]) -> bool:
             continue
         if not leeway.steps.any():
             return True
-        if keep_bound(search, leeway) <= gap:
-            search._run.ceiling = None
+        if search.offer_ceiling(leeway.ceiling()) <= gap:
+            search.bound_missing(leeway.ceiling)
             return False
         share *= 0.9
-
-
-def keep_bound(search: Search, leeway: Leeway) -> float:
-    """Tell the run that a search with this leeway has ended, and return the gap now proven."""
-    run, given = search._run, search._run.ceiling
-    search.bound_missing(leeway.ceiling)
-    try:
-        return run.bound.offer(run.ceiling() if run.ceiling else None)
-    finally:
-        run.ceiling = given
 
 
 def pass_shares(search: Search, last: float) -> Iterator[float]:

@@ -24,11 +24,14 @@ class ProvenBound:
 
     def offer(self, given: ArrayLike | None) -> float:
         """Keep a method's ceiling, or else the plain one, if it is tighter. Return the gap."""
-        offers = [self.ceiling, ceiling_of(self._findings.problem, given)]
-        points, least = self._findings.points(), math.inf
-        for ceiling in offers:
-            if ceiling is not None:
-                gap = gap_below(ceiling, points)
-                if gap is None or gap <= least:
-                    self.ceiling, self.gap, least = ceiling, gap, math.inf if gap is None else gap
-        return least
+        self.ceiling, self.gap = self.tightest(given)
+        return math.inf if self.gap is None else self.gap
+
+    def tightest(self, given: ArrayLike | None) -> tuple[Array | None, float | None]:
+        """Return what `offer` would keep, and its gap."""
+        points, offers = (
+            self._findings.points(),
+            (ceiling_of(self._findings.problem, given), self.ceiling),
+        )
+        gaps = [(ceiling, gap_below(ceiling, points)) for ceiling in offers if ceiling is not None]
+        return min(gaps, key=lambda offer: offer[1] or 0, default=(None, None))

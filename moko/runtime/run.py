@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -15,12 +16,13 @@ from moko.runtime.checkpoints.checkpoint import Checkpoint
 from moko.runtime.checkpoints.run_state import RunState
 from moko.runtime.limits.signals import Signals
 from moko.runtime.limits.stopping import Limits
+from moko.runtime.log import RunLog
 from moko.runtime.progress import Observer, Progress
 from moko.runtime.proven_bound import ProvenBound
 from moko.runtime.workers.threads import WorkerPool
 
 _TICK_SECONDS = 0.1
-_FILTER_SHARE = 0.02  # of the time may go to counting points for progress reports
+_FILTER_SHARE = 0.02  # of the time may go to counting points and their gap for progress reports
 
 
 class Run:
@@ -29,7 +31,8 @@ class Run:
     Attributes:
         collecting: how many task loops are under way. They unwind the method themselves.
         stopped_at: when the calling thread saw that the run has to stop.
-        ceiling: the method's bound on what is missing.
+        ceiling: the method's bound on what is missing. If it `is_live`, it can be called any time.
+        engine: the part of the method that is at work.
         wanted_gap, bound: the gap at which to end, and what is proven so far.
         fallbacks: solutions to show if there are no others.
         status: why the run ended.
@@ -51,6 +54,9 @@ class Run:
         self.limits = limits
         self.workers = workers
         self.stats: dict[str, Any] = {}
+        self.engine: str | None = None
+        self.is_live, self._log = False, RunLog()
+        self._gap: float | None = None
         self.collecting = 0
         self.stopped_at: float | None = None
         self.ceiling: Callable[[], ArrayLike] | None = None
@@ -150,17 +156,36 @@ class Run:
             try:
                 self._signals.may_raise = self._signals.heeded = True
                 self.workers.close(self._patience)
-                self._show_progress()
+                self._settle_bound()
+                self._show_progress("complete" if self.findings.complete else self.status.value)
             finally:
                 self._signals.may_raise = False
         except KeyboardInterrupt:
             self._signals.hear()
 
-    def _show_progress(self) -> None:
-        if self._observer is None:
+    def _settle_bound(self) -> None:
+        """Keep the method's ceiling, or else the plain one, if it is the tightest."""
+        given = None
+        if not self.findings.complete:
+            with suppress(Stop, MemoryError):
+                given = self.ceiling() if self.ceiling else None
+            with suppress(MemoryError):
+                self.bound.offer(given)
+
+    def _show_progress(self, ending: str | None = None) -> None:
+        if self._observer is None and not self._log.is_on:
             return
-        if (now := time.perf_counter()) >= self._next_filter:
-            self.findings.archive.filter()
+        findings = self.findings
+        if (now := time.perf_counter()) >= self._next_filter and not ending:
+            findings.archive.filter()
+            self._gap = (
+                self.bound.tightest(self.ceiling())[1] if self.ceiling and self.is_live else None
+            )
             self._next_filter = now + (time.perf_counter() - now) / _FILTER_SHARE
-        points = len(self.findings.archive)
-        self._observer(Progress(points, self.findings.closed, self.seconds, self.bound.gap))
+        gap = (
+            0.0 if findings.complete else self.bound.gap if ending else self._gap or self.bound.gap
+        )
+        state = Progress(len(findings.archive), findings.closed, self.seconds, gap)
+        self._log.write(state, self.engine or "", ending)
+        if self._observer is not None:
+            self._observer(state)

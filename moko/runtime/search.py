@@ -11,6 +11,7 @@ from moko.base.bit_packing import unpack, word_count
 from moko.base.errors import MethodError
 from moko.base.halt import Halt, Stop
 from moko.pareto.archive import Entries
+from moko.pareto.patchwork import Patchwork
 from moko.problem import Problem
 from moko.problem.solution_check import Checked
 from moko.runtime.run import Run
@@ -27,12 +28,16 @@ class Search:
         workers: how many tasks may run at once.
         halt: the limits, for work that the method does outside tasks.
         stats: counters and other facts, which become `Front.stats`.
+        gap: the gap at which the caller wants the run to end, or 0.
+        all_solutions: whether every solution of a point is kept.
     """
 
     def __init__(self, problem: Problem, name: str, run: Run) -> None:
         self.workers = run.workers.count
         self.halt = run.limits.halt
         self.stats: dict[str, Any] = run.stats
+        self.gap = run.wanted_gap or 0.0
+        self.all_solutions = run.findings.archive.all_solutions
         self._problem = problem
         self._name = name
         self._run = run
@@ -48,6 +53,24 @@ class Search:
     @closed.setter
     def closed(self, share: float | None) -> None:
         self._findings.closed = None if share is None else min(1.0, max(0.0, float(share)))
+
+    @property
+    def engine(self) -> str | None:
+        """The part of the method that is at work. Set it for the log."""
+        return self._run.engine
+
+    @engine.setter
+    def engine(self, name: str | None) -> None:
+        self._run.engine = name
+
+    @property
+    def patchwork(self) -> Patchwork | None:
+        """The front of a method that finds segments. This member may change in any release."""
+        return self._findings.patchwork
+
+    @patchwork.setter
+    def patchwork(self, patchwork: Patchwork) -> None:
+        self._findings.patchwork = patchwork
 
     def report(self, solutions: ArrayLike, *, proven: ArrayLike = False) -> Array:
         """Hand in one solution, or one per row, and return their points as a (k, p) array.
@@ -83,9 +106,13 @@ class Search:
         """Return the non-dominated points so far, in ascending lexicographic order."""
         return self._archive.points().copy()
 
-    def solutions(self) -> Array:
-        """Return a solution for each row of `points()`."""
-        return unpack(self._archive.entries().stored, len(self._problem.variables))
+    def solutions(self, rows: ArrayLike | None = None) -> Array:
+        """Return a solution for each row of `points()`, or for these rows."""
+        return unpack(self.stored(rows), len(self._problem.variables))
+
+    def stored(self, rows: ArrayLike | None = None) -> Array:
+        """Like `solutions`, but those of a binary problem come as `report_bits` takes them."""
+        return self._archive.ordered(None)[0][slice(None) if rows is None else np.asarray(rows)]
 
     def check(self) -> None:
         """End the method here if a limit has been reached. Call it in loops that report little."""
@@ -126,12 +153,17 @@ class Search:
         """Return the rows recorded under `kind`, by this run and the runs that it resumes."""
         return self._findings.recall(kind).copy()
 
-    def bound_missing(self, ceiling: Callable[[], ArrayLike]) -> None:
+    def bound_missing(self, ceiling: Callable[[], ArrayLike], *, live: bool = False) -> None:
         """Give a function that bounds what is missing, to be called if the run is not complete.
 
-        It returns points such that each missing one is weakly dominated by one of them.
+        It returns points such that each missing one is weakly dominated by one of them. With
+        `live`, it is also called for progress reports, during any call of this search.
         """
-        self._run.ceiling = ceiling
+        self._run.ceiling, self._run.is_live = lambda: self._to_run(ceiling()), live
+
+    def offer_ceiling(self, ceiling: ArrayLike) -> float:
+        """Hand in such points now. The run keeps the tightest, and returns the gap of those."""
+        return self._run.bound.offer(self._to_run(ceiling))
 
     def tasks(
         self, function: Callable[[Shared, Task, Halt], Result], shared: Shared
@@ -153,6 +185,9 @@ class Search:
         for task in tasks:
             queue.submit(task)
         return iter(queue)
+
+    def _to_run(self, ceiling: ArrayLike) -> ArrayLike:
+        return ceiling
 
     def _entries(self, solutions: ArrayLike, proven: ArrayLike) -> Entries:
         count = len(self._problem.variables)

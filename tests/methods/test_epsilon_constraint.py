@@ -12,11 +12,10 @@ from hypothesis import strategies as st
 
 import moko
 from moko.highs import Solver, jobs, milp
-from moko.methods.epsilon_constraint import close_zones, closing
-from moko.pareto.zones import Zones
+from moko.methods.epsilon_constraint import closing
 from moko.presolve import without_presolve
 from tests.linear_models import fail_after, integer_models, linear_model
-from tests.toy_methods import Enumerate, Scripted
+from tests.toy_methods import Enumerate
 from tests.truth import brute_front, case_model, instance, published_front, trap_cases
 
 METHOD = moko.EpsilonConstraint()
@@ -359,22 +358,6 @@ class TestOptions:
         front = moko.solve(knapsack(2)[0], moko.EpsilonConstraint(options={"mip_rel_gap": 0.1}))
         assert (front.status, front.complete, front.proven.any()) == ("finished", False, False)
         assert "mip_rel_gap=0.1" in front.notes[0]
-
-
-@pytest.mark.parametrize("objectives", [2, 3])
-def test_closing_the_zones_that_another_method_left(objectives):
-    model, true = knapsack(objectives, 10)
-    whole = moko.solve(model, METHOD)
-
-    def run(problem, search):
-        zones = Zones(np.full(objectives, -1))
-        zones.add(search.report(whole.solutions[::2]))
-        for zone in zones.open()[::2]:
-            if not np.all(np.array(true) >= zones.corners(zone), axis=1).any():
-                zones.close(zone)
-        return close_zones(problem, search, zones)
-
-    assert solved(model, Scripted(run)) == true
 
 
 @pytest.mark.parametrize("integer", [True, False])

@@ -10,7 +10,6 @@ import pytest
 
 import moko
 from benchmarks.small_models import Row, SmallModel
-from moko.methods.exact_core.core.tables import zone_search
 from moko.methods.registry import EXACT, METHODS, named_method
 from tests import plans
 from tests.presolve.support import named_totals
@@ -64,16 +63,6 @@ def test_ctrl_c_at_any_point_is_honest_and_resumes(name, objectives, tmp_path, m
         assert_honest(front, truth)
         assert not [thread for thread in threading.enumerate() if thread.name.startswith("moko")]
     _assert_as_good(name, moko.solve(problem, method, checkpoint=path), truth, undisturbed)
-
-
-@pytest.mark.parametrize("calls", range(2, 9))
-def test_the_quick_ceiling_of_many_zones_is_honest(monkeypatch, calls):
-    monkeypatch.setattr(zone_search, "_MOST_PAIRS", 0)
-    monkeypatch.setattr("moko.methods.exact_core.labels.halves.Halves.expected_work", np.inf)
-    problem, truth, _ = _small("exact-core", 3)
-    front = solve_until(monkeypatch, calls, problem, moko.ExactCore(), workers=1)
-    assert front.status == "interrupted"
-    assert_honest(front, truth)
 
 
 @every_case

@@ -94,7 +94,7 @@ class SpotChecked:
     def run(self, problem: Problem, search: Search) -> bool:
         """Find the front."""
         complete = self._method.run(problem, search)
-        if not complete or (patchwork := search._findings.patchwork) is None:
+        if not complete or (patchwork := search.patchwork) is None:
             return complete
         ledger, unit = Ledger(problem, search, self._method.options), patchwork.tolerance
         top, bottom = patchwork.ends[0, 0], patchwork.ends.min(axis=(0, 1))

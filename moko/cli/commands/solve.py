@@ -1,5 +1,6 @@
 """`moko solve`."""
 
+import logging
 from typing import Annotated
 
 import typer
@@ -69,8 +70,13 @@ def command(
         list[str] | None,
         typer.Option("--set", metavar="NAME=VALUE", help="Set a parameter of the method."),
     ] = None,
+    verbose: Annotated[
+        bool, typer.Option("--verbose", help="Log the time, points, gap and engine as it goes.")
+    ] = False,
 ) -> None:
     """Find the Pareto front of the model or the table in FILE."""
+    if verbose:
+        logging.getLogger("moko.search").setLevel(logging.INFO)
     flags = {"all_solutions": all_solutions or None, "sample": sample, "seed": seed}
     settings = {name: value for name, value in flags.items() if value is not None}
     shares = {} if tolerance is None else {"tolerance": parse_tolerance(tolerance)}

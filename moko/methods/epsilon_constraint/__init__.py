@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from moko.base.options import require_count
 from moko.highs.jobs import Ledger
 from moko.highs.options import checked_options
-from moko.methods.epsilon_constraint.closing import Closing, close_zones
+from moko.methods.epsilon_constraint.closing import Closing
 from moko.methods.epsilon_constraint.region import Region
 from moko.methods.epsilon_constraint.sampling import Sampling
 from moko.methods.epsilon_constraint.to_gap import close_to_gap
@@ -15,7 +15,7 @@ from moko.presolve.search import presolved
 from moko.problem import Problem
 from moko.runtime.search import Search
 
-__all__ = ["EpsilonConstraint", "close_zones"]
+__all__ = ["EpsilonConstraint"]
 
 _DEFAULT_SAMPLE = 50
 
@@ -50,7 +50,7 @@ class EpsilonConstraint:
         ledger = Ledger(problem, search, self.options)
         if (bounds := ledger.upper_bounds()) is None:
             return ledger.trusted
-        if search._run.wanted_gap:
+        if search.gap:
             return close_to_gap(search, ledger, bounds)
         region = Region(search, ledger)
         continuous = [problem.objectives[k] for k in (~ledger.setup.formulation.whole).nonzero()[0]]

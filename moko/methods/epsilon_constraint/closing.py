@@ -6,7 +6,7 @@ closes one of the zones that the point makes, and a solve that finds none may cl
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,7 +16,6 @@ from moko.base.arrays import Array, Floats, Ints
 from moko.highs.formulation import is_set
 from moko.highs.jobs import (
     Findings,
-    Ledger,
     best_in,
     objective,
     perform,
@@ -25,36 +24,11 @@ from moko.highs.jobs import (
 )
 from moko.highs.milp import FLOAT_NOISE, Milp, Setup, Solution, sum_errors
 from moko.methods.epsilon_constraint.region import Proofs, Region
-from moko.pareto.leeway import Leeway
-from moko.pareto.zones import NO_BOUND, Zones
-from moko.problem import Problem
-from moko.runtime.search import Search
+from moko.pareto.zones import NO_BOUND
 from moko.runtime.workers.tasks import Tasks
 
 _NO_ZONE = -1
 _WORTH_HALVING = 3  # in mean steps between points
-
-
-def close_zones(
-    problem: Problem,
-    search: Search,
-    zones: Zones,
-    probed: Sequence[tuple[Probe, Findings]] = (),
-    leeway: Leeway | None = None,
-) -> bool:
-    """Find every point in the open zones with HiGHS, and return whether that is proven.
-
-    `zones` is in the terms of `problem.profits @ x`, which must be whole. The search's solutions
-    serve as starts, and new ones are reported to it. `search.closed` goes on from where it stands.
-    `probed` are solves that have been done already.
-    """
-    ledger = Ledger(problem, search, None)
-    if (bounds := ledger.upper_bounds()) is None:
-        return ledger.trusted
-    closing = Closing(Region(search, ledger, zones, leeway), bounds)
-    for probe, findings in probed:
-        closing.take(probe, findings)
-    return closing.run()
 
 
 class Probe(NamedTuple):

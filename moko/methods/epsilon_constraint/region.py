@@ -32,14 +32,13 @@ class Region:
         self,
         search: Search,
         ledger: Ledger,
-        zones: Zones | None = None,
         leeway: Leeway | None = None,
     ) -> None:
         self.leeway, self._represented = (leeway or Leeway(search.points)).refreshed(), 0
         self.setup, self.search, self.ledger = ledger.setup, search, ledger
         self._whole = self.setup.formulation.whole
         count = len(self._whole)
-        self.zones = Zones(np.full(count, NO_BOUND)) if zones is None else zones
+        self.zones = Zones(np.full(count, NO_BOUND))
         points = search.points()
         self.levels = self.to_levels(points)
         self.solutions = list(map(Solution, search.solutions(), points))

@@ -10,7 +10,7 @@ from moko.highs.milp import Solution, sum_errors
 from moko.methods.epsilon_constraint.closing import Closing, leading_objective
 from moko.methods.epsilon_constraint.region import Region
 from moko.pareto.leeway import Leeway
-from moko.runtime.gap import keep_bound, pass_shares, with_leeway
+from moko.runtime.gap import pass_shares, with_leeway
 from moko.runtime.search import Search
 
 _FINEST = 1e-5  # of a continuous sum: the tolerances of HiGHS would swallow a smaller step
@@ -18,7 +18,7 @@ _FINEST = 1e-5  # of a continuous sum: the tolerances of HiGHS would swallow a s
 
 def close_to_gap(search: Search, ledger: Ledger, bounds: Floats) -> bool:
     """Prove the run's gap, and return whether even the whole front is proven."""
-    gap = search._run.wanted_gap or 0.0
+    gap = search.gap
 
     def attempt(leeway: Leeway) -> bool:
         if _is_too_fine(search, ledger, leeway.refreshed()):
@@ -35,7 +35,7 @@ def close_to_gap(search: Search, ledger: Ledger, bounds: Floats) -> bool:
         return ledger.trusted
     for share in pass_shares(search, gap) if math.isfinite(search.halt.seconds_left) else ():
         if attempt(leeway := Leeway(search.points, share)):
-            keep_bound(search, leeway)
+            search.offer_ceiling(leeway.ceiling())
     return with_leeway(search, attempt)
 
 

@@ -1,10 +1,10 @@
 """The `ExactCore` method object."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from moko.base.options import require_flag
-from moko.base.upward_calls import Upward
+from moko.methods.exact_core.settings import Settings
 from moko.methods.registry import highs_method_for, presolved_obstacle
 from moko.presolve.search import presolved
 from moko.problem import Problem
@@ -22,12 +22,13 @@ class ExactCore:
 
     Attributes:
         all_solutions: list every efficient solution, and not just one for each point.
-        assisted: hand zones to HiGHS where native bounds prove weak, and share a time limit with
-            scatter search. `solve` sets this when the method is left to it.
+        assisted: let HiGHS and scatter search take turns beside the native engines.
+            `solve` sets this when the method is left to it.
     """
 
     name: ClassVar[str] = "exact-core"
     _proves_gaps: ClassVar[bool] = True
+    _settings: ClassVar[Settings] = Settings()
     all_solutions: bool = False
     assisted: bool = False
 
@@ -42,5 +43,15 @@ class ExactCore:
 
     def run(self, problem: Problem, search: Search) -> bool:
         """Report the whole front."""
+        from moko.methods.exact_core.search import find_front
+
         problem, search = presolved(problem, search, items_obstacle)
-        return Upward.FIND_FRONT(to_items(problem), search, self.assisted, self.all_solutions)
+        off = self._settings.off + (() if self.assisted else ("highs", "scatter"))
+        return find_front(to_items(problem), search, replace(self._settings, off=off))
+
+
+def tuned(settings: Settings, all_solutions: bool = False) -> ExactCore:
+    """Return the method that `solve` chooses, with other settings."""
+    method = ExactCore(all_solutions=all_solutions, assisted=True)
+    object.__setattr__(method, "_settings", settings)
+    return method

@@ -1,62 +1,140 @@
-"""The zones in which a point may still be missing, and their record in the journal of the run."""
+"""The zones in which a search has yet to look, given its leeway."""
+
+import numpy as np
 
 from moko.base.arrays import Ints
-from moko.pareto.dominance import in_zones
+from moko.methods.exact_core.state import State
+from moko.pareto.dominance import in_zones, is_nondominated
 from moko.pareto.leeway import Leeway
-from moko.pareto.zones import Zones
-from moko.problem.items import Items
-from moko.runtime.search import Search
+from moko.pareto.zones import NO_BOUND, Zones
 
-#: The kind in the journal: corners that no missing point reaches.
-EMPTY_ZONES = "empty zones"
+_ZONE_WORK = 100  # for each objective of a zone that is made
 
 
 class OpenZones:
-    """Points and corners are sums of items. A zone's *target* is its corner, lifted by the leeway.
+    """Follows a `State`. A zone's *target* is its corner, lifted by the leeway.
+
+    With leeway, the zones are those of the representatives, which the journal then keeps too.
 
     Attributes:
         closed: how many zones have been closed.
+        finished: whether none is left.
     """
 
-    def __init__(self, items: Items, search: Search, leeway: Leeway, corners: Ints) -> None:
-        self.closed, self.leeway = 0, leeway
-        self._items, self._search, self._zones = items, search, Zones(items.lowest - 1)
-        self._represented = 0
-        self.restrict(corners)
-        numbers = self.numbers()
-        self._zones.close(numbers[in_zones(search.recall(EMPTY_ZONES), self.targets(numbers))])
+    def __init__(self, state: State, leeway: Leeway) -> None:
+        self.state, self.leeway = state, leeway
+        self.closed = 0
+        self._lowest, self._label = state.items.lowest, f" at {leeway.share:.6g}"
+        self._zones = Zones(np.full(len(self._lowest), NO_BOUND))
+        if state.every and len(points := np.unique(state.points(), axis=0)):
+            self._zones = Zones.above(points - 1)
+        self._open: Ints | None = None
+        self._batches, self._empties = len(state.found), 0
+        self._waiting = [] if state.every else [state.points()]
+        self._represented = self._recorded = 0
+        self._steps = leeway.steps
+        if leeway.share and len(steps := state.search.recall("steps" + self._label)):
+            leeway.steps = steps[-1]
+            leeway.keep(state.search.recall("kept" + self._label).reshape(-1, len(self._lowest)))
+            self._recorded = len(leeway.kept)
+        self.finished = bool(len(state.search.recall(self._end))) and not state.every
 
-    def __len__(self) -> int:
-        """Return how many zones have been made."""
-        return len(self._zones)
+    @property
+    def closed_share(self) -> float:
+        """The share of the zones that are closed."""
+        return (
+            1.0 if self.finished else self.closed / (self.closed + len(self._zones.open()) + 1e-9)
+        )
 
-    def numbers(self, within: Ints | None = None) -> Ints:
-        """Return the open zones, or those that some zones have been split into."""
-        return self._zones.open() if within is None else self._zones.open_parts(within)
+    @property
+    def backlog(self) -> float:
+        """About the work of taking in the points that have come. Each may make many zones."""
+        count, batches = len(self._lowest), self._waiting + self.state.found[self._batches :]
+        return (
+            0
+            if self.leeway.share
+            else _ZONE_WORK * count * 3 ** (count - 2) * sum(map(len, batches))
+        )
+
+    @property
+    def lift(self) -> Ints:
+        """The leeway, how far a representative covers, and the least that a target can be."""
+        return np.array([self.leeway.steps, self.leeway.covered, self._lowest])
+
+    def open(self) -> Ints:
+        """Take in all that the state knows, and return the numbers of the open zones."""
+        self.leeway.refreshed()
+        self._split()
+        if self._open is None:
+            self._open = self._zones.open()
+        new = [rows for rows, source in self.state.empty[self._empties :] if source is not self]
+        self._empties = len(self.state.empty)
+        if new and len(self._open):
+            empty = in_zones(np.concatenate(new), self.targets(self._open))
+            self._zones.close(self._open[empty])
+            self.closed, self._open = self.closed + int(empty.sum()), self._open[~empty]
+        self.finished |= not len(self._open)
+        return self._open
+
+    def parts(self, numbers: Ints) -> Ints:
+        """Return the open zones that these have been split into by now."""
+        self._split()
+        return self._zones.open_parts(numbers)
 
     def corners(self) -> Ints:
-        """Return the corners of the open zones."""
-        return self._zones.corners(self.numbers())
+        """Return corners such that each missing point reaches one, or is within the leeway."""
+        return self._zones.corners(self._zones.open()).clip(self._lowest)
 
-    def targets(self, numbers: Ints, steps: Ints | None = None) -> Ints:
+    def targets(self, numbers: Ints) -> Ints:
         """Return what a missing point would have to reach in each of these zones."""
-        return self.leeway.lifted(self._zones.corners(numbers), self._items.lowest, steps)
+        return np.maximum(self._zones.corners(numbers) + self.leeway.steps, self._lowest)
 
-    def add(self, points: Ints) -> None:
-        """Split the zones by these points, or with leeway by the new representatives."""
+    def excerpt(self, numbers: Ints) -> tuple[Ints, Ints]:
+        """Return what it takes to split some zones elsewhere, as `Zones.excerpt` does."""
+        return self._zones.excerpt(numbers)
+
+    def keep(self, points: Ints) -> None:
+        """Make these points representatives, since a task has closed zones against them."""
         if self.leeway.share:
-            kept = self.leeway.take(points + self._items.offset)
-            points, self._represented = kept[self._represented :] - self._items.offset, len(kept)
-        self._zones.add_shuffled(points, self._search.halt)
-
-    def restrict(self, corners: Ints) -> None:
-        """Take in the points reported, and that every missing one is in the zones of `corners`."""
-        self.leeway.refreshed()
-        self.add(self._search.points() - self._items.offset)
-        self.close(self.numbers()[~in_zones(corners, self.corners())])
+            self.leeway.keep(points + self.state.offset)
 
     def close(self, numbers: Ints) -> None:
-        """Record that no missing point reaches the targets of these zones."""
+        """Record that no solution reaches the targets of these open zones."""
         self._zones.close(numbers)
-        self.closed += len(numbers)
-        self._search.record(EMPTY_ZONES, self.targets(numbers))
+        self.closed, self._open = self.closed + len(numbers), None
+        self.state.close(self.targets(numbers), self)
+
+    def finish(self) -> None:
+        """Record that every solution is known, or within the leeway of a representative."""
+        self._record(self.leeway.points() if self.leeway.share else self.leeway.kept)
+        self.finished = True
+        if not self.state.every:
+            self.state.search.record(self._end, [1])
+
+    @property
+    def _end(self) -> str:
+        return "finished" + self._label
+
+    def _split(self) -> None:
+        state = self.state
+        self._waiting += [] if state.every else state.found[self._batches :]
+        self._batches = len(state.found)
+        if self._waiting:
+            points = np.concatenate(self._waiting)
+            if self.leeway.share:
+                self._record(kept := self.leeway.take(points + state.offset))
+                points = kept[self._represented :] - state.offset
+            elif len(points) > 1:
+                points = points[is_nondominated(points)]
+            self._open, made = None, len(self._zones)
+            self._zones.add_shuffled(points, state.search.halt)
+            state.spend(_ZONE_WORK * points.shape[1] * (len(self._zones) - made))
+            self._waiting, self._represented = [], len(self.leeway.kept)
+
+    def _record(self, kept: Ints) -> None:
+        if self.leeway.share:
+            if len(kept) > self._recorded:
+                self.state.search.record("kept" + self._label, kept[self._recorded :])
+            if np.any(self.leeway.steps != self._steps) or not self._recorded:
+                self.state.search.record("steps" + self._label, self.leeway.steps)
+            self._recorded, self._steps = len(kept), self.leeway.steps

@@ -7,81 +7,103 @@ from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from moko.base.arrays import Array, Ints, blocks
-from moko.base.bit_packing import pack
-from moko.methods.exact_core.race import Contest
-from moko.methods.exact_core.work_budget import WorkBudget
-from moko.pareto.archive import Archive, Entries
-from moko.presolve.splitting import efficient_sums
+from moko.base.arrays import Array, Ints
+from moko.base.halt import Halt
+from moko.methods.exact_core.labels.pairs import Coupling, couple
+from moko.methods.exact_core.open_zones import OpenZones
+from moko.methods.exact_core.scheduler import Scheduler
+from moko.pareto.dominance import differs_from_previous, is_nondominated, nondominated_rows
+from moko.pareto.kd_tree import to_boxes
+from moko.pareto.sums import promising_pairs
+from moko.presolve.postsolve import follow
 from moko.problem import Problem, Unit
 from moko.problem.items import Items, to_items
-from moko.problem.solution_check import Checker
 from moko.problem.sparse_rows import take
+from moko.runtime.inner_search import PartSearch
 from moko.runtime.search import Search
+
+_SKETCH = 100  # a first round finds sums that are about the range over this apart
+
+
+def _add(fronts: tuple[Ints, Ints], _task: None, halt: Halt) -> tuple[Ints, float]:
+    """Return the two rows that give each non-dominated sum, in ascending order, and the work."""
+    one, other = fronts
+    if one.shape[1] > 2:
+        pairs, work = _coupled(one, other, halt)
+    else:
+        way = 1 if len(one) < len(other) else -1
+        pairs, work = promising_pairs(*fronts[::way], halt.flag)
+        pairs = pairs[:, ::way]
+    rows = nondominated_rows(sums := one[pairs[:, 0]] + other[pairs[:, 1]])
+    return pairs[rows[differs_from_previous(sums[rows])]], work
+
+
+def _coupled(one: Ints, other: Ints, halt: Halt) -> tuple[Ints, int]:
+    box = np.array([one.min(axis=0) + other.min(axis=0), one.max(axis=0) + other.max(axis=0)])
+    scale, nothing = 1 / np.ptp(box, axis=0).clip(1), 0 * box[0]
+    numbered = (np.column_stack([rows, np.arange(len(rows))]) for rows in (one, other))
+    upper, lower = (to_boxes(rows, np.array([0, len(rows)]), scale, halt.flag) for rows in numbered)
+    sides, pairs, known, work = Coupling(upper, lower, nothing[:0]), box[:0, :2], box[:0], 0
+    for lift in np.ptp(box, axis=0) // _SKETCH, nothing:
+        pending = np.array([[0, len(one), 0, len(other)]])
+        while len(pending) and not halt:
+            found, pending, spent = couple(sides, pending, known, box, lift, 2**62, halt.flag)
+            new = np.column_stack([upper.rows[found[:, 0], -1], lower.rows[found[:, 1], -1]])
+            pairs, work = np.concatenate([pairs, new]), work + spent
+            kept = is_nondominated(sums := one[pairs[:, 0]] + other[pairs[:, 1]])
+            pairs, known = pairs[kept], sums[kept]
+    return pairs, work
 
 
 class Parts:
-    """Once it has a turn, it goes on to the end: no part is harder than the whole.
-
-    It reports nothing before then, and a checkpoint keeps none of its work.
-    """
+    """Each part has a search of its own, which the journal keeps. It reports only at the end."""
 
     def __init__(
-        self,
-        items: Items,
-        parts: list[Ints],
-        search: Search,
-        race: Callable[[Items, Search], Contest],
+        self, zones: OpenZones, parts: list[Ints], enter: Callable[[Items, Search], Scheduler]
     ) -> None:
-        self._items, self._parts, self._search, self._race = items, parts, search, race
-        self._corners = items.lowest[None]
+        self._zones, self._state, self._enter = zones, zones.state, enter
+        self._parts = sorted(parts, key=len)
         self._fronts: list[tuple[Ints, Array]] = []  # the points and solutions of each part
-        self._current: tuple[Contest, Search] | None = None
+        self._current: Scheduler | None = None
 
-    def run(self, budget: WorkBudget) -> bool:
-        """Search until the budget has run out, and return whether the front is complete."""
-        for part in self._parts[len(self._fronts) :]:
-            if self._current is None:
-                problem = _problem_of(self._items, part)
-                search: Search = _PartSearch(problem, self._search)
-                self._current = self._race(to_items(problem), search), search
-            race, search = self._current
-            if not race.run(budget):
-                return False
-            if not len(search.points()):
-                return True
-            self._fronts.append((search.points(), search.solutions()))
+    def step(self, work: float) -> bool:
+        """Give the first part that is not finished a turn, or add up the fronts."""
+        state, number = self._state, len(self._fronts)
+        if number == len(self._parts):
+            self._report()
+            return True
+        if self._current is None:
+            problem = _problem_of(state.items, self._parts[number])
+            self._current = self._enter(to_items(problem), PartSearch(problem, state.search))
+        own = self._current.zones.state
+        if not self._current.zones.finished:
+            before = own.work
+            self._current.turn(work)
+            state.work += own.work - before
+        if self._current.zones.finished:
+            self._fronts.append((own.points(), own.search.stored()))
             self._current = None
-        self._report()
+            if not len(own.points()):
+                self._zones.finish()
         return True
 
-    def open_corners(self) -> Ints:
-        """Return the corners of zones that hold every missing point."""
-        return self._corners
-
-    def restrict(self, corners: Ints) -> None:
-        """Take in that every missing point is in the zones of `corners`."""
-        self._corners = corners
-
-    def ceiling(self) -> Ints:
-        """Return a point that is at least as good as each missing one."""
-        return self._items.highest[None]
-
     def _report(self) -> None:
-        sums, steps = np.zeros((1, len(self._items.profits)), np.int64), []
-        for points, _ in self._fronts:
-            sums, pairs = efficient_sums(sums, points, self._search.check)
+        state, sums, steps = self._state, self._fronts[0][0], []
+        for points, _ in self._fronts[1:]:
+            ((_, (pairs, work)),) = state.map(_add, (sums, points), [None])
+            sums = sums[pairs[:, 0]] + points[pairs[:, 1]]
             steps.append(pairs)
-        count, numbers = len(self._items.variable), np.arange(len(sums))
-        for block in blocks(len(sums), count):
-            rows = numbers[block]
-            packings = np.empty((len(rows), count), np.int8)
-            for k in reversed(range(len(steps))):
-                rows, own = steps[k][rows].T
-                packings[:, self._parts[k]] = self._fronts[k][1][own]
-            self._items.report(self._search, pack(packings), proven=True)
+            state.spend(work)
+        rows, bits = np.arange(len(sums)), np.zeros((len(sums), len(state.model.packed)), np.uint64)
+        for k in range(len(steps), -1, -1):
+            rows, own = steps[k - 1][rows].T if k else (rows, rows)
+            (_, stored), part = self._fronts[k], self._parts[k]
+            spread = np.zeros((len(stored), bits.shape[1]), np.uint64)
+            follow(stored, np.arange(len(part) + 1), part, spread)
+            bits |= spread[own]
+        state.report(bits, proven=True)
+        self._zones.finish()
 
 
 def _problem_of(items: Items, part: Ints) -> Problem:
@@ -96,34 +118,9 @@ def _problem_of(items: Items, part: Ints) -> Problem:
         lower=np.zeros(len(part)),
         upper=np.ones(len(part)),
         integer=np.ones(len(part), bool),
-        variables=tuple(items.name(item) for item in part),
-        objectives=items.problem.objectives,
-        constraints=tuple(items.problem.constraints[row] for row in items.row[own]),
+        variables=tuple(f"item {item}" for item in part),
+        objectives=tuple(f"objective {k}" for k in range(len(items.profits))),
+        constraints=tuple(f"row {row}" for row in own),
         objective_units=(unit,) * len(items.profits),
         row_units=(unit,) * len(own),
     )
-
-
-class _PartSearch(Search):
-    """Has the workers and limits of the run, and keeps its solutions and proofs to itself."""
-
-    closed: float | None = None
-
-    def __init__(self, problem: Problem, outer: Search) -> None:
-        super().__init__(problem, outer._name, outer._run)
-        self._checker = Checker(problem)
-        self._archive = Archive(Entries(*self._checker.nothing()), False)
-
-    def prove(self, points: ArrayLike) -> None:
-        pass
-
-    def record(self, kind: str, rows: ArrayLike) -> None:
-        pass
-
-    def recall(self, kind: str) -> Array:
-        return np.empty((0, 0), np.int64)
-
-    def _accept(self, entries: Entries) -> Array:
-        self._archive.add(entries)
-        self.check()
-        return entries.sums.copy()

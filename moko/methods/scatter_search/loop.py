@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -14,8 +15,7 @@ from moko.base.errors import MethodError
 from moko.methods.scatter_search.bounds import ceiling, guided_gap
 from moko.methods.scatter_search.components import FEWEST_RIVALS, Guide, PairOfPoints, Pool, Subset
 from moko.methods.scatter_search.knapsack import Knapsack
-from moko.methods.scatter_search.workers import ShareUsed, Workers
-from moko.pareto.archive import Archive, Entries
+from moko.methods.scatter_search.workers import Workers
 from moko.problem.items import Items
 
 if TYPE_CHECKING:
@@ -26,8 +26,11 @@ if TYPE_CHECKING:
 #: How many iterations are run when neither they nor the time are limited.
 USUAL_ITERATIONS = 30
 
+#: How many jobs have been done, and the points that they found.
+Step = tuple[int, Ints]
+
 _LEAST_PATIENCE = 10  # iterations without a new point before a search with no set length ends
-_TASKS_PER_BATCH = 64
+_MOST_TASKS = 64
 _MOST_RIVALS = 1024
 
 
@@ -76,19 +79,11 @@ def _packings(items: Items, stored: Array) -> Bits:
 class Loop:
     """One run of a `ScatterSearch`, which goes on from whatever `search` already holds."""
 
-    def __init__(
-        self, method: ScatterSearch, items: Items, search: Search, seconds: float = math.inf
-    ) -> None:
+    def __init__(self, method: ScatterSearch, items: Items, search: Search) -> None:
         self._method = method
         self._items = items
         self._search = search
-        self._workers = Workers(items, search, seconds, method.trace)
-        self._timed = math.isfinite(min(seconds, search.halt.seconds_left))
-        points = search.points().astype(np.int64) - items.offset
-        bits = _packings(items, search._archive.entries().stored)
-        known = Entries(bits, points, np.zeros(len(points), bool))
-        self._archive = Archive(Entries(*(column[:0] for column in known)), False)
-        self._archive.add(known)
+        self._workers = Workers(items, search, method.trace)
         count = len(items.profits)
         self._guides = [
             Guide(row[:count], row[count:-1], row[-1]) for row in search.recall("scatter guides")
@@ -101,50 +96,55 @@ class Loop:
         if len(self._items.profits) == 2:
             search.bound_missing(lambda: ceiling(self._items, self._guides, search.points()))
         try:
-            if not self._guides:
-                self._diversify()
-            self._iterate()
-        except ShareUsed:
-            pass
+            deque(self.steps(_MOST_TASKS), 0)
         finally:
             if (gap := guided_gap(self._items, self._guides, search.points())) is not None:
                 search.stats["lp_gap"] = gap
 
-    def _diversify(self) -> None:
+    def steps(self, tasks: int) -> Iterator[Step]:
+        """Search, and pause each time that so many tasks are done."""
+        if not self._guides:
+            yield from self._diversify(tasks)
+        yield from self._iterate(tasks)
+
+    def _diversify(self, tasks: int) -> Iterator[Step]:
         method, workers = self._method, self._workers
         for number, trials in enumerate(method.diversification(workers.knapsack, workers)):
             self._guides += [trial.guide for trial in trials]
-            found = self._spread(method.improvement, len(trials), trials.__getitem__, (0, number))
             self._search.count("trials", len(trials))
-            workers.trace("improved", lambda: workers.to_points(found))  # noqa: B023
+            stage = method.improvement, len(trials), trials.__getitem__, (0, number)
+            for step in self._spread(*stage, tasks):
+                workers.trace("improved", lambda: workers.to_points(step[1]))  # noqa: B023
+                yield step
         if self._guides:
             self._search.record("scatter guides", [np.hstack(guide) for guide in self._guides])
 
-    def _iterate(self) -> None:
-        method, search = self._method, self._search
+    def _iterate(self, tasks: int) -> Iterator[Step]:
+        method, search, offset = self._method, self._search, self._items.offset
         most = method.iterations
-        if most is None and not self._timed:
+        if most is None and math.isinf(search.halt.seconds_left):
             most = USUAL_ITERATIONS
         done = search.stats["iterations"] = len(search.recall("scatter iterations"))
         gained = done
-        while len(self._archive) and self._guides and (most is None or done < most):
+        while len(before := search.points()) and self._guides and (most is None or done < most):
             if method.iterations is None and done - gained >= max(_LEAST_PATIENCE, 2 * gained):
                 return
-            before = self._archive.entries()
-            pool = Pool(before.sums, before.stored, self._guides, self._combined)
+            bits = _packings(self._items, search.stored())
+            pool = Pool(before.astype(np.int64) - offset, bits, self._guides, self._combined)
             reference = method.reference_update(pool, np.random.default_rng([method.seed, 1, done]))
             pairs = method.subset_generation(pool, reference)
             if not len(pairs):
                 return
-            self._spread(method.combination, len(pairs), self._subsets(pool, pairs), (2, done))
+            subsets = self._subsets(pool, pairs)
+            yield from self._spread(method.combination, len(pairs), subsets, (2, done), tasks)
             keys = [pool.pair(*pair) for pair in pairs]
             self._combined.update(keys)
             search.record("scatter pairs", keys)
             search.record("scatter iterations", [done])
             done = search.stats["iterations"] = done + 1
-            after = self._archive.points()
-            self._workers.trace("iterations", lambda: self._workers.to_points(after)[None])  # noqa: B023
-            if not np.array_equal(after, before.sums):
+            after = search.points().astype(np.int64)
+            self._workers.trace("iterations", lambda: self._workers.to_points(after - offset)[None])  # noqa: B023
+            if not np.array_equal(after, before):
                 gained = done
 
     def _subsets(self, pool: Pool, pairs: Sequence[tuple[int, int]]) -> Callable[[int], Subset]:
@@ -175,18 +175,19 @@ class Loop:
         count: int,
         make: Callable[[int], Any],
         stage: tuple[int, int],
-    ) -> Ints:
-        """Apply a component to `make(0)`, `make(1)`, ...; keep what it finds; return the points."""
+        tasks: int,
+    ) -> Iterator[Step]:
+        """Apply a component to `make(0)`, `make(1)`, ..., and report what it finds."""
+        shares = [range(first, count, _MOST_TASKS) for first in range(min(count, _MOST_TASKS))]
 
-        def jobs() -> Iterator[_Jobs]:
-            for first in range(min(count, _TASKS_PER_BATCH)):
-                numbers = range(first, count, _TASKS_PER_BATCH)
-                seeds = [(self._method.seed, *stage, number) for number in numbers]
-                yield _Jobs(component, [make(number) for number in numbers], seeds)
+        def jobs(numbers: range) -> _Jobs:
+            seeds = [(self._method.seed, *stage, number) for number in numbers]
+            return _Jobs(component, [make(number) for number in numbers], seeds)
 
-        found = {-1: np.zeros((0, len(self._items.profits)), np.int64)}
-        for number, bits in self._workers.each(_apply, jobs()):
-            if len(bits):
-                found[number] = points = self._items.report(self._search, bits)
-                self._archive.add(Entries(bits, points, np.zeros(len(points), bool)))
-        return np.concatenate([found[number] for number in sorted(found)])
+        steps = -(-len(shares) // tasks)
+        for own in (shares[first::steps] for first in range(steps)):
+            found = {-1: np.zeros((0, len(self._items.profits)), np.int64)}
+            for number, bits in self._workers.each(_apply, map(jobs, own)):
+                if len(bits):
+                    found[number] = self._items.report(self._search, bits)
+            yield sum(map(len, own)), np.concatenate([found[number] for number in sorted(found)])

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -171,13 +170,3 @@ def _nothing_found(problem: Problem) -> str:
         f"ScatterSearch found no feasible solution, though there may be one{hint}. "
         + exact_method_for(problem)
     )
-
-
-def explore(problem: Problem, search: Search, seconds: float) -> None:
-    """Run the default on another method's search for at most about `seconds`, and return.
-
-    It goes on from the solutions that `search` holds, and from an earlier call. It ends the caller
-    only as `search.check` would. The problem must be one that `ScatterSearch()` does not refuse.
-    """
-    with contextlib.suppress(SolverFailure):
-        Loop(ScatterSearch(), to_items(problem), search, seconds).run()

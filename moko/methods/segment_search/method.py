@@ -57,13 +57,13 @@ class SegmentSearch:
         if (solutions := _extremes(search, ledger)) is None:
             return ledger.trusted
         points = search.report(solutions)
-        if (patchwork := search._findings.patchwork) is None:
+        if (patchwork := search.patchwork) is None:
             tolerance = tolerance_for(problem, points, solutions)
             patchwork = Patchwork(tolerance, as_pieces(points[:1]), as_pieces(solutions[:1]))
             patchwork.add(points[[1, 1]], solutions[[1, 1]])
             if not problem.integer.any():
                 patchwork.add(points, solutions)
-            search._findings.patchwork = patchwork
+            search.patchwork = patchwork
         return ZoneSweep(search, ledger, patchwork, points.max(axis=0)).run()
 
 

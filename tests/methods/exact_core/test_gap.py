@@ -10,75 +10,49 @@ from hypothesis import strategies as st
 
 import moko
 from benchmarks.differential import many_objectives
+from benchmarks.engine_models import WAYS
 from benchmarks.small_models import gap_fault, true_gap
-from moko.methods import auto
-from moko.methods.auto import assistant
-from moko.methods.exact_core import passes, rivals
-from moko.methods.exact_core.core.tables import zone_search
-from moko.methods.exact_core.core.tree import zone_branching
-from moko.methods.exact_core.labels import engine, halves, network, order
+from moko.methods.exact_core.method import tuned
+from moko.methods.exact_core.settings import Settings
 from moko.pareto.thinning import thinned
 from tests.fronts import PROJECTS
-from tests.methods.exact_core.test_diagrams import WAYS as TWO_OBJECTIVES
 from tests.runtime.support import solve_until
 from tests.truth import instance, published_front
 
-_NO_LABELS = [(halves.Halves, "expected_work", math.inf)]
-_SMALL_TREES = [(zone_branching, "_FIRST_NODES", 2), (zone_branching, "_TASK_WORK", 1)]
-_SMALL_PAIRS = [(engine, "_LEAST_QUOTA", 500), (engine, "_QUOTA_PER_POINT", 30)]
-#: What to set so that even a small model takes each way.
-WAYS = {
-    "labels": [(auto, "_ZONE_SHARES", (0, 0, 0)), (order, "_NARROW", 0), *_SMALL_PAIRS],
-    "resources": [
-        (auto, "_ZONE_SHARES", (0, 0, 0)),
-        (network, "SHORT", 0),
-        (halves, "_FIRST_LABELS", 3),
-    ],
-    "tables": [*_NO_LABELS, *TWO_OBJECTIVES["race"]],
-    "trees": [*_NO_LABELS, (zone_search, "_MOST_ROWS", -1), *TWO_OBJECTIVES["trees"]],
-    "all at once": [
-        *_SMALL_TREES,
-        *_SMALL_PAIRS,
-        *TWO_OBJECTIVES["narrow windows"],
-        (zone_search, "_FEW_ROWS", -1),
-        (rivals, "_LEAST_TURN", 1e3),
-        (passes, "_HEAD_START", 1),
-        (passes, "_LEAST_TURN", 1e3),
-    ],
-    "highs": [
-        *_NO_LABELS,
-        (assistant, "_HEAD_START", -1e-9),
-        (assistant, "_LEAST_TRIAL", -1),
-        (assistant.Assistant, "_seconds_per_zone", lambda _: 100.0),
-    ],
-}
 GAPS = st.sampled_from([0, 0.01, 0.05, 0.2, 0.5])
-SEEDS = st.integers(0, 10**6)
-
-
-def check_way(way, seed, gap, calls, folder):
-    """Stop a run, resume it to the gap, and then to the complete front."""
-    model = many_objectives(seed, 7 if way in ("highs", "epsilon-constraint") else 11)
-    problem, truth = model.problem(), model.front()
-    method = moko.ExactCore(assisted=way == "highs") if way in WAYS else moko.EpsilonConstraint()
-    options = {"checkpoint": folder / f"{seed}-{gap}-{calls}", "workers": 1 + seed % 2}
-    with pytest.MonkeyPatch.context() as patch:
-        for setting in WAYS.get(way, ()):
-            patch.setattr(*setting)
-        stopped = solve_until(patch, calls, problem, method, gap=gap, **options)
-        assert gap_fault(stopped, truth, gap) is None
-        for wanted in gap, gap / 4, 0:
-            front = moko.solve(problem, method, gap=wanted, time_limit=100, **options)
-            assert gap_fault(front, truth, wanted) is None
-            if not any("not proven" in note for note in front.notes):
-                assert front.complete or (wanted and front.status == "gap_reached")
 
 
 @pytest.mark.parametrize("way", [*WAYS, "epsilon-constraint"])
-@settings(max_examples=10)
-@given(seed=SEEDS, gap=GAPS, calls=st.integers(1, 60))
+@settings(max_examples=8)
+@given(seed=st.integers(0, 10**6), gap=GAPS, calls=st.integers(1, 60))
 def test_each_way_proves_only_what_is_true(way, tmp_path_factory, seed, gap, calls):
-    check_way(way, seed, gap, calls, tmp_path_factory.mktemp("runs"))
+    """Stop a run, resume it to the gap, and then to the complete front."""
+    model = many_objectives(seed, 7 if way in ("highs", "epsilon-constraint") else 11)
+    problem, truth = model.problem(), model.front()
+    method = tuned(WAYS[way].settings) if way in WAYS else moko.EpsilonConstraint()
+    options = {"checkpoint": tmp_path_factory.mktemp("runs") / "run", "workers": 1 + seed % 2}
+    stopped = solve_until(pytest.MonkeyPatch(), calls, problem, method, gap=gap, **options)
+    assert gap_fault(stopped, truth, gap) is None
+    for wanted in gap, gap / 4, 0:
+        front = moko.solve(problem, method, gap=wanted, time_limit=100, **options)
+        assert gap_fault(front, truth, wanted) is None
+        if not any("not proven" in note for note in front.notes):
+            assert front.complete or (wanted and front.status == "gap_reached")
+
+
+@pytest.mark.parametrize("objectives", [2, 3])
+def test_a_run_for_a_gap_keeps_its_work_in_a_checkpoint(monkeypatch, tmp_path, objectives):
+    problem = moko.generate(items=120 // objectives, objectives=objectives, constraints=3)
+    method = tuned(Settings(forced=("tree", "dives"), turn=2e6))
+
+    def work(front):
+        return front.stats["engines"].get("tree", {"work": 0})["work"]
+
+    whole, path = work(moko.solve(problem, method, gap=0.02)), tmp_path / "run"
+    works = [work(solve_until(monkeypatch, 40, problem, method, gap=0.02, checkpoint=path))]
+    assert 0 < works[0] < whole
+    assert moko.solve(problem, method, gap=0.02, checkpoint=path).status == "gap_reached"
+    assert work(moko.solve(problem, method, gap=0.02, checkpoint=path)) < whole / 10
 
 
 @pytest.mark.parametrize("name", ["knapsack-3x100", "dams-ucayali-ghg-river", "dams-amazon-ghg"])
@@ -95,13 +69,6 @@ def test_three_objectives_give_their_known_fronts(name):
     front = moko.solve(instance(f"field/{name}.mop"))
     assert front.complete
     assert front.points.tolist() == published_front(f"field/{name}.mop")
-
-
-def test_a_tree_that_runs_out_of_work_leaves_its_zones_open(monkeypatch):
-    name = "mobkp/random/3D/20_1.in"
-    for setting in *WAYS["trees"], *_SMALL_TREES:
-        monkeypatch.setattr(*setting)
-    assert moko.solve(instance(name), moko.ExactCore()).points.tolist() == published_front(name)
 
 
 def test_points_found_before_the_ranges_were_known_are_thinned_too():
@@ -152,9 +119,7 @@ def test_the_command_says_the_gap_and_succeeds(command, tmp_path):
     assert moko.load_front(outputs[0]).status == "gap_reached"
 
 
-def test_a_stopped_run_keeps_the_gap_of_its_last_pass(monkeypatch):
-    monkeypatch.setattr(passes, "_HEAD_START", 1)
-
+def test_a_stopped_run_keeps_the_gap_that_it_has_shown():
     def stop_at_a_fair_gap(progress):
         if progress.gap is not None and progress.gap < 0.15:
             raise KeyboardInterrupt

@@ -9,10 +9,12 @@ from hypothesis import strategies as st
 import moko
 from moko.base.bit_packing import pack, unpack
 from moko.base.halt import Halt
-from moko.methods.exact_core.bins import engine, sieve
+from moko.methods.exact_core.bins import sieve
 from moko.methods.exact_core.bins.bins import to_bins
 from moko.methods.exact_core.bins.recognition import as_multiple_knapsack
 from moko.methods.exact_core.bins.surrogate import choose_measures
+from moko.methods.exact_core.method import tuned
+from moko.methods.exact_core.settings import Settings
 from moko.models.knapsack import knapsack_problem
 from moko.problem.items import to_items
 from tests.runtime.support import assert_honest, solve_until
@@ -104,11 +106,12 @@ def test_the_front_matches_brute_force(seed, objectives):
     check_front(random_model(seed, objectives))
 
 
-@pytest.mark.parametrize("patience", [0, 1000])
+@pytest.mark.parametrize("chosen", [Settings(forced=("bins",)), Settings(turn=1e4, setup=0)])
 @pytest.mark.parametrize("seed", range(4))
-def test_few_large_items_match_brute_force(monkeypatch, patience, seed):
-    monkeypatch.setattr(engine, "_FIRST_REFUSALS", patience)
-    check_front(large_items(seed))
+def test_few_large_items_match_brute_force(chosen, seed):
+    front = moko.solve((model := large_items(seed)).problem(), tuned(chosen))
+    assert (front.complete, front.points.tolist()) == (True, model.front())
+    assert front.stats["engines"]["bins"]["work"] > 0
 
 
 @settings(max_examples=60)

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moko
-from moko.methods.exact_core.core.tables import engine as tables
-from moko.methods.exact_core.core.tables import rounds, weight_vectors
+from moko.methods.exact_core.method import tuned
+from moko.methods.exact_core.settings import Settings
 from moko.models.knapsack import knapsack_problem
 from moko.pareto import zone_index
 from tests.truth import (
@@ -21,6 +21,7 @@ from tests.truth import (
     trap_cases,
 )
 
+NATIVE = Settings(off=("highs", "scatter"))
 PUBLISHED = [
     *(f"mobkp/random/2D/{n}_1.in" for n in (50, 100, 200, 300, 500, 750)),
     "mobkp/negative/2D/100_1_-0.800000.in",
@@ -101,13 +102,13 @@ def knapsacks(draw, objectives, constraints):
     return profits.tolist(), rows, capacity
 
 
-def check_against_brute_force(arguments):
+def check_against_brute_force(arguments, chosen=NATIVE):
     problem = knapsack_problem(*arguments)
     expected = efficient_solutions(*arguments)
-    front = moko.solve(problem, moko.ExactCore(), workers=1)
+    front = moko.solve(problem, tuned(chosen), workers=1)
     assert front.complete
     assert front.points.tolist() == sorted(map(list, {tuple(point) for point, _ in expected}))
-    assert rows_of(moko.solve(problem, moko.ExactCore(all_solutions=True), workers=1)) == expected
+    assert rows_of(moko.solve(problem, tuned(chosen, all_solutions=True), workers=1)) == expected
 
 
 @settings(max_examples=120)
@@ -196,27 +197,21 @@ def test_a_capacity_that_no_packing_fills():
     assert front.points.tolist() == front_by_dynamic_programming(weights, second, 0, capacity)
 
 
-@pytest.fixture
-def hard_ways(monkeypatch):
-    """Take, even on a small model, the ways that are meant for long rounds."""
-    monkeypatch.setattr(tables, "_TRIANGLE_WORK", 0.0)
-    monkeypatch.setattr(tables, "_TRIANGLE_WORK_MANY_ROWS", 0.0)
-    monkeypatch.setattr(weight_vectors, "_HEAVY_WORK", 0.0)
-    monkeypatch.setattr(weight_vectors, "_HEAVY_WORK_PER_MOVE", 0.0)
-    monkeypatch.setattr(weight_vectors, "_WORTH_ADDING", 1.0)
-    monkeypatch.setattr(rounds, "_DEEP", 0.0)
-    monkeypatch.setattr(rounds, "_PART_WORK", 5e4)
+#: Takes, even on a small model, the ways that are meant for long rounds.
+HARD = Settings(forced=("tables",), triangle=0, task=300, setup=0)
 
 
 @settings(max_examples=60)
 @given(arguments=knapsacks(st.sampled_from([2, 3]), st.sampled_from([1, 2])))
-def test_cuts_and_parts_match_brute_force(hard_ways, arguments):
-    check_against_brute_force(arguments)
+def test_cuts_and_parts_match_brute_force(arguments):
+    check_against_brute_force(arguments, HARD)
 
 
-def test_cuts_and_parts_give_a_published_front(hard_ways):
+def test_cuts_and_parts_give_a_published_front():
     name = "mobkp/negative/2D/100_1_-0.800000.in"
-    assert moko.solve(instance(name), moko.ExactCore()).points.tolist() == published_front(name)
+    front = moko.solve(instance(name), tuned(HARD))
+    assert front.points.tolist() == published_front(name)
+    assert set(front.stats["engines"]) == {"tables"}
 
 
 def test_a_zone_inside_another_hides_no_point():

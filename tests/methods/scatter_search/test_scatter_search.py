@@ -1,5 +1,4 @@
 import dataclasses
-import math
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
 
@@ -17,9 +16,9 @@ from moko import ScatterSearch
 from moko import scatter as parts
 from moko.analysis.approximation import lp_gap
 from moko.methods.scatter_search.default import duals
-from moko.methods.scatter_search.method import explore
 from moko.models.knapsack import knapsack_problem
 from tests.runtime.support import solve_until
+from tests.toy_methods import Scripted
 from tests.truth import brute_front, instance, published_front
 
 EXAMPLE_FRONT = [[123, 234], [132, 222], [161, 217], [240, 213], [263, 182], [266, 139], [289, 108]]
@@ -217,40 +216,16 @@ def test_the_time_limit_ends_a_long_search():
     assert front.status == "time_limit"
 
 
-@dataclasses.dataclass
-class Exploring:
-    """Reports some solutions, explores, and notes that it got control back."""
+def test_it_goes_on_from_known_solutions_with_integer_variables():
+    def run(problem, search):
+        search.report([[2, 1, 2], [-1, 1, 4]])
+        return ScatterSearch().run(problem, search)
 
-    seconds: float
-    known: tuple = ()
-
-    def run(self, problem, search):
-        for solution in self.known:
-            search.report(solution)
-        explore(problem, search, self.seconds)
-        search.check()
-        search.stats["returned"] = True
-
-
-@pytest.mark.parametrize("time_limit", [None, 600])
-@pytest.mark.parametrize("seconds", [0, 0.002, 0.3])
-def test_explore_returns_when_its_share_is_used(seconds, time_limit):
-    problem = moko.generate("multidimensional", 1000, constraints=30)
-    front = moko.solve(problem, Exploring(seconds), time_limit=time_limit)
-    assert (front.status, front.stats["returned"]) == ("finished", True)
-
-
-def test_explore_goes_on_from_known_solutions_with_integer_variables():
     model = moko.knapsack([[3, 1, 2], [1, 3, 2]], [2, 3, 4], 17)
     for j, bounds in enumerate([(-2, 4), (1, 1), (0, 5)]):
         model.x[j].domain, model.x[j].bounds = pyo.Integers, bounds
-    front = moko.solve(model, Exploring(math.inf, ([2, 1, 2], [-1, 1, 4])))
+    front = moko.solve(model, Scripted(run))
     assert front.points.tolist() == moko.solve(model, "epsilon-constraint").points.tolist()
-
-
-def test_explore_leaves_an_infeasible_model_to_its_caller():
-    front = moko.solve(knapsack_problem([[1, 2], [2, 1]], [[-1, -1]], [-3]), Exploring(60))
-    assert (len(front), front.status, front.stats["returned"]) == (0, "finished", True)
 
 
 def test_finding_nothing_is_not_passed_off_as_a_front():

@@ -14,13 +14,7 @@ from moko.methods.exact_core.bins.surrogate import (
 )
 from moko.methods.exact_core.core.tables.listing.choices import to_choices
 from moko.methods.exact_core.core.tables.zone_search import ZoneSearch
-from moko.methods.exact_core.race import Engine, NoPackings
-from moko.methods.exact_core.work_budget import WorkBudget
-from moko.pareto.leeway import Leeway
-from moko.problem.items import Items
-from moko.runtime.search import Search
-
-_FIRST_REFUSALS = 1000
+from moko.methods.exact_core.open_zones import OpenZones
 
 
 class _Surrogate(NamedTuple):
@@ -29,39 +23,24 @@ class _Surrogate(NamedTuple):
     capacity: Ints
 
 
-class SurrogateSearch(ZoneSearch):
-    """Closes a zone once no set of items in it packs.
+class SurrogateSearch:
+    """Closes a zone once no set of items in it packs. `model` is that of the given items."""
 
-    Its points, zones and journal are those of `items`, so any other stage can go on from them.
-    """
-
-    @staticmethod
-    def of(items: Items, model: MultipleKnapsack, search: Search, leeway: Leeway) -> Engine:
-        """Return the engine for items that have been recognised as `model`."""
-        model = with_reachable_capacities(model)
-        measures = choose_measures(model, search.check)
-        bins = to_bins(model, measures)
+    def __init__(self, zones: OpenZones, model: MultipleKnapsack) -> None:
+        state, model = zones.state, with_reachable_capacities(model)
+        measures = choose_measures(model, state.search.check)
         weights = np.vstack([model.rules, measures.sizes])
         capacity = np.concatenate([model.limits, measures.holds.sum(axis=1)])
         binding = weights.clip(0).sum(axis=1) > capacity
-        surrogate = _Surrogate(model.profits, weights[binding], capacity[binding])
-        # Items that the surrogate cannot tell apart are one choice only if the bins cannot either.
-        columns = np.vstack([surrogate.profits, surrogate.weights])
-        alike = _distinct(columns) == _distinct(np.vstack([columns, bins.kind]))
-        if (choices := to_choices(surrogate, merge_identical=alike, check=search.check)) is None:
-            return NoPackings(items)
-        choices = choices._replace(lowest=items.lowest)  # from which other stages measure zones
-        sieve = PackingSieve(bins, len(items.variable))
-        return SurrogateSearch(items, choices, search, leeway, items.lowest[None], sieve)
+        profits = np.pad(model.profits, [(0, len(state.offset) - len(model.profits)), (0, 0)])
+        choices = to_choices(
+            _Surrogate(profits, weights[binding], capacity[binding]), state.search.check
+        )
+        sieve = PackingSieve(to_bins(model, measures), len(state.given.variable))
+        self._zones, self._search = zones, choices and ZoneSearch(zones, choices, sieve)
 
-    def run(self, budget: WorkBudget, most_refused: float = _FIRST_REFUSALS) -> bool:
-        """Search as far as the budget goes, and return whether the front is complete.
-
-        It also returns False where the surrogate proves weak, so that another stage can be tried.
-        A further call goes on, until four times as many sets have failed to pack.
-        """
-        return super().run(budget, max(most_refused, 4 * self.refused))
-
-
-def _distinct(columns: Ints) -> int:
-    return np.unique(columns, axis=1).shape[1]
+    def step(self, work: float) -> bool:
+        """Do one round, and return False if that would need more work."""
+        if self._search is None:
+            self._zones.finish()
+        return self._search is None or self._search.step(work)

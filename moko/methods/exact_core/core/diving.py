@@ -7,7 +7,6 @@ import numpy as np
 from moko.base.arrays import Floats, Ints
 from moko.base.kernel_arrays import filled, sorted_order
 from moko.base.kernels import kernel, leaf, subroutine
-from moko.methods.exact_core.core.model import FREE, SparseModel
 from moko.methods.exact_core.core.prices import centre, item_score, normalise, reduce_costs
 from moko.methods.exact_core.core.propagation import (
     Partial,
@@ -17,6 +16,7 @@ from moko.methods.exact_core.core.propagation import (
     propagate_all,
     undo,
 )
+from moko.problem.sparse_model import FREE, SparseModel
 
 _UNSURE, _SWEEPS = 2**62, 20
 

@@ -14,8 +14,8 @@ import numpy as np
 
 from moko.base.arrays import Floats, Ints
 from moko.base.kernels import floor_product, inner, leaf, subroutine
-from moko.methods.exact_core.core.model import FREE, SparseModel
 from moko.methods.exact_core.core.propagation import Partial, fix, fix_dominant, propagate_all
+from moko.problem.sparse_model import FREE, SparseModel
 
 _TOTAL = 2.0**57  # of all priced sums, so that a few of them still add up within int64
 _WHOLE = 2.0**30  # a larger price is made whole, and then nothing is rounded at all
@@ -32,6 +32,11 @@ def normalise(model: SparseModel, prices: Floats) -> None:
     for i in range(len(prices)):
         price = prices[i] * (_TOTAL / total)
         prices[i] = float(int(price)) if price > _WHOLE else price
+
+
+def plane(prices: Floats, objectives: int, bound: int) -> Floats:
+    """Return the weights and a bound on their exact sum, since each product was rounded down."""
+    return np.append(prices[-objectives:], float(bound + objectives))
 
 
 @inner
@@ -127,7 +132,7 @@ def centre(model: SparseModel, partial: Partial, prices: Floats, sweeps: int) ->
         prices[i] *= partial.span[i] > partial.slack[i]
         for e in range(rows.start[i], rows.start[i + 1] if prices[i] else 0):
             reduced[rows.member[e]] -= prices[i] * rows.weight[e]
-    for _ in range(sweeps):
+    for _ in range(sweeps if len(model.capacity) > 1 else 1):
         _sweep(model, partial, prices, reduced, ratios, sizes)
     normalise(model, prices)
 

@@ -11,7 +11,7 @@ import numpy as np
 from moko.base.arrays import Ints
 from moko.base.kernel_arrays import filled
 from moko.base.kernels import inner, leaf, subroutine
-from moko.methods.exact_core.core.model import FREE, SparseModel
+from moko.problem.sparse_model import FREE, SparseModel
 
 _ENDLESS = 2**63 - 1
 

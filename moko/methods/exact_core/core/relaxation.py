@@ -8,7 +8,7 @@ from moko.base.arrays import Floats, Ints
 from moko.base.errors import SolverFailure
 from moko.base.halt import Halt
 from moko.highs import Program, Relaxation
-from moko.methods.exact_core.core.model import FREE, SparseModel
+from moko.problem.sparse_model import FREE, SparseModel
 
 #: Devex pricing costs nothing to set up for a new basis, and the rows are scaled already.
 _OPTIONS = {"simplex_dual_edge_weight_strategy": 1, "simplex_scale_strategy": 0}
@@ -54,11 +54,11 @@ class CornerLp:
             *self._bounds,
             np.zeros(items + 2, bool),
         )
-        lifts = np.column_stack([-model.profits / self._scale[:, None], [1, 1], [0, 0]])
+        lifts = np.column_stack([-model.profits / scale[:, None], np.ones_like(scale), 0 * scale])
         self._lp = Relaxation(program.with_rows(lifts), _OPTIONS)
         self._basis = b""
 
-    def duals(self, value: Ints, first: int, second: int, start: bytes) -> Duals:
+    def duals(self, value: Ints, corner: Ints, start: bytes) -> Duals:
         """Return the duals for a corner, where the items have these values or are free.
 
         `start` is the basis of a corner nearby, or nothing.
@@ -68,13 +68,13 @@ class CornerLp:
             self._value = value
             self._bounds[0][:items], self._bounds[1][:items] = value == 1, value != 0
             lp.set_bounds(*self._bounds)
-        limits = (model.offset - (first, second)) / self._scale
+        limits = (model.offset - corner) / self._scale
         costs = np.zeros(items + 2)
         costs[items] = 1
         try:
             if start and start is not self._basis:
                 lp.solver.start_from(start)
-            lp.set_row_limits(len(model.capacity) + np.arange(2), -np.inf, limits)
+            lp.set_row_limits(len(model.capacity) + np.arange(len(corner)), -np.inf, limits)
             if (vertex := lp.maximise(costs, self._halt)) is None:
                 lp.set_bounds(self._bounds[0], np.append(self._bounds[1][:-1], np.inf))
                 vertex = lp.maximise(-np.roll(costs, 1), self._halt)

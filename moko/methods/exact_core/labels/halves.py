@@ -8,21 +8,19 @@ from moko.base.arrays import Bits, Floats, Ints
 from moko.base.bit_packing import pack, unpack
 from moko.base.halt import Halt
 from moko.methods.exact_core.core.diagrams.diagram import Diagram
-from moko.methods.exact_core.core.model import SparseModel, sparse_model, whole_model
 from moko.methods.exact_core.labels.labels import Layer, advance, first_layer
 from moko.methods.exact_core.labels.network import Side, is_rule, rule_diagram, sides
-from moko.methods.exact_core.labels.order import narrow_order, needed_items
+from moko.methods.exact_core.labels.order import narrow_order
 from moko.methods.exact_core.labels.pairs import Coupling
-from moko.methods.exact_core.work_budget import WorkBudget
+from moko.methods.exact_core.state import State
 from moko.pareto.kd_tree import Boxes, to_boxes
-from moko.problem import Rows
-from moko.problem.items import Items
-from moko.problem.sparse_rows import from_entries, take
-from moko.runtime.search import Search
+from moko.problem.sparse_model import SparseModel, sparse_model
+from moko.problem.sparse_rows import take, with_columns
 
 _FIRST_WORK, _FIRST_LABELS = 5 * 10**6, 1000
 _RETRY, _WORK_PER_LABEL = 8, 15_000
 _GROWTH = 1.6
+_FEW_COLUMNS = 6  # with more, the index tells labels apart ever less well
 _BYTES_PER_CELL = 64  # of a label, with the room for its successors
 
 
@@ -46,57 +44,51 @@ class Halves:
 
     Attributes:
         coupling, roots: once the sides have met, their boxes, and the pair of each node.
-        budgets: how many rows the labels carry.
         hopeless: whether the diagram or the labels would not fit in memory.
     """
 
-    def __init__(self, items: Items, search: Search) -> None:
-        self._search, self._count = search, len(items.variable)
-        needed = np.flatnonzero(needed_items(whole_model(items)))
-        rows = _columns(items.rows, needed, self._count)
+    def __init__(self, state: State) -> None:
+        self._state, self._search, profits = state, state.search, state.items.profits
+        self._count, rows = profits.shape[1], take(state.items.rows, state.own_rows)
         span = rows.totals(np.abs(rows.value))
         slack = rows.upper - rows.totals(rows.value.clip(None, 0))
         rule, binding = is_rule(np.diff(rows.start), slack, span), span > slack
         rules, budgets = (take(rows, np.flatnonzero(binding & kind)) for kind in (rule, ~rule))
-        profits = items.profits[:, needed]
-        gain = np.vstack([profits, -budgets.dense(len(needed))])
+        gain = np.vstack([profits, -budgets.dense(self._count)])
         order = narrow_order(sparse_model(profits, rules), gain)
-        self._model = sparse_model(profits, _columns(rules, order, len(needed)))
-        self._order, self._capacity = needed[order], budgets.upper
+        self._model = sparse_model(profits, with_columns(rules, order, self._count))
+        self._order, self._capacity = order, budgets.upper
         self._gain = np.ascontiguousarray(gain.T[order])
         self._ways: tuple[Side, Side] | None = None
         self._layers: list[Layer] = []
         self._node_work, self._most_labels = _FIRST_WORK, _FIRST_LABELS
         self.coupling: Coupling | None = None
         self.roots = np.empty((0, 4), np.int64)
-        self.budgets, self.hopeless = len(budgets.upper), False
+        self.hopeless = False
         if np.any(slack < 0):
             self._give_no_packing()
 
     @property
     def expected_work(self) -> float:
         """Guess the work that is left. The logarithm of the labels grows like a square root."""
-        if self.hopeless:
-            return math.inf
+        if self.hopeless or self.coupling:
+            return math.inf if self.hopeless else 0
         if not any(layer.steps for layer in self._layers):
             return 0 if self._node_work == _FIRST_WORK or self._ways else _RETRY * self._node_work
         share = sum(layer.steps for layer in self._layers) / len(self._order)
         labels = max(*(len(layer.rows) for layer in self._layers), 1)
         return _WORK_PER_LABEL * math.exp(min(math.log(labels) / math.sqrt(share), 50))
 
-    def run(self, budget: WorkBudget) -> bool:
-        """Go on as far as the budget allows, and return whether the sides have met."""
-        expected = self.expected_work
-        while self.coupling is None and not self.hopeless and budget.affords(0):
-            if self.expected_work > 3 * expected + _FIRST_WORK:  # the rivals may now be due
-                break
-            if self._ways is None:
-                self._make_diagram(budget)
-            elif sum(layer.steps for layer in self._layers) < len(self._order):
-                self._extend(self._ways, budget)
-            else:
-                self._make_boxes(budget)
-        return self.coupling is not None
+    def step(self) -> None:
+        """Build the diagram, label some layers, or sort the last labels into boxes."""
+        if self.hopeless:
+            return
+        if self._ways is None:
+            self._make_diagram()
+        elif sum(layer.steps for layer in self._layers) < len(self._order):
+            self._extend(self._ways)
+        else:
+            self._make_boxes()
 
     def packings(self, pairs: Ints) -> Bits:
         """Return the packings of pairs of labels."""
@@ -112,10 +104,10 @@ class Halves:
         nothing = Boxes(self.roots, self.roots)
         self.coupling = Coupling(nothing, nothing, -self._capacity)
 
-    def _make_diagram(self, budget: WorkBudget) -> None:
+    def _make_diagram(self) -> None:
         most = min(self._node_work, self._search.halt.memory // 6)
         ((_, (diagram, left, work)),) = self._search.map(_build, self._model, [most])
-        budget.spent += work
+        self._state.spend(work)
         if work > most:
             self.hopeless, self._node_work = most < self._node_work, _RETRY * self._node_work
         elif left < 0:
@@ -124,7 +116,7 @@ class Halves:
             self._ways = sides(diagram, self._gain, self._capacity)
             self._layers = [first_layer(way) for way in self._ways]
 
-    def _extend(self, ways: tuple[Side, Side], budget: WorkBudget) -> None:
+    def _extend(self, ways: tuple[Side, Side]) -> None:
         """Let each side that is small enough take its share of the steps that are left."""
         layers = self._layers
         while not (due := [k for k in range(2) if len(layers[k].rows) <= self._most_labels]):
@@ -137,9 +129,10 @@ class Halves:
         pairs = zip(due, shares, strict=True)
         tasks = [(k, layers[k], layers[k].steps + share, self._most_labels) for k, share in pairs]
         for task, (layer, work) in self._search.map(_advance, ways, tasks):
-            layers[task[0]], budget.spent = layer, budget.spent + work
+            layers[task[0]] = layer
+            self._state.spend(work * max(1, self._gain.shape[1] / _FEW_COLUMNS) ** 2)
 
-    def _make_boxes(self, budget: WorkBudget) -> None:
+    def _make_boxes(self) -> None:
         upper, lower = self._layers
         if not upper.steps or not lower.steps:  # such a side has no word of bits
             pad = [
@@ -148,7 +141,7 @@ class Halves:
             upper, lower = self._layers = pad
         scale = 1 / np.sqrt(np.square(self._gain, dtype=float).sum(axis=0)).clip(1)
         boxes = {k: b for (k, _), b in self._search.map(_to_boxes, scale, enumerate(self._layers))}
-        budget.spent += 150 * (len(upper.rows) + len(lower.rows))
+        self._state.spend(150 * (len(upper.rows) + len(lower.rows)))
         roots = np.column_stack(
             [upper.first[:-1], upper.first[1:], lower.first[:-1], lower.first[1:]]
         )
@@ -156,15 +149,6 @@ class Halves:
         merit = _best(boxes[0], roots[:, :2], scale) + _best(boxes[1], roots[:, 2:], scale)
         self.roots = roots[np.argsort(merit, kind="stable")]
         self.coupling = Coupling(boxes[0], boxes[1], -self._capacity)
-
-
-def _columns(rows: Rows, kept: Ints, count: int) -> Rows:
-    """Return the rows with only these of `count` columns, in this order."""
-    position = np.full(count, -1)
-    position[kept] = np.arange(len(kept))
-    stays = position[rows.column] >= 0
-    entries = rows.owners()[stays], position[rows.column[stays]], rows.value[stays]
-    return from_entries(len(rows.upper), *entries)._replace(upper=rows.upper)
 
 
 def _best(boxes: Boxes, ranges: Ints, scale: Floats) -> Floats:

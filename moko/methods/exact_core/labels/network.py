@@ -9,7 +9,7 @@ from moko.base.kernel_arrays import filled
 from moko.base.kernels import kernel
 from moko.methods.exact_core.core.diagrams.diagram import CHILD, Diagram, build_diagram
 from moko.methods.exact_core.core.diagrams.ordering import SHORT
-from moko.methods.exact_core.core.model import SparseModel
+from moko.problem.sparse_model import SparseModel
 
 
 class Side(NamedTuple):

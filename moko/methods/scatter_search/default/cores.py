@@ -66,7 +66,7 @@ class _CoreSearch:
         chosen = np.argsort(distance, kind="stable")[: self.size]
         core, rows = _core(knapsack, chosen, packed, slack, scores, guide, rng)
         finds = _finds(rivals - knapsack.profits @ packed, guide.weights, len(chosen) + 1)
-        work = max(1, self.effort * min(100_000, 150 * len(packed), 20 * len(chosen) ** 2))
+        work = walk_work(self.effort, len(packed), len(chosen))
         walk(core, np.append(False, packed[chosen]), slack[rows], finds, work, halt.flag)
         slots = finds.slots[: finds.used[0]]
         new = slots[finds.new[slots]]
@@ -113,6 +113,11 @@ class CoreCombination(_CoreSearch):
         return self._search(
             knapsack, packed, first != second, subset.guide, subset.rivals, rng, halt
         )
+
+
+def walk_work(effort: int, items: int, core: int = _CoreSearch.size) -> int:
+    """Return the length of a walk, in rows priced."""
+    return max(1, effort * min(100_000, 150 * items, 20 * min(core, items) ** 2))
 
 
 def _core(

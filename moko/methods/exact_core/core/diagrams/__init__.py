@@ -1,5 +1,5 @@
-"""Two objectives and any rows: the core as a decision diagram, with branching where that is large.
+"""Close a priced core of two objectives by a decision diagram, whatever its rows.
 
-`engine` shares out the open part of the front, `windows` searches one piece of it, and `trees`
-takes the pieces whose diagram is too large. Most other modules are the kernels that those call.
+`engine` shares out the open zones, and `windows` searches one piece of them. The other modules are
+the kernels that build a diagram and find its non-dominated paths.
 """

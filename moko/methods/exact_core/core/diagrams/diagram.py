@@ -13,7 +13,7 @@ from moko.base.arrays import Floats, Ints
 from moko.base.kernel_arrays import filled, sorted_order
 from moko.base.kernels import floor_product, halted, inner, leaf, subroutine
 from moko.methods.exact_core.core.diagrams.ordering import SHORT
-from moko.methods.exact_core.core.model import SparseModel
+from moko.problem.sparse_model import SparseModel
 
 #: A loss that nothing can afford.
 NEVER = 2**61

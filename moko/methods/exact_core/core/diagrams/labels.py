@@ -11,7 +11,7 @@ from moko.base.arrays import Ints
 from moko.base.kernel_arrays import filled, with_room
 from moko.base.kernels import halted, leaf, subroutine
 from moko.methods.exact_core.core.diagrams.diagram import CHILD, LOSS, Diagram, losses_so_far
-from moko.methods.exact_core.core.model import SparseModel
+from moko.problem.sparse_model import SparseModel
 
 LABEL_WORK = 3
 #: The columns of a label: its two objectives, its loss, and the choices that led to it.

@@ -18,9 +18,9 @@ from moko.methods.exact_core.core.diagrams.labels import (
 )
 from moko.methods.exact_core.core.diagrams.ordering import item_order
 from moko.methods.exact_core.core.diagrams.strips import is_wanted
-from moko.methods.exact_core.core.model import SparseModel, residual
 from moko.methods.exact_core.core.prices import fix_by_loss
 from moko.methods.exact_core.core.propagation import partial_packing, remaining
+from moko.problem.sparse_model import SparseModel, residual
 
 
 class DiagramRequest(NamedTuple):
@@ -56,10 +56,11 @@ def core_at(model: SparseModel, value: Ints, prices: Floats, level: int, every: 
     partial, reduced = partial_packing(model, value), filled(len(value), 0)
     allowance = fix_by_loss(model, partial, prices, level, every, reduced)
     free, live = remaining(partial)
-    kept, costs = np.empty(len(live) + 2, np.float64), filled(len(free), 0)
+    kept, costs = np.empty(len(live) + len(model.offset), np.float64), filled(len(free), 0)
     for k, i in enumerate(live):
         kept[k] = prices[i]
-    kept[-2], kept[-1] = prices[-2], prices[-1]
+    for k in range(1, len(model.offset) + 1):
+        kept[-k] = prices[-k]
     for k, j in enumerate(free):
         costs[k] = reduced[j]
     return PricedCore(residual(model, partial.value, free, live), kept, costs, allowance)

@@ -5,7 +5,7 @@ import numpy as np
 from moko.base.arrays import Ints
 from moko.base.kernel_arrays import filled, sorted_order
 from moko.base.kernels import leaf, subroutine
-from moko.methods.exact_core.core.model import SparseModel
+from moko.problem.sparse_model import SparseModel
 
 #: A row with more items than this is long.
 SHORT = 12

@@ -2,8 +2,8 @@
 
 A *strip* is a row `low, high, floor`. It asks, for each z1 from `low` to `high`, whether a packing
 reaches z1 in the first objective and `floor` in the second. Strips are in ascending order, they do
-not overlap, and their floors never rise. The *corner* of a strip is `(low, floor)`. Unlike the
-zones of `pareto`, a strip can be closed in part, which lets tasks share one wide gap.
+not overlap, and their floors never rise. The *corner* of a strip is `(low, floor)`. This is
+how a task sees the zones of two objectives.
 """
 
 import numpy as np
@@ -113,31 +113,6 @@ def neighbours(
     return low, high
 
 
-def union(ranges: Ints) -> Ints:
-    """Return the ascending ranges, each a row `low, high`, that cover the same z1 as these."""
-    if not len(ranges):
-        return np.empty((0, 2), np.int64)
-    order = np.argsort(ranges[:, LOW], kind="stable")
-    low, high = ranges[order, LOW], np.maximum.accumulate(ranges[order, HIGH])
-    gap = low[1:] > high[:-1] + 1
-    return np.column_stack([low[np.append(True, gap)], high[np.append(gap, True)]])
-
-
-def overlap(ranges: Ints, others: Ints) -> Ints:
-    """Return the z1 that are in both of two ascending sets of ranges."""
-    strips = np.column_stack([ranges, np.zeros(len(ranges), np.int64)])
-    return union(within(strips, others))
-
-
-def between(ranges: Ints, low: int, high: int) -> Ints:
-    """Return the ranges from `low` to `high` that these ascending ones leave out."""
-    gaps = np.column_stack(
-        [np.append(low, ranges[:, HIGH] + 1), np.append(ranges[:, LOW] - 1, high)]
-    )
-    return gaps[gaps[:, LOW] <= gaps[:, HIGH]]
-
-
-def meets(ranges: Ints, others: Ints) -> Bools:
-    """Return whether each of the `others` shares a z1 with one of these ascending ranges."""
-    begun = np.searchsorted(ranges[:, LOW], others[:, HIGH], "right")
-    return begun > np.searchsorted(ranges[:, HIGH], others[:, LOW])
+def covers(ranges: Ints, values: Ints) -> Bools:
+    """Return whether each z1 lies in one of these ascending ranges."""
+    return ranges[:, LOW].searchsorted(values, "right") > ranges[:, HIGH].searchsorted(values)

@@ -1,11 +1,12 @@
 """Search a window: price its middle corner, and list ever more of the core until that closes.
 
 What is left on either side becomes a window of its own. Where the diagram grows too large, the
-strips near the corner become a tree.
+strips near the corner are handed on to a tree.
 """
 
 import math
 from contextlib import suppress
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -14,92 +15,129 @@ from moko.base.arrays import Floats, Ints
 from moko.base.halt import Halt, Stop
 from moko.methods.exact_core.core.diagrams.listing import (
     DiagramListing,
+    DiagramRequest,
     PricedCore,
     core_at,
     list_core,
 )
-from moko.methods.exact_core.core.diagrams.pieces import PieceResult, Shared, Task, Tree, Window
 from moko.methods.exact_core.core.diagrams.strips import (
     FLOOR,
     HIGH,
     LOW,
     above_points,
     below_level,
+    covers,
     lowest_score,
     neighbours,
     within,
 )
 from moko.methods.exact_core.core.diving import glance
-from moko.methods.exact_core.core.model import FREE
-from moko.methods.exact_core.core.relaxation import CornerLp
-from moko.methods.exact_core.core.tree.branching import NODE, Pending
+from moko.methods.exact_core.core.prices import plane
+from moko.methods.exact_core.core.relaxation import CornerLp, objective_scale
 from moko.pareto.thinning import covering_rows
+from moko.problem.sparse_model import FREE, SparseModel
 
-_NODE_WORK, _LABEL_WORK = 2 * 10**6, 3 * 10**9  # the most for one listing
-_CHEAP_WORK, _CHEAP_PER_POINT = 10**6, 3000  # a listing that costs less than pricing again
+_LABEL_WORK, _LEAST_MEMORY = 3 * 10**9, 1 << 20  # for one listing
+_CHEAP_PER_POINT = 3000  # with half the most for a diagram, this costs less than pricing again
 _SMALL_WORK = 2 * 10**5  # a listing that is mostly overhead
 _NEAR = 1.5  # the most that a corner near another may lose, as a multiple
-_MOST_CELLS = 10**6  # of the tableau of a tree
+
+
+class Window(NamedTuple):
+    """Ranges of z1 that are still to be priced."""
+
+    ranges: Ints
+    allowance: float = 0.0  # one that suited a neighbour
+    basis: bytes = b""  # of the neighbour's LP
+
+
+class WindowTask(NamedTuple):
+    """A window, the strips in and around it, and the work after which it should be handed back."""
+
+    window: Window
+    strips: Ints
+    quota: float
+    diagram: float  # the most work for building one
+    leeway: Ints
+    every: bool  # whether every packing of a point is wanted
+
+
+@dataclass
+class WindowResult:
+    """What a task made of a window.
+
+    Attributes:
+        found: arrays with a point and its packing as bits in each row.
+        empty: corners that no packing reaches.
+        planes: two weights, and a bound on the score of every packing.
+        windows, cores: what is left. A core goes with the corners that it is for.
+    """
+
+    empty: Ints
+    found: list[Ints] = field(default_factory=list)
+    planes: list[Floats] = field(default_factory=list)
+    windows: list[Window] = field(default_factory=list)
+    cores: list[tuple[SparseModel, Ints]] = field(default_factory=list)
+    work: float = 0
 
 
 class _Priced(NamedTuple):
     """A window with the prices of one corner."""
 
     window: Window
-    value: Ints
     corner: Ints  # a strip
     prices: Floats
-    shares: Floats
     bound: int
 
 
-class WindowSearch:
-    """One task's search of a window, and of the windows that come out of it."""
+def search_window(model: SparseModel, task: WindowTask, halt: Halt) -> WindowResult:
+    """Search a window, and those that come out of it, until the quota is used."""
+    return _WindowSearch(model, task, halt).run()
 
-    def __init__(self, shared: Shared, task: Task, halt: Halt) -> None:
-        self._shared, self._model, self._task, self._halt = shared, shared.model, task, halt
-        self._strips, self._outcome = task.strips, PieceResult()
-        self._lp = CornerLp(shared.model, shared.scale, halt)
-        self._size = (
-            len(self._model.rows.member) + len(self._model.item) + len(self._model.capacity)
-        )
 
-    def run(self, first: Window) -> PieceResult:
-        """Search until the quota is used."""
-        stack, outcome = [first], self._outcome
+class _WindowSearch:
+    def __init__(self, model: SparseModel, task: WindowTask, halt: Halt) -> None:
+        self._model, self._task, self._halt = model, task, halt
+        self._strips, self._outcome = task.strips, WindowResult(task.strips[:0, :2])
+        self._lp, self._free = CornerLp(model, objective_scale(model), halt), 0 * model.item + FREE
+        self._size = len(model.rows.member) + len(model.item) + len(model.capacity)
+        self._handed: list[Ints] = []
+
+    def run(self) -> WindowResult:
+        stack, outcome = [self._task.window], self._outcome
         with suppress(Stop):
             while stack and outcome.work < self._task.quota and not self._halt:
                 stack[-1:] = self._search(stack[-1])
-        outcome.pieces += stack
-        outcome.work += 10**6 + 300 * self._size  # to set up the LP
+        outcome.windows, outcome.work = stack, outcome.work + 10**6 + 300 * self._size  # for the LP
+        own = within(self._strips, self._task.window.ranges)
+        for ranges in *self._handed, *(window.ranges for window in stack):
+            own = own[~covers(ranges, own[:, LOW])]
+        outcome.empty = own[:, [LOW, FLOOR]]
         return outcome
 
     def _search(self, window: Window) -> list[Window]:
-        """Find a point, close a strip or make a tree. Return the windows that are left."""
+        """Find a point, close a strip or hand on a core. Return the windows that are left."""
         own = within(self._strips, window.ranges)
         if not len(own):
             return []
-        value, corner = np.full(len(self._model.item), FREE), _middle(own)
-        for item, side in window.fixed:
-            value[item] = side
-        duals = self._lp.duals(value, corner[LOW], corner[FLOOR], window.basis)
-        prices, shares, basis, work = duals
-        feasible, bound, found = glance(self._model, value, prices, shares)
+        corner = _middle(own)
+        prices, shares, basis, work = self._lp.duals(self._free, corner[LOW::FLOOR], window.basis)
+        feasible, bound, found = glance(self._model, self._free, prices, shares)
         self._outcome.work += work + 100_000 + 400 * self._size
         if not feasible:
             return []
-        if not window.fixed:
-            self._outcome.add_plane(prices, bound)
-        priced = _Priced(window._replace(basis=basis), value, corner, prices, shares, bound)
+        self._outcome.planes.append(plane(prices, 2, bound))
+        priced = _Priced(window, corner, prices, bound)
         own = below_level(self._take(found, own), prices, bound + 1)
         own, allowance, stuck = self._deepen(priced, own)
         low = high = _strip_of(own, corner) + 1
-        branches = []
         if stuck and not self._halt:
             low, high = neighbours(own, prices, low - 1, bound, _NEAR)
-            branches = self._branch(priced, own[low:high])
-        sides = [Window(part, window.fixed, allowance, basis) for part in (own[:low], own[high:])]
-        return [side for side in sides if len(side.ranges)] + branches
+            core = self._core(priced, lowest_score(own[low:high], prices))
+            if core.allowance >= 0:
+                self._outcome.cores.append((core.model, own[low:high, [LOW, FLOOR]]))
+                self._handed.append(own[low:high])
+        return [Window(part, allowance, basis) for part in (own[:low], own[high:]) if len(part)]
 
     def _deepen(self, priced: _Priced, own: Ints) -> tuple[Ints, float, bool]:
         """List at rising allowances, while that is cheap or the corner is about to close.
@@ -126,7 +164,7 @@ class WindowSearch:
                 own = below_level(self._take(listing.found, own), prices, level)
                 before, work = (listed, work), listing.node_work + listing.label_work
                 wanted = 0 if self._task.leeway.any() else len(listing.found)
-                cheap = work < _CHEAP_WORK + _CHEAP_PER_POINT * wanted
+                cheap = work < self._task.diagram / 2 + _CHEAP_PER_POINT * wanted
                 listed = bound - level
                 allowance = (listed + 1) * _growth(*before, listed, work)
             elif listed >= 0 or retried or self._halt:
@@ -137,11 +175,12 @@ class WindowSearch:
 
     def _core(self, priced: _Priced, level: int) -> PricedCore:
         self._outcome.work += 30_000 + 20 * self._size
-        return core_at(self._model, priced.value, priced.prices, level, self._shared.every)
+        return core_at(self._model, self._free, priced.prices, level, self._task.every)
 
     def _list(self, core: PricedCore) -> DiagramListing:
-        most = _NODE_WORK + 200 * (len(core.model.rows.member) + len(core.model.item))
-        request = self._shared.request(most, _LABEL_WORK, self._halt)
+        size = len(core.model.rows.member) + len(core.model.item)
+        most, memory = self._task.diagram * (1 + size / 1e4), max(self._halt.memory, _LEAST_MEMORY)
+        request = DiagramRequest(self._task.every, int(most), _LABEL_WORK, memory)
         listing = list_core(core, self._strips, request, self._halt.flag)
         self._outcome.work += listing.node_work + listing.label_work
         return listing
@@ -153,28 +192,10 @@ class WindowSearch:
             if self._task.leeway.any():
                 found = found[covering_rows(found, self._task.leeway)]
                 points = found[:, :2] + self._task.leeway
-                self._outcome.chosen.append(found[:, :2])
             self._outcome.found.append(found)
-            if not self._shared.every:
+            if not self._task.every:
                 self._strips = above_points(self._strips, points)
         return within(self._strips, own)
-
-    def _branch(self, priced: _Priced, own: Ints) -> list[Window]:
-        """Make a tree of some strips. If its tableau would be too large, return two windows."""
-        core = self._core(priced, lowest_score(own, priced.prices))
-        if core.allowance < 0:
-            return []
-        items, shares = core.model.item, priced.shares[core.model.item]
-        if len(items) * len(core.model.capacity) <= _MOST_CELLS:
-            ranges = own.copy()
-            ranges[:, NODE] = 0
-            root = Pending(np.full((1, len(items)), FREE), ranges)
-            self._outcome.pieces.append(Tree(core.model, root))
-            return []
-        best = np.argmax((shares * (1 - shares) + 1e-6) * np.diff(core.model.columns.start))
-        item, nearer = int(items[best]), int(shares[best] > 0.5)
-        _, fixed, _, basis = priced.window
-        return [Window(own, (*fixed, (item, side)), 0.0, basis) for side in (1 - nearer, nearer)]
 
 
 def _middle(strips: Ints) -> Ints:

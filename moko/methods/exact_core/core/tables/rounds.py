@@ -18,15 +18,12 @@ from moko.methods.exact_core.core.tables.listing.packings import (
 )
 from moko.methods.exact_core.core.tables.listing.pricing import Pricing, losses
 from moko.methods.exact_core.core.tables.weight_vectors import WeightVectors
-from moko.methods.exact_core.work_budget import WorkBudget
+from moko.methods.exact_core.state import State
 from moko.pareto.dominance import in_zones, is_nondominated
-from moko.problem.items import Items
-from moko.runtime.search import Search
 
 _DEEP = 12.0  # in temperatures: a shallower zone is closed sooner than a vector is found for it
 _IDLE_WORK = 3e5  # below this, a listing that finds nothing is deepened at once
-_TASK_WORK = 2e6
-_PART_WORK = 3e8  # a longer listing is cut into parts, for several workers to share
+_PART_TASKS = 150  # a listing that is worth more tasks is cut into parts, for workers to share
 _MOST_PARTS = 2048
 
 
@@ -44,10 +41,9 @@ class Round(NamedTuple):
 
 
 class Done(NamedTuple):
-    """What a job found. Its zones hold no other point that loses at most `level`."""
+    """A job that is done. Its zones hold no other point that loses at most `level`."""
 
     job: Round
-    points: Ints
     level: float
 
 
@@ -141,38 +137,28 @@ def _list(shared: _Shared, job: Round, space: Array, halt: Halt) -> _Listed:
         schedule = next_schedule(schedule, level, found.finished, found.work, found.leftover)
 
 
-def _list_all(shared: _Shared, task: tuple[int, list[Round]], halt: Halt) -> list[_Listed]:
+def _list_all(shared: _Shared, jobs: list[Round], halt: Halt) -> list[_Listed]:
     space = table_space(halt.memory)
-    return [_list(shared, job, space, halt) for job in task[1]]
+    return [_list(shared, job, space, halt) for job in jobs]
 
 
 class Rounds:
-    """Runs rounds and reports what they find. With `every`, ties are listed and not merged.
+    """Runs rounds and reports what they find."""
 
-    Attributes:
-        refused: how many packings the sieve has turned down.
-    """
+    def __init__(self, state: State, choices: Choices, sieve: Sieve | None) -> None:
+        self.directions = WeightVectors(choices, state.search.halt, state.settings.setup)
+        self._state, self._shared = state, _Shared(choices, state.every, sieve)
 
-    def __init__(
-        self,
-        items: Items,
-        choices: Choices,
-        search: Search,
-        every: bool,
-        sieve: Sieve | None = None,
-    ) -> None:
-        self.directions = WeightVectors(choices, search.halt)
-        self.refused = 0
-        self._items, self._search, self._shared = items, search, _Shared(choices, every, sieve)
-
-    def plan(self, corners: Ints, budget: WorkBudget) -> list[Round]:
+    def plan(self, corners: Ints) -> list[Round]:
         """Share the zones out among the vectors, with new vectors where those are too far."""
-        directions, check = self.directions, self._search.check
+        directions, check = self.directions, self._state.search.check
         nearest, depth = directions.nearest(corners, check)
         refined = set()
         for vector, rows in _by_vector(nearest):
             deepest = rows[depth[rows].argmax()]
-            if depth[deepest] > _DEEP and directions.refine(vector, corners[deepest]):
+            if depth[deepest] > _DEEP * self._state.settings.setup and directions.refine(
+                vector, corners[deepest]
+            ):
                 refined.add(vector)
             check()
         if refined:
@@ -181,60 +167,48 @@ class Rounds:
         for vector, rows in _by_vector(nearest):
             rows = rows[np.lexsort(corners[rows].T[::-1])] if corners.shape[1] == 2 else rows
             way = directions[vector]
-            if budget.allows(way.schedule.expected, len(rows)):
-                jobs.append(Round(vector, rows, corners[rows], way.pricing, way.schedule, way.cut))
+            jobs.append(Round(vector, rows, corners[rows], way.pricing, way.schedule, way.cut))
         # A vector that has just lost its deepest zone waits: more of its zones may follow.
         return [job for job in jobs if job.vector not in refined or not job.schedule.listed] or jobs
 
-    def run(self, jobs: list[Round], budget: WorkBudget) -> Iterator[list[Done]]:
-        """Yield the jobs as they are done, in an order that does not depend on the workers."""
+    def run(self, jobs: list[Round]) -> Iterator[list[Done]]:
+        """Yield the jobs as they are done."""
         # One part may leave a tie to another, so a sieve must see the whole listing.
-        batches = _batches(jobs, _MOST_PARTS if self._shared.sieve is None else 1)
-        tasks = self._search.map(_list_all, self._shared, enumerate(batches))
-        ready, turn = {}, 0
-        parts: list[_Listed] = []
-        for (number, batch), results in tasks:
-            proven = [
-                np.full(len(found.bits), self._shared.every or (found.finished and job.parts == 1))
-                for job, (found, _, _) in zip(batch, results, strict=True)
-            ]
+        state, (_, every, sieve) = self._state, self._shared
+        batches = _batches(jobs, 1 if sieve else _MOST_PARTS, state.settings.task)
+        parts: dict[int, list[_Listed]] = {}
+        for batch, results in state.map(_list_all, self._shared, batches):
+            proven, done = [], []
+            for job, (found, _, _) in zip(batch, results, strict=True):
+                proven.append(
+                    np.full(len(found.bits), every or (found.finished and job.parts == 1))
+                )
+                state.spend(found.work)
             bits = np.concatenate([listed.found.bits for listed in results])
-            self._items.report(self._search, bits, np.concatenate(proven))
-            budget.spent += sum(listed.found.work for listed in results)
-            self.refused += sum(listed.found.refused for listed in results)
-            ready[number] = results
-            while turn in ready:
-                done = []
-                for job, listed in zip(batches[turn], ready.pop(turn), strict=True):
-                    parts.append(listed)
-                    if len(parts) == job.parts:
-                        done.append(self._join(job, parts))
-                        parts = []
-                turn += 1
-                if done:
-                    yield done
+            state.report(bits, np.concatenate(proven), state.given if sieve else None)
+            for job, listed in zip(batch, results, strict=True):
+                parts.setdefault(job.vector, []).append(listed)
+                if len(parts[job.vector]) == job.parts:
+                    done.append(self._join(job, parts.pop(job.vector)))
+            if done:
+                yield done
 
     def _join(self, job: Round, parts: list[_Listed]) -> Done:
         first, finished = parts[0], all(part.found.finished for part in parts)
         work = sum(part.found.work for part in parts)
         schedule = next_schedule(first.schedule, first.level, finished, work, first.found.leftover)
         self.directions[job.vector].schedule = schedule
-        points = np.concatenate([part.found.points for part in parts])
-        if len(parts) > 1:
-            points = points[is_nondominated(points)]
-            if finished:
-                self._search.prove(points + self._items.offset)
-        return Done(job, points, first.level if finished else -np.inf)
+        return Done(job, first.level if finished else -np.inf)
 
 
-def _batches(jobs: list[Round], most_parts: int) -> list[list[Round]]:
+def _batches(jobs: list[Round], most_parts: int, task_work: float) -> list[list[Round]]:
     """Cut long jobs into parts and join short ones, the longest first."""
     batches: list[list[Round]] = []
     work = np.inf
     for job in sorted(jobs, key=lambda job: -job.schedule.expected):
-        parts = int(min(1 + job.schedule.expected / _PART_WORK, most_parts))
+        parts = int(min(1 + job.schedule.expected / task_work / _PART_TASKS, most_parts))
         for part in range(parts):
-            if work > _TASK_WORK:
+            if work > task_work:
                 batches.append([])
                 work = 0.0
             batches[-1].append(job._replace(part=part, parts=parts))

@@ -29,7 +29,7 @@ from moko.methods.exact_core.core.tables.listing.depth_first import (
     Request,
 )
 from moko.methods.exact_core.core.tables.listing.packings import list_packings, packings
-from moko.methods.exact_core.core.tables.listing.pricing import Pricing, loss, price
+from moko.methods.exact_core.core.tables.listing.pricing import Pricing, ceiling, loss, price
 from moko.pareto.corners import cut, efficient_rows
 
 _FLAT = 5.0  # in temperatures: a triangle is split if a point stands this far above its edge
@@ -47,11 +47,10 @@ class TriangleState(NamedTuple):
 
 
 class WorkLimits(NamedTuple):
-    """The work for the whole call, the most for a round and for each of its zones, and bytes."""
+    """The work for the whole call, the most for a round, and bytes."""
 
     quota: float
     round: float
-    zone_work: float
     memory: float
 
 
@@ -67,9 +66,10 @@ def search_triangles(
 ) -> tuple[Ints, Ints, Floats, TriangleState, float]:
     """Work on a stack of triangles, from its end, until the quota is used or one has to pause.
 
-    A row of `hints` is a temperature and prices to start from. If `paused` has corners, it is the
-    progress of the last triangle. Return the points found, the same three as they are now, and
-    the work done. A row of those found holds the point, 1 if it is proven, and its bits.
+    A row of `hints` is a temperature and prices to start from, and the `ceiling` of those. If
+    `paused` has corners, it is the progress of the last triangle. Return the points found, the same
+    three as they are now, and the work done.
+    A row of those found holds the point, 1 if it is proven, and its bits.
     """
     found, count = np.empty((0, 3 + len(choices.bits)), np.int64), 0
     size, work, state = len(ends), 0.0, paused
@@ -125,7 +125,7 @@ def _deepen(
     corners, schedule, splittable = state
     edge = loss(pricing, ends, 0, 2) - _FLAT * pricing.temperature - pricing.margin
     whole, spent, split = _has_whole_losses(choices, pricing, ends[0]), 0.0, False
-    while spent < _PAUSE_WORK and is_light(schedule, len(corners), limits.round, limits.zone_work):
+    while spent < min(_PAUSE_WORK, limits.quota) and is_light(schedule, len(corners), limits.round):
         needed = -np.inf
         for i in range(len(corners)):
             needed = max(needed, loss(pricing, corners, i, 2))
@@ -154,11 +154,11 @@ def _deepen(
 
 
 @subroutine
-def is_light(schedule: Schedule, zones: int, most_work: float, zone_work: float) -> bool:
+def is_light(schedule: Schedule, zones: int, most_work: float) -> bool:
     """Whether to do the next round here. A few stubborn zones need weights of their own."""
     if not schedule.cut_short:  # as a rule ties cut a round short, and no weights help with those
         most_work = min(most_work, _ZONE_WORK * zones)
-    return zones > 0 and schedule.expected <= min(most_work, zone_work * (zones + 2))
+    return zones > 0 and schedule.expected <= most_work
 
 
 @subroutine
@@ -167,14 +167,15 @@ def _price_triangle(choices: Choices, ends: Ints, hint: Floats, flag: Ints) -> P
     first, second = float(ends[1] - ends[3]), float(ends[2] - ends[0])
     if ends[0] < choices.lowest[0]:  # an optimum: of the one objective that its ends leave open
         first, second = (0.0, 1.0) if second == 1 and first > 1 else (1.0, 0.0)
-    prices = np.empty(len(hint) - 1, np.float64)
+    prices = np.empty(len(hint) - 2, np.float64)
     free, floor = np.empty(len(prices), np.bool_), np.empty(len(prices), np.int64)
     for i in range(len(prices)):
         prices[i], free[i], floor[i] = hint[i + 1], i >= 2, 0
     prices[0], prices[1] = first / (first + second), second / (first + second)
     pricing = price(choices, prices, free, floor, hint[0], flag)
-    for i in range(len(hint)):
-        hint[i] = prices[i - 1] if i else pricing.temperature
+    hint[0], hint[-1] = pricing.temperature, ceiling(pricing, 2)
+    for i in range(len(prices)):
+        hint[i + 1] = prices[i]
     return pricing
 
 

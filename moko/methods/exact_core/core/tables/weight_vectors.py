@@ -20,7 +20,6 @@ _FLAT, _USUAL_DEPTH = 2.0, 25.0
 _HEAVY_WORK, _HEAVY_WORK_PER_MOVE = 2e6, 5e3
 _WORTH_ADDING = 0.85  # a vector is worth having if it cuts the depth to this share
 _COLDER = 4.0
-_MOST_PAIRS = 10**7  # of a zone and a vector, for a bound after a stop
 _CROWDED = 10.0
 _CHUNK = 2**15  # small enough that BLAS wakes no threads, which would spin on the workers' cores
 
@@ -40,14 +39,14 @@ class WeightVector:
 class WeightVectors(list[WeightVector]):
     """The family, which begins with each objective alone and all of them together."""
 
-    def __init__(self, choices: Choices, halt: Halt) -> None:
+    def __init__(self, choices: Choices, halt: Halt, patience: float) -> None:
         self._count = count = len(choices.lowest)
         units = list(map(Fitter(choices, halt).priced, np.eye(count)))
         # An objective that most items leave alone has too few values for lifting a corner in it.
         held = np.array([_crowding(unit) > _CROWDED for unit in units])
         self._fitter, self._halt = Fitter(choices, halt, held & ~held.all()), halt
         self._slopes, self._levels, self._crowdings = np.empty((0, count)), np.empty(0), np.empty(0)
-        self._heavy_work = max(_HEAVY_WORK, _HEAVY_WORK_PER_MOVE * choices.gain.shape[1])
+        self._heavy_work = patience * max(_HEAVY_WORK, _HEAVY_WORK_PER_MOVE * choices.gain.shape[1])
         self._tried: set[bytes] = set()
         together = self._fitter.priced(~self._fitter.held / self._fitter.diagonal)
         for pricing in *units, together:
@@ -124,24 +123,6 @@ class WeightVectors(list[WeightVector]):
         self._crowdings = np.append(self._crowdings, _crowding(pricing))
         slopes = pricing.prices[: self._count] / pricing.temperature
         self._slopes = np.vstack([self._slopes, slopes])
-
-
-def least_leeway(vectors: WeightVectors, corners: Ints, lowest: Ints, points: Ints) -> Ints:
-    """Return a leeway, in proportion to the ranges of `points`, that closes all these zones.
-
-    It lifts each corner above the bound of some vector.
-    """
-    ranges, rise = np.ptp(points, axis=0).clip(1).astype(float), np.full(len(corners), np.inf)
-    lifts, count = (corners > lowest) * ranges, len(ranges)
-    for vector in vectors[: count + 1 + _MOST_PAIRS // len(corners)]:
-        if vector.cut is None:
-            short = losses(vector.pricing, corners) + 2 * vector.pricing.margin + 1e-100
-            speed = np.einsum("zk,k->z", lifts, vector.pricing.prices[:count])
-            with np.errstate(over="ignore"):
-                rise = np.minimum(rise, short / speed.clip(1e-200))
-    return (
-        (ranges * min(max(rise.max(), 0), 1e30) * (1 + 1e-9) + 1).clip(0, 2.0**62).astype(np.int64)
-    )
 
 
 def _depth(pricing: Pricing, corner: Ints) -> float:

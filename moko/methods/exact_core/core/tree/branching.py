@@ -1,32 +1,20 @@
-"""Branch and bound over a core whose diagram is too large.
+"""Branch and bound over a core.
 
-A node is a partial packing and some strips. The LP of one corner bounds all of them, so one tree
-serves neighbouring strips until they differ too much. A node whose core is small gets a diagram.
+A node is a partial packing and the zones that it might still reach. The LP of one corner bounds all
+of them, so one tree serves neighbouring zones until they differ too much. A node whose core is
+small is closed by a diagram or a table.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from moko.base.arrays import FloatMatrix, Floats, IntMatrix, Ints
-from moko.base.kernel_arrays import filled, with_room
-from moko.base.kernels import halted, kernel, leaf, subroutine
-from moko.methods.exact_core.core.diagrams.listing import DiagramRequest, core_at, list_core
-from moko.methods.exact_core.core.diagrams.strips import (
-    FLOOR,
-    HIGH,
-    LOW,
-    above_points,
-    below_level,
-    corner_score,
-    is_wanted,
-    lowest_score,
-    neighbours,
-    strip_at,
-    within,
-)
+from moko.base.arrays import Array, BoolMatrix, FloatMatrix, Floats, IntMatrix, Ints
+from moko.base.kernel_arrays import filled, sorted_order, with_room
+from moko.base.kernels import floor_product, halted, kernel, leaf, subroutine
+from moko.methods.exact_core.core.diagrams.listing import DiagramRequest, core_at
 from moko.methods.exact_core.core.diving import dive
-from moko.methods.exact_core.core.model import FREE, SparseModel
 from moko.methods.exact_core.core.prices import centre, fix_by_loss, normalise, reduce_costs
 from moko.methods.exact_core.core.propagation import (
     Partial,
@@ -35,40 +23,43 @@ from moko.methods.exact_core.core.propagation import (
     partial_packing,
     propagate_all,
 )
-from moko.methods.exact_core.core.tree.diagram_or_branch import (
-    LEAST_WORK,
+from moko.methods.exact_core.core.tree.balance import (
+    DIAGRAM,
     Balance,
+    choose_closer,
     close_subtrees,
-    diagram_budget,
     open_subtree,
-    record_diagram,
+    record_closer,
     size_class,
 )
+from moko.methods.exact_core.core.tree.closers import by_diagram, by_table
+from moko.methods.exact_core.core.tree.local_zones import LocalZones, is_wanted, open_parts, take
 from moko.methods.exact_core.core.tree.pseudo_costs import WHOLE, branching_item, record_drop
 from moko.methods.exact_core.core.tree.tableau import (
     Tableau,
     VariableBounds,
     first_tableau,
+    is_worth_copying,
     new_limits,
     read_items,
     set_limits,
     smaller_copy,
     solve,
 )
+from moko.problem.sparse_model import FREE, SparseModel
 
-#: The column of `Pending.ranges` that says which node a range belongs to.
-NODE = 2
-_NEAR = 2.5  # strips share a node while their corners lose at most this many times as much
-_PACK_FIRST = 0.3  # the share in the LP from which the branch that packs an item goes first
+_NEAR = 2.0  # zones share a node while their corners lose at most this many times as much
+_PACK_FIRST = 0.45  # the share in the LP from which the branch that packs an item goes first
 _CUTOFF = -1e-6  # an LP that has fallen to this cannot reach its corner
-_DIVE_PERIOD = 4  # in nodes
+_DIVE_PERIOD, _DIVE_PATIENCE = 4, 32  # in nodes: the longest, and those without a find for each
+_WORK, _NODES, _PRICED, _WAITING, _IDLE = range(5)
 
 
 class Pending(NamedTuple):
     """The nodes that are still to be searched, the last one first."""
 
     values: IntMatrix  # [node, item]
-    ranges: IntMatrix  # low, high, node; in the order of the nodes
+    holds: BoolMatrix  # [node, zone]
 
 
 class Experience(NamedTuple):
@@ -78,222 +69,301 @@ class Experience(NamedTuple):
     classes: FloatMatrix
 
 
+class TreeRequest(NamedTuple):
+    """How to search, and for how much work."""
+
+    scale: Floats  # the direction in which an LP lifts a corner
+    every: bool  # every packing of a point, and not just one
+    closers: int  # a bit for each that may be used
+    cells: int  # the most in a tableau
+    memory: int
+    quota: int
+
+
 class _Node(NamedTuple):
     value: Ints
-    ranges: Ints
-    tableau: Tableau  # the parent's
+    zones: Ints  # the last is the one that the parent was priced for
+    tableau: Tableau  # the parent's, or an empty one
     depth: int
-    spot: int  # the z1 of the corner that the parent was priced for
     item: int  # the one branched on, or -1
     moved: float  # how far that is from its share in the parent
+    lift: float  # the value of the parent's LP
 
 
 class _Tree(NamedTuple):
     """What all nodes share, and room for the LP of the one at hand."""
 
-    model: SparseModel
-    request: DiagramRequest
+    request: TreeRequest
     limits: VariableBounds
     history: Floats
     balance: Balance
     prices: Floats
-    reduced: Ints
     shares: Floats
-    tally: Ints  # the work so far, and the nodes
+    reduced: Ints
+    scores: Ints  # of the zones' targets, at the latest prices
+    tally: Ints
     sweep: int  # the work of one pass over the model
+    space: Array
     flag: Ints
 
 
 @kernel
 def branch(
     model: SparseModel,
-    scale: Floats,
+    zones: LocalZones,
     pending: Pending,
-    strips: IntMatrix,
+    lp: tuple[Floats, Floats],
     experience: Experience,
-    request: DiagramRequest,
-    quota: int,
+    request: TreeRequest,
+    space: NDArray[np.int16],
     flag: Ints,
-) -> tuple[Ints, Pending, int]:
-    """Search until the quota is used. Return the packings found, the nodes left and the work."""
-    items, rows = len(model.item), len(model.capacity)
-    subtrees = filled(2 * items + 4, -1).reshape(items + 2, 2)
+) -> tuple[Ints, Pending, int, bool]:
+    """Search until the quota is used. Return the packings found, the nodes left and the work.
+
+    The flag says that the last node is too large for a tableau. The next call should then give the
+    prices and shares of its `lp`, for the last of its zones. Otherwise those are empty.
+    """
+    items, rows, priced = len(model.item), len(model.capacity), len(lp[0]) > 0
     tree = _Tree(
-        model,
         request,
-        new_limits(model, scale),
+        new_limits(model, request.scale),
         experience.history,
-        Balance(experience.classes, subtrees),
-        np.empty(rows + 2, np.float64),
+        Balance(experience.classes, filled(2 * items + 4, -1).reshape(items + 2, 2)),
+        lp[0] if priced else np.empty(len(model.extent), np.float64),
+        lp[1] if priced else np.empty(items, np.float64),
         filled(items, 0),
-        np.empty(items, np.float64),
-        filled(2, 0),
-        len(model.rows.member) + items + rows,
+        filled(len(zones.targets), 0),
+        filled(5, 0),
+        len(model.rows.member) + model.profits.size // 2 + rows,
+        space,
         flag,
     )
-    stack = _first_nodes(tree, pending, strips)
-    found, count, quota = np.empty((0, 2 + len(model.packed)), np.int64), 0, quota + tree.tally[0]
-    while len(stack) and tree.tally[0] < quota and not halted(flag):
+    tree.tally[_PRICED] = priced
+    stack = _first_nodes(model, zones, tree, pending)
+    found, count = np.empty((0, len(model.offset) + len(model.packed)), np.int64), 0
+    quota = request.quota + tree.tally[_WORK]
+    while len(stack) and tree.tally[_WORK] < quota and not (tree.tally[_WAITING] or halted(flag)):
+        if zones.counts[0] > len(zones.targets) * 3 // 4 and count:  # so that they are regrouped
+            break
         node = stack.pop()
-        close_subtrees(tree.balance, node.depth, tree.tally[0])
-        new = _expand(tree, node, strips, stack, found[:0])
-        if len(new):
-            found = with_room(found, count, count + len(new))
-            for k in range(len(new)):
-                for w in range(new.shape[1]):
-                    found[count + k, w] = new[k, w]
-            count += len(new)
-            strips = strips if request.every else above_points(strips, new)
-    return found[:count], _pending(stack, items), tree.tally[0]
+        close_subtrees(tree.balance, node.depth, tree.tally[_WORK])
+        new, tree.tally[_PRICED] = _expand(model, zones, tree, node, stack, found[:0]), False
+        for row in range(len(new)):
+            if is_wanted(zones, new, row):
+                found = with_room(found, count, count + 1)
+                for k in range(new.shape[1]):
+                    found[count, k] = new[row, k]
+                count, tree.tally[_IDLE] = count + 1, 0
+                if not request.every:
+                    take(zones, new, row)
+    return found[:count], _pending(zones, stack, items), tree.tally[_WORK], tree.tally[_WAITING] > 0
 
 
 @subroutine
-def _first_nodes(tree: _Tree, pending: Pending, strips: Ints) -> list[_Node]:
-    """Solve the LP of the whole core, as a start for the nodes that are pending."""
-    model, ranges = tree.model, pending.ranges
-    root = first_tableau(model, tree.limits)
-    corner = strips[max(0, strip_at(strips, ranges[len(ranges) // 2, LOW]))]
-    set_limits(model, tree.limits, filled(len(model.item), FREE), corner[LOW::FLOOR])
-    tree.tally[0] += solve(root, tree.limits, -np.inf, tree.prices) + root.cells.size
-    stack, begin = [], 0
-    for end in range(1, len(ranges) + 1):
-        if end == len(ranges) or ranges[end, NODE] != ranges[begin, NODE]:
-            value, spot = pending.values[ranges[begin, NODE]], ranges[(begin + end) // 2, LOW]
-            stack.append(_Node(value, ranges[begin:end], root, 0, spot, -1, 0.0))
-            begin = end
+def _first_nodes(
+    model: SparseModel, zones: LocalZones, tree: _Tree, pending: Pending
+) -> list[_Node]:
+    """Return the pending nodes. If it is small enough, they start from the LP of the whole core."""
+    nothing = partial_packing(model, filled(len(model.item), FREE))
+    root, stack = first_tableau(model, tree.limits, nothing, tree.request.cells), []
+    for k in range(len(pending.values)):
+        own, count = filled(pending.holds.shape[1], 0), 0
+        for zone in range(len(own)):
+            own[count], count = zone, count + pending.holds[k, zone]
+        stack.append(_Node(pending.values[k], own[:count].copy(), root, 0, -1, 0.0, 0.0))
+    if root.cells.size and len(stack) > 1:
+        set_limits(model, tree.limits, nothing.value, zones.targets[stack[-1].zones[-1]])
+        tree.tally[_WORK] += solve(root, tree.limits, -np.inf, tree.prices)
+    tree.tally[_WORK] += root.cells.size + 2 * tree.sweep
     return stack
 
 
 @subroutine
-def _pending(stack: list[_Node], items: int) -> Pending:
-    values, ranges, count = np.empty((len(stack), items), np.int64), np.empty((0, 3), np.int64), 0
-    for k in range(len(stack)):
-        node = stack[k]
+def _pending(zones: LocalZones, stack: list[_Node], items: int) -> Pending:
+    values, count = np.empty((len(stack), items), np.int64), 0
+    holds = np.zeros((len(stack), len(zones.targets)), np.bool_)
+    for node in stack:
+        own = open_parts(zones, node.zones)
         for j in range(items):
-            values[k, j] = node.value[j]
-        ranges = with_room(ranges, count, count + len(node.ranges))
-        for s in range(len(node.ranges)):
-            ranges[count, LOW], ranges[count, HIGH] = node.ranges[s, LOW], node.ranges[s, HIGH]
-            ranges[count, NODE], count = k, count + 1
-    return Pending(values, ranges[:count])
+            values[count, j] = node.value[j]
+        for zone in own:
+            holds[count, zone] = True
+        count += len(own) > 0
+    return Pending(values[:count], holds[:count])
 
 
 @subroutine
-def _expand(tree: _Tree, node: _Node, strips: Ints, stack: list[_Node], nothing: Ints) -> Ints:
+def _expand(
+    model: SparseModel,
+    zones: LocalZones,
+    tree: _Tree,
+    node: _Node,
+    stack: list[_Node],
+    nothing: Ints,
+) -> Ints:
     """Close a node, or put what is left of it on the stack. Return the packings that it gave."""
-    model, every, own = tree.model, tree.request.every, within(strips, node.ranges)
-    if not len(own):
+    own, partial = open_parts(zones, node.zones), partial_packing(model, node.value)
+    tree.tally[_WORK] += 1200 + 3 * tree.sweep
+    tree.tally[_NODES], tree.tally[_IDLE] = tree.tally[_NODES] + 1, tree.tally[_IDLE] + 1
+    if not len(own) or not propagate_all(model, partial):
         return nothing
-    partial = partial_packing(model, node.value)
-    tree.tally[0] += 1500 + 3 * tree.sweep
-    tree.tally[1] += 1
-    if not propagate_all(model, partial):
-        return nothing
-    if not every:
+    if not tree.request.every:
         fix_dominant(model, partial)
-    tableau, spot, allowance, settled = node.tableau, node.spot, 0, False
-    shared, fresh = True, node.item >= 0
+    lp, allowance, settled, shared = node.tableau, 0, False, True
+    fresh = node.item >= 0 and own[-1] == node.zones[-1] and lp.cells.size > 0
+    if not lp.cells.size and not tree.tally[_PRICED]:
+        lp = first_tableau(model, tree.limits, partial, tree.request.cells)
+        tree.tally[_WORK] += 4 * lp.cells.size
     while not settled:
-        if shared:
-            tableau = smaller_copy(tableau, partial)
-            tree.tally[0] += tableau.cells.size // 2
-        own, target, bound = _price(tree, node, fresh, partial, tableau, own, spot)
-        if not len(own):
+        if shared and is_worth_copying(lp, partial):
+            lp = smaller_copy(lp, partial)
+            tree.tally[_WORK] += lp.cells.size // 2
+        count, bound = _price(model, zones.targets, tree, node, fresh, partial, lp, own)
+        own, fresh = own[:count], False
+        again = _Node(partial.value, own, lp, node.depth, -1, 0.0, 0.0)
+        if not count or tree.tally[_WAITING]:
+            if count:
+                stack.append(again)
             return nothing
-        spot, fresh = own[target, LOW], False
-        if not every and _should_dive(tree):
+        if not tree.request.every and _should_dive(tree, lp.cells.size):
             new = dive(model, partial, tree.prices, tree.reduced, tree.shares)
-            tree.tally[0] += 4 * tree.sweep + 30 * len(tree.shares)
-            if len(new) and is_wanted(strips, new[0, 0], new[0, 1]):
-                stack.append(_Node(partial.value, own, tableau, node.depth, spot, -1, 0.0))
+            tree.tally[_WORK] += 4 * tree.sweep + 30 * len(tree.shares)
+            if len(new) and is_wanted(zones, new, 0):
+                stack.append(again)
                 return new
-        low, high = neighbours(own, tree.prices, target, bound, _NEAR)
-        for part in own[:low], own[high:]:  # far deeper strips get nodes of their own
-            if len(part):
-                middle = part[len(part) // 2, LOW]
-                stack.append(
-                    _Node(partial.value.copy(), part, tableau, node.depth, middle, -1, 0.0)
-                )
-        own, shared = own[low:high], len(own) > high - low
-        allowance, settled = _fix_items(tree, partial, own)
+        far = count - _gather_near(tree.scores, own, bound)
+        if far:
+            _deepest_last(tree.scores, own[:far])
+            stack.append(_Node(partial.value.copy(), own[:far], lp, node.depth, -1, 0.0, 0.0))
+        own, shared = own[far:], far > 0
+        allowance, settled = _fix_items(model, tree, partial, own)
         if allowance < 0:
             return nothing
-    left = _Node(partial.value, own, tableau, node.depth, spot, -1, 0.0)
-    return _list_or_branch(tree, left, partial, allowance, strips, stack, nothing)
+        settled |= not lp.cells.size
+    left = _Node(partial.value, own, lp, node.depth, -1, 0.0, 0.0)
+    return _close_or_branch(model, zones.targets, tree, left, partial, allowance, stack, nothing)
 
 
 @subroutine
-def _list_or_branch(
+def _close_or_branch(
+    model: SparseModel,
+    targets: Ints,
     tree: _Tree,
     node: _Node,
     partial: Partial,
     allowance: int,
-    strips: Ints,
     stack: list[_Node],
     nothing: Ints,
 ) -> Ints:
-    """Close a priced node by a diagram if that looks cheap, or put its halves on the stack."""
-    own, size = node.ranges, size_class(partial.value, tree.reduced, allowance)
-    item = branching_item(tree.model, partial, tree.prices, tree.reduced, tree.shares, tree.history)
-    budget = diagram_budget(tree.balance, size) if item >= 0 else LEAST_WORK
+    """List a priced node if that looks cheap, or else put its halves on the stack."""
+    item = branching_item(model, partial, tree.prices, tree.reduced, tree.shares, tree.history)
+    if item < 0:
+        return dive(model, partial, tree.prices, tree.reduced, tree.shares)
+    size, new = size_class(partial.value, tree.reduced, allowance), nothing
+    closer, budget = choose_closer(tree.balance, size, tree.request.closers)
     if budget:
-        new, finished = _list(tree, partial, own, strips, size, budget)
+        new, finished, work = _list(model, targets, tree, partial, node.zones, closer, budget)
+        tree.tally[_WORK] += work
+        record_closer(tree.balance, size, closer, finished, work)
         if finished:
             return new
-    if item < 0:  # only a halt keeps the diagram of no items from finishing
-        stack.append(node)
-        return nothing
-    open_subtree(tree.balance, node.depth, size, tree.tally[0])
-    nearer = int(tree.shares[item] >= _PACK_FIRST)
+    open_subtree(tree.balance, node.depth, size, tree.tally[_WORK])
+    nearer, lift = int(tree.shares[item] >= _PACK_FIRST), node.tableau.basic_value[-1]
     for side in 1 - nearer, nearer:
         value, moved = partial.value.copy(), max(abs(side - tree.shares[item]), 1e-3)
         value[item] = side
-        stack.append(_Node(value, own, node.tableau, node.depth + 1, node.spot, item, moved))
-    return nothing
+        stack.append(_Node(value, node.zones, node.tableau, node.depth + 1, item, moved, lift))
+    return new
 
 
 @subroutine
 def _price(
-    tree: _Tree, node: _Node, fresh: bool, partial: Partial, tableau: Tableau, own: Ints, spot: int
-) -> tuple[Ints, int, int]:
-    """Solve LPs until one leaves its corner open. Return the strips left, that one, and a bound."""
-    model, target, bound = tree.model, max(0, strip_at(own, spot)), 0
-    while len(own):
-        spot = own[target, LOW]
-        set_limits(model, tree.limits, partial.value, own[target, LOW::FLOOR])
-        tree.tally[0] += solve(tableau, tree.limits, _CUTOFF, tree.prices) + 500 + 2 * tree.sweep
+    model: SparseModel,
+    targets: Ints,
+    tree: _Tree,
+    node: _Node,
+    fresh: bool,
+    partial: Partial,
+    lp: Tableau,
+    own: Ints,
+) -> tuple[int, int]:
+    """Solve LPs until one leaves its zone open. Return how many zones are left, and a bound."""
+    count, bound, tally = len(own), 0, tree.tally
+    while count:
+        target = own[count - 1]
+        if lp.cells.size:
+            set_limits(model, tree.limits, partial.value, targets[target])
+            tally[_WORK] += solve(lp, tree.limits, _CUTOFF, tree.prices) + 300
+        elif not tally[_PRICED]:
+            tally[_WAITING] = True
+            break
         normalise(model, tree.prices)
-        bound = reduce_costs(model, partial, tree.prices, tree.reduced)
-        stays = bound >= corner_score(own, target, tree.prices)
+        bound, tally[_PRICED] = reduce_costs(model, partial, tree.prices, tree.reduced), False
+        tally[_WORK] += 2 * tree.sweep + 3 * count * targets.shape[1]
+        count = _keep_reachable(targets, tree.prices, tree.scores, own[:count], bound)
+        stays = tree.scores[target] <= bound
         if fresh:
-            after = max(tableau.basic_value[-1], 0.0) if stays else 0.0
-            drop = max(node.tableau.basic_value[-1] - after, 0.0) / node.moved
+            after = max(lp.basic_value[-1], 0.0) if stays else 0.0
+            drop, fresh = max(node.lift - after, 0.0) / node.moved, False
             record_drop(tree.history, node.item, node.value[node.item], drop)
-        own, fresh = below_level(own, tree.prices, bound + 1), False
         if stays:
-            read_items(tableau, partial.value, tree.shares)
-            return own, strip_at(own, spot), bound
-        target = len(own) // 2
-    return own, target, bound
+            read_items(lp, partial.value, tree.shares)
+            break
+        _deepest_last(tree.scores, own[:count])
+    return count, bound
 
 
 @leaf
-def _should_dive(tree: _Tree) -> bool:
-    """Dive where the LP packs whole items, and now and then elsewhere."""
+def _deepest_last(scores: Ints, own: Ints) -> None:
+    """Choose the next zone to price: the one that the latest prices are furthest from closing."""
+    for i in range(len(own) - 1):
+        if scores[own[i]] < scores[own[-1]]:
+            own[i], own[-1] = own[-1], own[i]
+
+
+@leaf
+def _keep_reachable(targets: Ints, prices: Floats, scores: Ints, own: Ints, bound: int) -> int:
+    count, width = 0, targets.shape[1]
+    for zone in own:
+        total = 0
+        for k in range(width):
+            total += floor_product(prices[k - width], targets[zone, k])
+        scores[zone], own[count] = total, zone
+        count += total <= bound
+    return count
+
+
+@leaf
+def _gather_near(scores: Ints, own: Ints, bound: int) -> int:
+    """Move to the end the zones that lose little more than the last, and count them."""
+    most, near = _NEAR * (bound - scores[own[-1]]), 0
+    for position in range(len(own) - 1, -1, -1):
+        zone = own[position]
+        if bound - scores[zone] <= most:
+            near += 1
+            own[position], own[-near] = own[-near], zone
+    return near
+
+
+@leaf
+def _should_dive(tree: _Tree, cells: int) -> bool:
+    """Dive where the LP packs whole items or was dear, and elsewhere more often after a find."""
     fractions = 0
     for share in tree.shares:
         fractions += WHOLE < share < 1 - WHOLE
-    return not fractions or tree.tally[1] % _DIVE_PERIOD == 0
+    period = min(1 + tree.tally[_IDLE] // _DIVE_PATIENCE, _DIVE_PERIOD)
+    return not fractions or not cells or tree.tally[_NODES] % period == 0
 
 
 @leaf
-def _fix_items(tree: _Tree, partial: Partial, own: Ints) -> tuple[int, bool]:
-    """Fix what the strips force. Return the allowance, and whether the LP's solution stands."""
-    before, level, every = partial.lengths[0], lowest_score(own, tree.prices), tree.request.every
-    allowance = fix_by_loss(tree.model, partial, tree.prices, level, every, tree.reduced)
+def _fix_items(model: SparseModel, tree: _Tree, partial: Partial, own: Ints) -> tuple[int, bool]:
+    """Fix what the zones force. Return the allowance, and whether the LP's solution stands."""
+    before, level, settled = partial.lengths[0], tree.scores[own[0]], True
+    for zone in own:
+        level = min(level, tree.scores[zone])
+    allowance = fix_by_loss(model, partial, tree.prices, level, tree.request.every, tree.reduced)
     allow_any_waste(partial)
-    tree.tally[0] += 3 * tree.sweep
-    settled = True
+    tree.tally[_WORK] += 3 * tree.sweep
     for position in range(before, partial.lengths[0]):
         j = partial.trail[position]
         settled &= abs(tree.shares[j] - partial.value[j]) <= WHOLE
@@ -302,15 +372,29 @@ def _fix_items(tree: _Tree, partial: Partial, own: Ints) -> tuple[int, bool]:
 
 @subroutine
 def _list(
-    tree: _Tree, partial: Partial, own: Ints, strips: Ints, size: int, budget: int
-) -> tuple[Ints, bool]:
-    """Try to close a node by a diagram."""
-    prices, every = tree.prices.copy(), tree.request.every
-    centre(tree.model, partial, prices, 1)
-    core = core_at(tree.model, partial.value, prices, lowest_score(own, prices), every)
+    model: SparseModel,
+    targets: Ints,
+    tree: _Tree,
+    partial: Partial,
+    own: Ints,
+    closer: int,
+    budget: int,
+) -> tuple[Ints, bool, int]:
+    """Try to close a node by a diagram or a table."""
+    prices, every, firsts = tree.prices.copy(), tree.request.every, own.copy()
+    if closer == DIAGRAM:
+        centre(model, partial, prices, 1)
+    _keep_reachable(targets, prices, tree.scores, firsts, 2**63 - 1)
+    corners, level = np.empty((len(own), targets.shape[1]), np.int64), tree.scores[own[0]]
+    for i, zone in enumerate(own):
+        firsts[i], level = targets[zone, 0], min(level, tree.scores[zone])
+    for i, position in enumerate(sorted_order(firsts)):
+        for k in range(corners.shape[1]):
+            corners[i, k] = targets[own[position], k]
+    core = core_at(model, partial.value, prices, level, every)
     request = DiagramRequest(every, budget, 4 * budget, tree.request.memory)
-    listing = list_core(core, strips, request, tree.flag)
-    work = listing.node_work + listing.label_work + 16 * tree.sweep
-    tree.tally[0] += work
-    record_diagram(tree.balance, size, listing.finished, work)
-    return listing.found, listing.finished
+    if closer == DIAGRAM:
+        found, finished, work = by_diagram(core, corners, request, tree.flag)
+    else:
+        found, finished, work = by_table(core, corners, request, tree.space, tree.flag)
+    return found, finished, work + 16 * tree.sweep

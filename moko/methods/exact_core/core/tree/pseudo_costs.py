@@ -2,9 +2,9 @@
 
 from moko.base.arrays import Floats, Ints
 from moko.base.kernels import inner, leaf
-from moko.methods.exact_core.core.model import FREE, SparseModel
 from moko.methods.exact_core.core.prices import item_worth
 from moko.methods.exact_core.core.propagation import Partial
+from moko.problem.sparse_model import FREE, SparseModel
 
 #: The columns of an item's history: the drops on its two branches, and how many those were.
 #: One more row, the last, adds up all items.

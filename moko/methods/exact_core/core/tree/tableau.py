@@ -15,11 +15,12 @@ import numpy as np
 
 from moko.base.arrays import Floats, Ints
 from moko.base.kernels import approximate, inner, leaf, subroutine
-from moko.methods.exact_core.core.model import FREE, SparseModel
-from moko.methods.exact_core.core.propagation import Partial
+from moko.methods.exact_core.core.propagation import Partial, remaining
+from moko.problem.sparse_model import FREE, SparseModel
 
 _FEASIBLE, _PIVOT, _ZERO = 1e-8, 1e-8, 1e-12
 _FREED = 1e-6
+_SMALL, _NARROWER = 100_000, 0.7  # in cells, and as a share of the columns
 _NUDGE = 1e-8  # the size of the costs that break ties
 
 
@@ -76,29 +77,47 @@ def _blank(height: int, width: int) -> Tableau:
 
 
 @subroutine
-def first_tableau(model: SparseModel, limits: VariableBounds) -> Tableau:
-    """Return a tableau that is dual feasible: that of the first objective, with no row binding."""
-    rows, items, count, scale = model.rows, len(model.item), len(model.capacity), limits.scale
-    tableau = _blank(len(scale) - 1, items + 1)
-    cells, values = tableau.cells, tableau.nonbasic_value
-    for i in range(len(scale)):
-        for j in range(items + 1):
-            cells[i, j] = i >= count
-        for e in range(rows.start[min(i, count)], rows.start[min(i + 1, count)]):
-            cells[i, rows.member[e]] = rows.weight[e] / scale[i]
-    for j in range(items):
-        gain = model.profits[0, j] / scale[count]
-        for k in range(1, len(model.offset)):
-            cells[count + k - 1, j] = gain - model.profits[k, j] / scale[count + k]
-        cells[-1, j] = gain + _NUDGE * ((model.item[j] * 0.6180339887 + 0.3) % 1 - 0.5)
-        tableau.nonbasic[j], values[j] = j, cells[-1, j] > 0
-    tableau.nonbasic[items], values[items] = items + count, 0.0
-    for i in range(len(scale) - 1):
-        tableau.basic[i] = items + i + (i >= count)
-    for i in range(len(scale)):
-        tableau.basic_value[i] = _dot(cells[i], values)
-        tableau.norm[i] = 1 + _dot(cells[i], cells[i])
+def first_tableau(
+    model: SparseModel, limits: VariableBounds, partial: Partial, most_cells: int
+) -> Tableau:
+    """Return a tableau that is dual feasible: that of the first objective, with no row binding.
+
+    It has the free items and the live rows, or is empty if those would need too many cells.
+    """
+    (free, live), rows, scale = remaining(partial), model.rows, limits.scale
+    items, count, height = len(model.item), len(model.capacity), len(live) + len(model.offset)
+    if len(live) * len(free) > most_cells:
+        return _blank(0, 0)
+    tableau, row = _blank(height - 1, len(free) + 1), np.empty(items, np.float64)
+    values = tableau.nonbasic_value
+    for i in range(height - 1, -1, -1):
+        k = (i - len(live) + 1) % len(model.offset)
+        for j in range(items):
+            gain = model.profits[0, j] / scale[count]
+            other = model.profits[k, j] / scale[count + k] if k else _nudge(model.item[j])
+            row[j] = 0.0 if i < len(live) else gain - other
+        line = live[i] if i < len(live) else count + k
+        for e in range(rows.start[min(line, count)], rows.start[min(line + 1, count)]):
+            row[rows.member[e]] = rows.weight[e] / scale[line]
+        for column, j in enumerate(free):
+            tableau.cells[i, column], tableau.nonbasic[column] = row[j], j
+            values[column] = tableau.cells[-1, column] > 0
+        tableau.cells[i, -1], tableau.nonbasic[-1], values[-1] = i >= len(live), items + count, 0.0
+        total = _dot(tableau.cells[i], values)
+        for j in range(items):
+            total += row[j] * (partial.value[j] == 1)
+        tableau.basic_value[i], tableau.norm[i] = (
+            total,
+            1 + _dot(tableau.cells[i], tableau.cells[i]),
+        )
+        if i < height - 1:
+            tableau.basic[i] = items + line
     return tableau
+
+
+@inner
+def _nudge(item: int) -> float:
+    return _NUDGE * (0.5 - (item * 0.6180339887 + 0.3) % 1)
 
 
 @leaf
@@ -109,6 +128,15 @@ def set_limits(model: SparseModel, limits: VariableBounds, value: Ints, corner: 
     for k in range(len(corner)):
         at = k - len(corner)
         limits.upper[at] = (model.offset[k] - corner[k]) / limits.scale[at]
+
+
+@leaf
+def is_worth_copying(tableau: Tableau, partial: Partial) -> bool:
+    """Whether a node should get a tableau of its own. If not, its siblings pivot their way back."""
+    width = 0
+    for variable in tableau.nonbasic:
+        width += variable >= len(partial.value) or partial.value[variable] == FREE
+    return 0 < tableau.cells.size <= _SMALL or width < _NARROWER * len(tableau.nonbasic)
 
 
 @subroutine
@@ -201,7 +229,8 @@ def solve(tableau: Tableau, limits: VariableBounds, cutoff: float, prices: Float
             _read_prices(tableau, limits, row, -np.sign(excess), prices)
             return work
         leaving = tableau.basic[row]
-        changed = _pivot(tableau, row, column, upper[leaving] if excess > 0 else lower[leaving])
+        bound = upper[leaving] if excess > 0 else lower[leaving]
+        changed = _pivot(tableau, row, column, bound, ratios)
         way[column] = -np.sign(excess) * (lower[leaving] < upper[leaving])
         work += 5 * (height + width) + changed * (12 + width // 5)
     _read_prices(tableau, limits, height - 1, 1.0, prices)
@@ -256,19 +285,19 @@ def _entering(
 
 
 @leaf
-def _pivot(tableau: Tableau, row: int, column: int, bound: float) -> int:
+def _pivot(tableau: Tableau, row: int, column: int, bound: float, spare: Floats) -> int:
     """Let the variable of a row leave at its bound. Return how many rows change."""
     cells, values, own = tableau.cells, tableau.basic_value, tableau.cells[row]
     inverse, changed = 1 / own[column], 0
     step, own[column] = (bound - values[row]) * inverse, -1.0
     tableau.norm[row] *= inverse * inverse
     for k in range(len(own)):
-        own[k] *= -inverse
+        own[k] = spare[k] = -inverse * own[k]  # a row of `cells` could not be added in vectors
     for i in range(len(cells)):
         factor = cells[i, column]
         if i != row and abs(factor) > _ZERO:
             values[i], cells[i, column], changed = values[i] + factor * step, 0.0, changed + 1
-            tableau.norm[i] = 1 + _add_multiple(cells[i], factor, own)
+            tableau.norm[i] = 1 + _add_multiple(cells[i], factor, spare)
     values[row], tableau.nonbasic_value[column] = tableau.nonbasic_value[column] + step, bound
     tableau.basic[row], tableau.nonbasic[column] = tableau.nonbasic[column], tableau.basic[row]
     return changed

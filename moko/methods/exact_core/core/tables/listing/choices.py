@@ -2,8 +2,8 @@
 
 A packing has a state: its objectives, then the room left in each row, which must not be negative.
 It starts from an origin and makes at most one move in each group. A plain item is a group with one
-move. Identical items form one group, with a move for each count, and so do the items of a small
-side rule, with a move for each combination that obeys it. Such rules then cost the bound nothing.
+move. The items of a small side rule form one group, with a move for each combination that obeys it.
+Such rules then cost the bound nothing.
 """
 
 from collections.abc import Callable
@@ -47,11 +47,10 @@ class Choices(NamedTuple):
     span: IntMatrix
 
 
-def to_choices(
-    items: DenseKnapsack, merge_identical: bool, check: Callable[[], None]
-) -> Choices | None:
+def to_choices(items: DenseKnapsack, check: Callable[[], None]) -> Choices | None:
     """Group the items, or return None if that shows that no packing is feasible."""
-    weights, capacity = _tightened(items)
+    factor = np.gcd.reduce(items.weights, axis=1, initial=0).clip(1)
+    weights, capacity = items.weights // factor[:, None], items.capacity // factor
     groups, absorbed = _rule_groups(weights, capacity, check)
     if not all(groups):
         return None
@@ -69,13 +68,10 @@ def to_choices(
             gains.append(np.where(packed[changed], -1, 1) @ by_item[changed])
             spans.append((len(toggled), len(toggled) + len(changed)))
             toggled += changed
-    single = ~np.any(weights[absorbed], axis=0)
-
-    order, first_copy = _copies(columns, np.flatnonzero(single), merge_identical)
+    order = np.flatnonzero(~np.any(weights[absorbed], axis=0))
     position = np.arange(len(order))
-    gain = columns[:, order] * (position - first_copy + 1)
-    span = len(toggled) + np.column_stack([first_copy, position + 1])
-    group = np.concatenate([np.repeat(np.arange(len(sizes)), sizes), len(sizes) + first_copy])
+    gain, span = columns[:, order], len(toggled) + np.column_stack([position, position + 1])
+    group = np.concatenate([np.repeat(np.arange(len(sizes)), sizes), len(sizes) + position])
     if gains:
         gain, span = np.hstack([np.array(gains).T, gain]), np.vstack([spans, span])
     check()
@@ -100,41 +96,6 @@ def to_choices(
         toggled=np.concatenate([np.array(toggled, np.int64), order]),
         span=np.ascontiguousarray(span[possible], np.int64),
     )
-
-
-def _copies(columns: Ints, single: Ints, merge: bool) -> tuple[Ints, Ints]:
-    """Order the items so that identical ones are adjacent; say where the copies of each begin."""
-    position = np.arange(len(single))
-    if not merge:
-        return single, position
-    order = single[np.lexsort(columns[:, single])]
-    new = np.ones(len(order), bool)
-    new[1:] = np.any(columns[:, order[1:]] != columns[:, order[:-1]], axis=0)
-    return order, np.maximum.accumulate(position * new)
-
-
-def _tightened(items: DenseKnapsack) -> tuple[Ints, Ints]:
-    """Return the rows without common factors, and with a cardinality bound if that helps."""
-    factor = np.gcd.reduce(items.weights, axis=1, initial=0).clip(1)
-    weights, capacity = items.weights // factor[:, None], items.capacity // factor
-    for row, limit in zip(weights, capacity, strict=True):
-        if (
-            row.min(initial=0) == 0
-            and limit >= 0
-            and np.count_nonzero(row) > _MOST_COMBINATIONS / 4
-        ):
-            most = np.searchsorted(np.sort(row[row > 0]).cumsum(), limit, side="right")
-            if _relaxation_packs_more(items.profits[:, row > 0], row[row > 0], limit, most):
-                return np.vstack([weights, row > 0]), np.append(capacity, most)
-    return weights, capacity
-
-
-def _relaxation_packs_more(profits: Ints, row: Ints, limit: int, most: int) -> bool:
-    """Whether Dantzig's rule, for an objective or for their sum, packs over `most` items."""
-    for profit in [*profits, profits.sum(axis=0, dtype=float)]:
-        if row[np.argpartition(-profit / row, most - 1)[:most]].sum() < limit:
-            return True
-    return False
 
 
 def _rule_groups(

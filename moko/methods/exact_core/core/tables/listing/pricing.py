@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moko.base.arrays import Bools, Floats, IntMatrix, Ints
-from moko.base.kernels import kernel, leaf
+from moko.base.kernels import kernel, leaf, subroutine
 from moko.methods.exact_core.core.tables.listing.choices import Choices
 from moko.methods.exact_core.core.tables.listing.duals import COLD, evaluate, tune
 
@@ -48,11 +48,13 @@ def losses(pricing: Pricing, points: IntMatrix) -> Floats:
     return result
 
 
-def ceilings(pricing: Pricing, corners: Ints, highest: Ints) -> Ints:
-    """Return the most that each objective can be in each zone, up to `highest`."""
-    slack = (losses(pricing, corners) + pricing.margin).clip(1e-50)[:, None]
-    rise = slack / pricing.prices[: corners.shape[1]].clip(1e-100) * (1 + 1e-9)
-    return corners + np.minimum(rise.clip(None, 2.0**62).astype(np.int64), highest - corners)
+@subroutine
+def ceiling(pricing: Pricing, objectives: int) -> float:
+    """Return a bound on the weighted sum of every packing."""
+    total = pricing.gap + 2 * pricing.margin
+    for k in range(objectives):
+        total += pricing.prices[k] * pricing.state[k]
+    return total
 
 
 @leaf

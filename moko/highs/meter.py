@@ -1,0 +1,30 @@
+"""Count the work of HiGHS, so that it can be stopped at the same point on any machine."""
+
+from moko.base.halt import Halt
+
+
+class Meter(Halt):
+    """A task's halt that is also true once HiGHS has done the `most` work.
+
+    Attributes:
+        work: so far, in nanoseconds of a typical core.
+    """
+
+    def __init__(self, outer: Halt, most: float) -> None:
+        super().__init__(memory=outer.memory)
+        self.flag, self.work, self._outer, self._most = outer.flag, 0.0, outer, most
+
+    def __bool__(self) -> bool:
+        return self.work > self._most or bool(self._outer)
+
+    @property
+    def seconds_left(self) -> float:
+        """The time until the deadline of the run."""
+        return self._outer.seconds_left
+
+
+def solve_work(size: int, is_mip: bool, iterations: int, polls: int) -> float:
+    """Estimate the work of one solve, where `size` counts variables, rows and entries."""
+    if not is_mip:
+        return 2e5 + 100 * size + iterations * (3000 + 3 * size)
+    return 2e6 + 3000 * size + iterations * (10_000 + 10 * size) + polls * (20_000 + 20 * size)

@@ -1,0 +1,114 @@
+"""Which engines enter the search of a model, and with what handicap."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cached_property, partial
+from operator import itemgetter
+
+import numpy as np
+
+from moko.methods.exact_core import structure
+from moko.methods.exact_core.bins.engine import SurrogateSearch
+from moko.methods.exact_core.bins.recognition import as_multiple_knapsack
+from moko.methods.exact_core.core.tables.engine import Tables
+from moko.methods.exact_core.core.tree.engine import Trees
+from moko.methods.exact_core.dives import dive_along_the_range
+from moko.methods.exact_core.labels.engine import CoupledLabels
+from moko.methods.exact_core.labels.halves import Halves
+from moko.methods.exact_core.open_zones import OpenZones
+from moko.methods.exact_core.parts import Parts
+from moko.methods.exact_core.passes import Passes
+from moko.methods.exact_core.scheduler import Engine, Entrant, Scheduler
+from moko.methods.exact_core.settings import Settings
+from moko.methods.exact_core.state import State
+from moko.pareto.leeway import Leeway
+from moko.presolve.items import ReducedItems
+from moko.presolve.splitting import independent_parts
+from moko.problem.items import Items
+from moko.runtime.search import Search
+
+#: The work that each engine is charged before it starts, and the more for each entry of the model.
+_SETUP = {"tables": (5e6, 100), "tree": (5e6, 1000), "highs": (1e7, 1e4)}
+_SETUP |= {"passes": (2e8, 1000), "scatter": (2e8, 1000)}
+_WITHOUT_ZONES = "parts", "labels", "passes", "scatter"
+_OUTSIDER = 6.0  # the handicap of an engine that seldom wins on such a model
+_LARGEST_PART = 0.7  # of all items; a larger part is about as hard as the whole
+
+
+class Field:
+    """The engines for one state. A search with any leeway can enter them."""
+
+    def __init__(
+        self, items: Items, search: Search, settings: Settings, every: bool = False
+    ) -> None:
+        self.state = state = State(ReducedItems(items, every), search, settings, every)
+        self._bins = None if every else as_multiple_knapsack(items)
+        if settings.uses("dives") and not every:
+            with state.engine("dives"):
+                dive_along_the_range(state)
+
+    def scheduler(self, leeway: Leeway | None = None) -> Scheduler:
+        """Return a search with this leeway, by default none."""
+        zones = OpenZones(self.state, leeway or Leeway(self.state.sums))
+        items, entrants = self.state.items, []
+        size = len(items.rows.value) + items.profits.size
+        for name, make, handicap in sorted(self._entrants(zones), key=itemgetter(2)):
+            least, each = _SETUP.get(name, (0, 0))
+            setup = (least + each * size) * self.state.settings.setup * bool(entrants)
+            traits = name != "highs", name not in _WITHOUT_ZONES
+            entrants.append(Entrant(name, partial(make, zones), handicap, setup, *traits))
+        if all(entrant.name != "tree" for entrant in entrants):  # if no other engine can go on
+            entrants.append(Entrant("tree", partial(Trees, zones), setup=1e30))
+        return Scheduler(zones, entrants)
+
+    @cached_property
+    def _halves(self) -> Halves:
+        return Halves(self.state)
+
+    def _entrants(self, zones: OpenZones) -> Iterator[tuple[str, Callable[..., Engine], float]]:
+        state, items, uses = self.state, self.state.items, self.state.settings.uses
+        many, leeway, dense = len(state.offset) > 2, zones.leeway, structure.fits_a_matrix(items)
+        tables, tree = structure.handicaps(items, _OUTSIDER)
+        if self._bins and uses("bins"):
+            yield "bins", partial(SurrogateSearch, model=self._bins), 0.2
+        if dense and uses("tables", tables < np.inf):
+            yield "tables", Tables, min(tables, _OUTSIDER)
+        if uses("tree") or (not many and uses("diagrams")):
+            yield "tree", Trees, tree
+        if state.every:
+            return
+        if many and uses("labels"):
+            handicap = structure.labels_handicap(items, leeway)
+            yield "labels", lambda zones: CoupledLabels(zones, self._halves), handicap
+        if uses("highs"):
+            yield "highs", _highs, 2.0
+        if not leeway.is_final:
+            return
+        if uses("parts") and len(items.variable) not in np.diff(items.rows.start):
+            parts = independent_parts(items.rows, len(items.variable), state.settings.part)
+            if (
+                uses("parts", max(map(len, parts)) <= _LARGEST_PART * len(items.variable))
+                and parts[1:]
+            ):
+                yield "parts", partial(Parts, parts=parts, enter=self._part), 0.05
+        if uses("passes") and len(state.given.offset) > 1:
+            yield "passes", partial(Passes, enter=self.scheduler), 1.0
+        if uses("scatter") and dense:
+            yield "scatter", _scatter, 3.0
+
+    def _part(self, items: Items, search: Search) -> Scheduler:
+        settings = self.state.settings
+        alone = replace(settings, off=(*settings.off, "parts", "passes", "scatter"))
+        return Field(items, search, alone).scheduler()
+
+
+def _highs(zones: OpenZones) -> Engine:
+    from moko.methods.exact_core.highs import HighsEngine
+
+    return HighsEngine(zones)
+
+
+def _scatter(zones: OpenZones) -> Engine:
+    from moko.methods.exact_core.scatter import ScatterEngine
+
+    return ScatterEngine(zones)

@@ -1,0 +1,119 @@
+"""Give each turn to the engine that has lately gained most for its work.
+
+Work is counted, and neither the clock nor the time limit is ever read. So a limit only ends a run,
+and the same call takes the same steps on any machine and with any number of workers.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+from moko.methods.exact_core.open_zones import OpenZones
+from moko.pareto.dominance import uncovered
+
+_GROWTH, _LEAST_PART, _MOST_TURN = 0.3, 0.02, 1.6e10  # of its own work, of all work, and in all
+_HOPE, _PATIENCE = 0.25, 4e9  # the gain that is granted unseen, and the work that halves it
+_POINTS = 0.1  # the gain of finding as many points as were known
+_LEAST_SHARE = 0.02
+
+
+class Engine(Protocol):
+    """Works on some `OpenZones`, and can pause and go on.
+
+    It may have two numbers for the scheduler. `ahead` is the work that it knows it needs before it
+    can gain anything, which is infinite once it has no more to offer. `progress` adds up those of
+    its gains that do not show in the zones.
+    """
+
+    def step(self, work: float) -> bool:
+        """Do about this much work, or less. Return False if the next step would need more."""
+
+
+@dataclass
+class Entrant:
+    """An engine, and how it has done. Its *gain* is the share of the open zones that it closes.
+
+    Attributes:
+        handicap: a factor on its work, from the shape of the model.
+        setup: the work that it is charged before it starts.
+        hope: a factor on the gain that it is granted unseen, since engines close zones in bursts.
+            With none, it is granted one zone.
+        reads_zones: whether it needs the zones to be split by all points.
+        granted, spent: the work of its turns, and how much of that it has used.
+    """
+
+    name: str
+    make: Callable[[], Engine]
+    handicap: float = 1.0
+    setup: float = 0.0
+    hope: float = 1.0
+    reads_zones: bool = True
+    granted: float = 0.0
+    spent: float = 0.0
+    late_work: float = 0.0
+    late_gain: float = 0.0
+
+    @cached_property
+    def engine(self) -> Engine:
+        """The engine, which is set up at its first turn."""
+        return self.make()
+
+    def ask(self, name: str) -> float:
+        """Return the engine's `ahead` or `progress`, or 0 if it has none or has not started."""
+        return float(getattr(self.engine, name, 0)) if self.granted else 0.0
+
+    def wait(self, zones: OpenZones) -> float:
+        """Return the work that it needs before it can gain anything."""
+        backlog = zones.backlog if self.reads_zones else 0
+        return backlog + (self.ask("ahead") if self.granted else self.setup)
+
+
+class Scheduler:
+    """Runs some engines on the same zones."""
+
+    def __init__(self, zones: OpenZones, entrants: list[Entrant]) -> None:
+        self.zones, self._state, self._entrants = zones, zones.state, entrants
+        self._total, self._open, self._points = 0.0, 1, zones.state.found[0][:0]
+
+    def turn(self, most: float = _MOST_TURN) -> None:
+        """Let one engine do at most about this much work."""
+        zones, state, entrant = self.zones, self._state, self._next()
+        size = min(max(_GROWTH * entrant.granted, _LEAST_PART * self._total), most)
+        start, closed, progress = entrant.granted, zones.closed, entrant.ask("progress")
+        entrant.granted += max(size, state.settings.turn)
+        self._points = self._points if self._total else state.points()
+        with state.engine(entrant.name):
+            while entrant.spent < entrant.granted and not zones.finished and self._step(entrant):
+                pass
+            if zones.finished:
+                return
+        entrant.granted = max(entrant.granted, entrant.spent)
+        self._total += entrant.granted - start
+        closed, before, self._points = zones.closed - closed, self._points, state.points()
+        gain = closed / max(closed + self._open, 1) + entrant.ask("progress") - progress
+        if len(self._points):
+            gain += _POINTS * uncovered(before, self._points).mean()
+        entrant.late_gain = entrant.late_gain / 2 + gain
+        entrant.late_work = entrant.late_work / 2 + entrant.granted - start
+
+    def _step(self, entrant: Entrant) -> bool:
+        work = self._state.work
+        willing = entrant.engine.step(entrant.granted - entrant.spent)
+        if entrant.reads_zones and not self.zones.finished:
+            self._open = len(self.zones.open())
+        entrant.spent += self._state.work - work
+        self._state.search.check()
+        return willing
+
+    def _next(self) -> Entrant:
+        """Return an engine that is short of its least share, or else the likeliest to finish."""
+        waits = [entrant.wait(self.zones) for entrant in self._entrants]
+        one_zone, guesses = 1 / (max(self._open, len(self._points)) + 1), []
+        for entrant, wait in zip(self._entrants, waits, strict=True):
+            if entrant.granted + wait < _LEAST_SHARE * self._total:
+                return entrant
+            hope = entrant.hope * _HOPE / (1 + entrant.granted / _PATIENCE)
+            gain = entrant.late_gain + hope + one_zone * (not entrant.hope)
+            guesses.append(entrant.handicap * (entrant.late_work + wait) / gain)
+        return self._entrants[guesses.index(min(guesses))]
