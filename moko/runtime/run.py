@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from moko.base.arrays import Array
 from moko.base.errors import SolverFailure
 from moko.base.halt import Stop
 from moko.front import Status
@@ -56,7 +57,7 @@ class Run:
         self.stats: dict[str, Any] = {}
         self.engine: str | None = None
         self.is_live, self._log = False, RunLog()
-        self._gap: float | None = None
+        self._shown: tuple[Array | None, float | None] = None, None  # a live ceiling, and its gap
         self.collecting = 0
         self.stopped_at: float | None = None
         self.ceiling: Callable[[], ArrayLike] | None = None
@@ -170,6 +171,8 @@ class Run:
             with suppress(Stop, MemoryError):
                 given = self.ceiling() if self.ceiling else None
             with suppress(MemoryError):
+                if self._shown[0] is not None and not self.findings.archive.contradicted:
+                    self.bound.offer(self._shown[0])
                 self.bound.offer(given)
 
     def _show_progress(self, ending: str | None = None) -> None:
@@ -178,13 +181,12 @@ class Run:
         findings = self.findings
         if (now := time.perf_counter()) >= self._next_filter and not ending:
             findings.archive.filter()
-            self._gap = (
-                self.bound.tightest(self.ceiling())[1] if self.ceiling and self.is_live else None
-            )
-            self._next_filter = now + (time.perf_counter() - now) / _FILTER_SHARE
-        gap = (
-            0.0 if findings.complete else self.bound.gap if ending else self._gap or self.bound.gap
-        )
+            if self.ceiling and self.is_live:
+                self._shown = self.bound.tightest(self.ceiling())
+            spent = time.perf_counter() - now  # the first time, mostly on loading
+            self._next_filter = now + min(spent / _FILTER_SHARE, max(self.seconds, 4 * spent))
+        gap = self.bound.gap if ending else self._shown[1] or self.bound.gap
+        gap = 0.0 if findings.complete else gap
         state = Progress(len(findings.archive), findings.closed, self.seconds, gap)
         self._log.write(state, self.engine or "", ending)
         if self._observer is not None:

@@ -10,6 +10,7 @@ def test_the_first_models_of_the_differential_run(part, models):
     for counts in compare(PARTS[part], range(models)).values():
         assert counts["complete"] > 0
         assert counts["wrong"] == 0
+        assert counts["not complete"] == 0
 
 
 def test_its_quick_enumeration_agrees_with_the_plain_one():

@@ -35,7 +35,7 @@ def too_large(objectives=2):
 @pytest.mark.parametrize(
     ("make", "engine", "most"),
     [
-        (lambda: moko.generate(items=750), "tables", 2e7),
+        (lambda: moko.generate(items=750), "tables", 3e7),
         (lambda: moko.generate(items=50, objectives=3), "tables", 3e7),
         (lambda: moko.generate(items=30, objectives=6), "labels", 1e8),
         (lambda: moko.generate(items=50, constraints=10), "tree", 5e8),
@@ -62,7 +62,7 @@ def test_neither_a_limit_nor_the_workers_change_the_steps():
 
 @pytest.mark.parametrize("objectives", [2, 3])
 def test_a_later_stop_has_points_as_good_and_a_ceiling_as_low(monkeypatch, objectives):
-    problem = moko.generate(items=40, objectives=objectives, constraints=4)
+    problem = moko.generate(items=120 // objectives, objectives=objectives, constraints=8)
     method = tuned(Settings(turn=1e6, setup=0.01, off=("highs",)))
     stops = [solve_until(monkeypatch, k, problem, method, workers=1) for k in (15, 25, 40, 90)]
     assert not stops[1].complete

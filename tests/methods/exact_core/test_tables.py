@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moko
+from benchmarks.engine_models import WAYS
 from moko.methods.exact_core.method import tuned
 from moko.methods.exact_core.settings import Settings
 from moko.models.knapsack import knapsack_problem
@@ -221,13 +222,15 @@ def test_a_zone_inside_another_hides_no_point():
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_poor_solutions_given_first_lose_no_point(hard_ways, seed):
+def test_poor_solutions_given_first_lose_no_point(seed):
     rng = np.random.default_rng(seed)
     weights, second = rng.integers(1, 8, 30), rng.integers(1, 100, 30)
     capacity = int(weights.sum() // 2)
     starts = rng.random((200, 30)) < 0.5
 
     class WithStarts(moko.ExactCore):
+        _settings = WAYS["tables, zone by zone"].settings
+
         def run(self, problem, search):
             search.report(starts[starts @ weights <= capacity])
             return super().run(problem, search)
