@@ -35,7 +35,8 @@ class _Counting:
         return getattr(self.search, name)
 
     def __setattr__(self, name, value):
-        super().__setattr__(name, value) if name != "closed" else setattr(self.search, name, value)
+        own = name in ("search", "left", "action")
+        super().__setattr__(name, value) if own else setattr(self.search, name, value)
 
 
 def ctrl_c():

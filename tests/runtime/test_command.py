@@ -83,7 +83,8 @@ def test_runs_that_are_killed_resume_to_the_same_front(method, items):
 def test_the_command_uses_a_scheduler(command, small, dask, tmp_path):
     before = dask.run(lambda dask_worker: dask_worker.state.executed_count)
     output = tmp_path / "front.json"
-    assert command("solve", small, "--scheduler", dask.scheduler.address, "-o", output)[0] == 0
+    where = "--scheduler", dask.scheduler.address
+    assert command("solve", small, "--method=epsilon-constraint", *where, "-o", output)[0] == 0
     assert moko.load_front(output).points.tolist() == FRONT
     assert dask.run(lambda dask_worker: dask_worker.state.executed_count) != before
 

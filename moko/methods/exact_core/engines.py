@@ -50,7 +50,7 @@ class Field:
     def scheduler(self, leeway: Leeway | None = None) -> Scheduler:
         """Return a search with this leeway, by default none."""
         zones = OpenZones(self.state, leeway or Leeway(self.state.sums))
-        items, entrants = self.state.items, []
+        items, entrants = self.state.items, list[Entrant]()
         size = len(items.rows.value) + items.profits.size
         for name, make, handicap in sorted(self._entrants(zones), key=itemgetter(2)):
             least, each = _SETUP.get(name, (0, 0))

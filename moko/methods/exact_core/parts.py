@@ -33,7 +33,8 @@ def _add(fronts: tuple[Ints, Ints], _task: None, halt: Halt) -> tuple[Ints, floa
         pairs, work = _coupled(one, other, halt)
     else:
         way = 1 if len(one) < len(other) else -1
-        pairs, work = promising_pairs(*fronts[::way], halt.flag)
+        short, long = fronts[::way]
+        pairs, work = promising_pairs(short, long, halt.flag)
         pairs = pairs[:, ::way]
     rows = nondominated_rows(sums := one[pairs[:, 0]] + other[pairs[:, 1]])
     return pairs[rows[differs_from_previous(sums[rows])]], work

@@ -5,9 +5,9 @@ import numpy as np
 from moko.base.arrays import Ints
 from moko.methods.exact_core.core.diagrams.strips import HIGH, LOW, covers
 from moko.methods.exact_core.core.diagrams.windows import Window, WindowTask, search_window
-from moko.methods.exact_core.core.tree.subtrees import Subtree
 from moko.methods.exact_core.open_zones import OpenZones
 from moko.pareto.dominance import differs_from_previous, nondominated_rows
+from moko.problem.sparse_model import SparseModel
 
 _MOST_QUOTA = 2e8
 _CONTEXT = 32  # the strips on each side of a window for which its task keeps what it finds
@@ -20,9 +20,9 @@ class Windows:
         self._zones, self._state = zones, zones.state
         self._windows: list[Window] = []
 
-    def step(self, free: Ints, work: float) -> list[Subtree]:
+    def step(self, free: Ints, work: float) -> list[tuple[SparseModel, Ints]]:
         """Spend about this much work on these zones, and return the cores that need a tree."""
-        state, strips, trees = self._state, self._strips(free), []
+        state, strips, cores = self._state, self._strips(free), []
         windows = self._cover(strips)
         count = min(len(windows), 1 + int(work / state.settings.task))
         quota, tasks, self._windows = min(work / count, _MOST_QUOTA), [], windows[count:]
@@ -41,8 +41,8 @@ class Windows:
             state.bound(result.planes)
             state.close(result.empty)
             self._windows += result.windows
-            trees += [Subtree.root(*core) for core in result.cores]
-        return trees
+            cores += result.cores
+        return cores
 
     def _strips(self, numbers: Ints) -> Ints:
         """Return a strip for each zone that lies in no other. It ends at the zone's next point."""

@@ -36,7 +36,8 @@ class Trees:
         owned, free = self._assign()
         if self._windows and len(free):
             with self._state.engine("diagrams"):
-                self._trees += self._windows.step(free, work / (2 if owned else 1))
+                cores = self._windows.step(free, work / (2 if owned else 1))
+            self._trees += [Subtree.root(*core) for core in cores]
             if not owned:
                 return True
             owned, _ = self._assign()
