@@ -16,6 +16,7 @@ PACKAGES = moko, moko.analysis, moko.models, moko.plots, moko.scatter
 #: Members without an underscore that moko's own modules share. They may change.
 INTERNAL = {
     "moko.Problem": {"has_whole_sums", "objective_units", "row_units", "rows"},
+    "moko.Search": {"engine", "offer_ceiling", "patchwork", "stored"},
     "moko.scatter.GreedyImprovement": {"obstacle"},
     "moko.scatter.Knapsack": {"of", "row", "rows", "start", "value"},
     "moko.scatter.SurrogateDiversification": {"obstacle", "surrogate"},
@@ -66,6 +67,7 @@ def test_users_are_shown_only_public_names(file):
     for package, names in re.findall(r"^from (moko\S*) import (.+)", text, re.MULTILINE):
         paths |= {f"{package}.{name}" for name in names.split(", ")}
     public = {*documented(), *(package.__name__ for package in PACKAGES), "moko.__version__"}
+    public.add("moko.search")  # the logger
     owners = tuple(f"{path}." for path in documented())
     assert {path for path in paths - public if not path.startswith(owners)} == set()
     hidden = "|".join(INTERNAL["moko.Problem"])

@@ -29,8 +29,9 @@ from moko.runtime.search import Search
 
 #: The work that each engine is charged before it starts, and the more for each entry of the model.
 _SETUP = {"tables": (5e6, 100), "tree": (5e6, 1000), "highs": (1e7, 1e4)}
-_SETUP |= {"passes": (2e8, 1000), "scatter": (2e8, 1000)}
-_WITHOUT_ZONES = "parts", "labels", "passes", "scatter"
+_SCOUTS = "passes", "scatter"
+_SETUP |= dict.fromkeys(_SCOUTS, (1.2e8, 1000))
+_WITHOUT_ZONES = "parts", "labels", *_SCOUTS
 _OUTSIDER = 6.0  # the handicap of an engine that seldom wins on such a model
 _LARGEST_PART = 0.7  # of all items; a larger part is about as hard as the whole
 
@@ -55,7 +56,7 @@ class Field:
         for name, make, handicap in sorted(self._entrants(zones), key=itemgetter(2)):
             least, each = _SETUP.get(name, (0, 0))
             setup = (least + each * size) * self.state.settings.setup * bool(entrants)
-            traits = name != "highs", name not in _WITHOUT_ZONES
+            traits = name != "highs", name not in _WITHOUT_ZONES, name in _SCOUTS
             entrants.append(Entrant(name, partial(make, zones), handicap, setup, *traits))
         if all(entrant.name != "tree" for entrant in entrants):  # if no other engine can go on
             entrants.append(Entrant("tree", partial(Trees, zones), setup=1e30))

@@ -19,8 +19,8 @@ class ScatterEngine:
         improve, combine = CoreImprovement(effort=_EFFORT), CoreCombination(effort=_EFFORT)
         method = ScatterSearch(iterations=2**30, improvement=improve, combination=combine)
         self._steps = Loop(method, items, zones.state.search).steps(_JOBS)
-        size = len(items.rows.value) + len(items.variable)
-        self._job_work = 2 * walk_work(_EFFORT, len(items.variable)) + 1e6 + 200 * size
+        size = len(items.rows.value) + len(items.variable) * (1 + len(items.capacity) / 50)
+        self._job_work = 3 * walk_work(_EFFORT, len(items.variable)) + 1e6 + 200 * size
         self.ahead = 0.0
 
     def step(self, work: float) -> bool:

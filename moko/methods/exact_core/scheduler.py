@@ -15,7 +15,8 @@ from moko.pareto.dominance import uncovered
 _GROWTH, _LEAST_PART, _MOST_TURN = 0.3, 0.02, 1.6e10  # of its own work, of all work, and in all
 _HOPE, _PATIENCE = 0.25, 4e9  # the gain that is granted unseen, and the work that halves it
 _POINTS = 0.1  # the gain of finding as many points as were known
-_LEAST_SHARE = 0.02
+_LEAST_SHARE, _MOST_SHARE = 0.02, 0.3  # of all work: for any engine, and a scout at its best
+_FIRST_NEWS, _QUICK_RUN = 0.1, 4e8
 
 
 class Engine(Protocol):
@@ -40,6 +41,8 @@ class Entrant:
         hope: a factor on the gain that it is granted unseen, since engines close zones in bursts.
             With none, it is granted one zone.
         reads_zones: whether it needs the zones to be split by all points.
+        is_scout: whether it is there for the sake of a run that is stopped. Its least share then
+            grows with its *news*: the share of the points that it has found, and its progress.
         granted, spent: the work of its turns, and how much of that it has used.
     """
 
@@ -49,10 +52,12 @@ class Entrant:
     setup: float = 0.0
     hope: float = 1.0
     reads_zones: bool = True
+    is_scout: bool = False
     granted: float = 0.0
     spent: float = 0.0
     late_work: float = 0.0
     late_gain: float = 0.0
+    late_news: float = _FIRST_NEWS
 
     @cached_property
     def engine(self) -> Engine:
@@ -67,6 +72,15 @@ class Entrant:
         """Return the work that it needs before it can gain anything."""
         backlog = zones.backlog if self.reads_zones else 0
         return backlog + (self.ask("ahead") if self.granted else self.setup)
+
+    def least_share(self, total: float, closed: float) -> float:
+        """Return the share of the `total` work that it gets whatever the others gain.
+
+        A scout gets less in a run that is young, or has `closed` most of its zones and so may end.
+        """
+        earned = self.late_news * total / (self.late_work + self.setup + 1) * self.is_scout
+        need = (1 - closed ** (2 + 2 * total / _PATIENCE)) ** 2 * total / (total + _QUICK_RUN)
+        return max(min(earned, _MOST_SHARE) * need, _LEAST_SHARE)
 
 
 class Scheduler:
@@ -91,9 +105,10 @@ class Scheduler:
         entrant.granted = max(entrant.granted, entrant.spent)
         self._total += entrant.granted - start
         closed, before, self._points = zones.closed - closed, self._points, state.points()
-        gain = closed / max(closed + self._open, 1) + entrant.ask("progress") - progress
-        if len(self._points):
-            gain += _POINTS * uncovered(before, self._points).mean()
+        progress = entrant.ask("progress") - progress
+        new = uncovered(before, self._points).mean() if len(self._points) else 0.0
+        gain = closed / max(closed + self._open, 1) + progress + _POINTS * new
+        entrant.late_news = entrant.late_news * 0.75 + new + progress
         entrant.late_gain = entrant.late_gain / 2 + gain
         entrant.late_work = entrant.late_work / 2 + entrant.granted - start
 
@@ -109,9 +124,10 @@ class Scheduler:
     def _next(self) -> Entrant:
         """Return an engine that is short of its least share, or else the likeliest to finish."""
         waits = [entrant.wait(self.zones) for entrant in self._entrants]
+        closed = self.zones.closed / (self.zones.closed + self._open + 1e-9)
         one_zone, guesses = 1 / (max(self._open, len(self._points)) + 1), []
         for entrant, wait in zip(self._entrants, waits, strict=True):
-            if entrant.granted + wait < _LEAST_SHARE * self._total:
+            if entrant.granted + wait < entrant.least_share(self._total, closed) * self._total:
                 return entrant
             hope = entrant.hope * _HOPE / (1 + entrant.granted / _PATIENCE)
             gain = entrant.late_gain + hope + one_zone * (not entrant.hope)

@@ -55,6 +55,8 @@ class CoupledLabels:
             before, self._heard = self._heard, halves.expected_work
             if self._heard > 3 * before + state.settings.turn:  # others may now be due
                 return False
+            if halves.next_work > state.work + work / 8:  # it would more than double the run
+                return False
             halves.step()
             return True
         if self._pending is None:

@@ -19,6 +19,7 @@ from moko.problem.sparse_rows import take, with_columns
 
 _FIRST_WORK, _FIRST_LABELS = 5 * 10**6, 1000
 _RETRY, _WORK_PER_LABEL = 8, 15_000
+_NODE_COST = 4  # the work of a step that `rule_diagram` counts
 _GROWTH = 1.6
 _FEW_COLUMNS = 6  # with more, the index tells labels apart ever less well
 _BYTES_PER_CELL = 64  # of a label, with the room for its successors
@@ -79,6 +80,12 @@ class Halves:
         labels = max(*(len(layer.rows) for layer in self._layers), 1)
         return _WORK_PER_LABEL * math.exp(min(math.log(labels) / math.sqrt(share), 50))
 
+    @property
+    def next_work(self) -> float:
+        """What a further try at the diagram may take, since that cannot pause. Otherwise 0."""
+        is_retry = self._ways is None and self._node_work > _FIRST_WORK
+        return _NODE_COST * self._node_work * is_retry
+
     def step(self) -> None:
         """Build the diagram, label some layers, or sort the last labels into boxes."""
         if self.hopeless:
@@ -107,7 +114,7 @@ class Halves:
     def _make_diagram(self) -> None:
         most = min(self._node_work, self._search.halt.memory // 6)
         ((_, (diagram, left, work)),) = self._search.map(_build, self._model, [most])
-        self._state.spend(work)
+        self._state.spend(_NODE_COST * work)
         if work > most:
             self.hopeless, self._node_work = most < self._node_work, _RETRY * self._node_work
         elif left < 0:

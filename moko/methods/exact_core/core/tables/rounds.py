@@ -153,7 +153,7 @@ class Rounds:
         """Share the zones out among the vectors, with new vectors where those are too far."""
         directions, check = self.directions, self._state.search.check
         nearest, depth = directions.nearest(corners, check)
-        refined = set()
+        refined, directions.work = set(), 0.0
         for vector, rows in _by_vector(nearest):
             deepest = rows[depth[rows].argmax()]
             if depth[deepest] > _DEEP * self._state.settings.setup and directions.refine(
@@ -161,6 +161,7 @@ class Rounds:
             ):
                 refined.add(vector)
             check()
+        self._state.spend(directions.work)
         if refined:
             nearest, _ = directions.nearest(corners, check)
         jobs = []

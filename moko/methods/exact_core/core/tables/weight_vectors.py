@@ -20,6 +20,7 @@ _FLAT, _USUAL_DEPTH = 2.0, 25.0
 _HEAVY_WORK, _HEAVY_WORK_PER_MOVE = 2e6, 5e3
 _WORTH_ADDING = 0.85  # a vector is worth having if it cuts the depth to this share
 _COLDER = 4.0
+_FIT_WORK, _CANDIDATES_WORK = 2e5, 3e6
 _CROWDED = 10.0
 _CHUNK = 2**15  # small enough that BLAS wakes no threads, which would spin on the workers' cores
 
@@ -48,6 +49,7 @@ class WeightVectors(list[WeightVector]):
         self._slopes, self._levels, self._crowdings = np.empty((0, count)), np.empty(0), np.empty(0)
         self._heavy_work = patience * max(_HEAVY_WORK, _HEAVY_WORK_PER_MOVE * choices.gain.shape[1])
         self._tried: set[bytes] = set()
+        self.work = 0.0  # of `refine`
         together = self._fitter.priced(~self._fitter.held / self._fitter.diagonal)
         for pricing in *units, together:
             self._add(pricing, None)
@@ -83,7 +85,9 @@ class WeightVectors(list[WeightVector]):
             return False
         self._tried.add(key)
         pricing, depths = fitter.fit(corner, self[vector].pricing), self._depths(corner[None])[0]
+        self.work += _FIT_WORK
         if heavy or _crowding(pricing) > _CROWDED:
+            self.work += _CANDIDATES_WORK
             own, cut = min(self._candidates(corner, pricing), key=lambda c: _cost(c[0], corner))
             if _cost(own, corner) < _WORTH_ADDING * depths.min():
                 self._add(own, cut)
