@@ -24,7 +24,10 @@ class Meter(Halt):
 
 
 def solve_work(size: int, is_mip: bool, iterations: int, polls: int) -> float:
-    """Estimate the work of one solve, where `size` counts variables, rows and entries."""
+    """Estimate the work of one solve, where `size` counts variables, rows and entries.
+
+    A MILP does not tell its simplex iterations. Its first polls follow rounds of cuts at the root.
+    """
     if not is_mip:
         return 2e5 + 100 * size + iterations * (3000 + 3 * size)
-    return 2e6 + 3000 * size + iterations * (10_000 + 10 * size) + polls * (20_000 + 20 * size)
+    return 2e6 + 7000 * size + min(polls, 12) * (1.5e6 + 1000 * size) + polls * (5e4 + 80 * size)

@@ -211,7 +211,7 @@ class _Poll:
     def __call__(self, _kind: int, _message: str, state: Any, reply: Any, _data: Any) -> None:
         if isinstance(halt := self._halt, Meter):
             self._polls += 1
-            done = state.mip_total_lp_iterations if self._is_mip else state.simplex_iteration_count
+            done = state.simplex_iteration_count
             halt.work = self._before + solve_work(self._size, self._is_mip, done, self._polls)
         reply.user_interrupt = bool(halt)
 

@@ -127,7 +127,10 @@ class Scheduler:
         closed = self.zones.closed / (self.zones.closed + self._open + 1e-9)
         one_zone, guesses = 1 / (max(self._open, len(self._points)) + 1), []
         for entrant, wait in zip(self._entrants, waits, strict=True):
-            if entrant.granted + wait < entrant.least_share(self._total, closed) * self._total:
+            share = entrant.least_share(self._total, closed)
+            if not entrant.hope:  # a front of few points needs few of its zones
+                share = max(share, _MOST_SHARE / max(len(self._points), 1))
+            if entrant.granted + wait < share * self._total:
                 return entrant
             hope = entrant.hope * _HOPE / (1 + entrant.granted / _PATIENCE)
             gain = entrant.late_gain + hope + one_zone * (not entrant.hope)

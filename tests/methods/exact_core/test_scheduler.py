@@ -88,6 +88,13 @@ def test_highs_proves_what_listing_cannot():
     assert moko.solve(problem, time_limit=20).status == "infeasible"
 
 
+def test_highs_alone_finishes_milps_that_need_branching():
+    problem = moko.generate(items=18, constraints=4)
+    front = moko.solve(problem, tuned(Settings(forced=("highs",))))
+    assert set(works(front)) == {"highs"}
+    assert front.points.tolist() == moko.solve(problem, moko.ExactCore()).points.tolist()
+
+
 def test_a_milp_that_runs_out_of_work_closes_nothing_and_leaves_no_thread(monkeypatch):
     threads, method = threading.active_count(), tuned(Settings(forced=("highs", "dives")))
     front = solve_until(monkeypatch, 25, too_large(), method)
