@@ -19,7 +19,7 @@ from benchmarks import instances
 from benchmarks.harness import options, publish, timed
 
 _TABLE = instances.ROOT / "examples" / "projects.csv"
-_SOLVE, _LIMIT = ["-m", "moko", "solve"], "--time-limit=2"
+_SOLVE, _LIMIT = ["-m", "moko", "solve"], "--time-limit=1"
 _METHODS = "core-heuristic scatter-search scatter-search-published epsilon-constraint weighted-sum"
 
 
@@ -66,7 +66,7 @@ def main(write: bool) -> None:
         subprocess.run([sys.executable, *install], check=True)
         rows = [[job, *_twice(arguments, site)] for job, arguments in _jobs(folder).items()]
         field = [
-            [path.stem, *_twice([*_SOLVE, path, _LIMIT], site)]
+            [path.stem, *_twice([*_SOLVE, path, _LIMIT, "--workers=1"], site)]
             for path in sorted(instances.DATA.glob("field/*.mop"))
         ]
     rows += [row for row in field if row[0] in ("release-eclipse1", "release-nrp1")]

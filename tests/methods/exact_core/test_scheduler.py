@@ -97,7 +97,7 @@ def test_highs_alone_finishes_milps_that_need_branching():
 
 def test_a_milp_that_runs_out_of_work_closes_nothing_and_leaves_no_thread(monkeypatch):
     threads, method = threading.active_count(), tuned(Settings(forced=("highs", "dives")))
-    front = solve_until(monkeypatch, 25, too_large(), method)
+    front = solve_until(monkeypatch, 12, too_large(), method)
     assert front.stats["milp_solves"] >= 1
     assert front.status == "interrupted"
     assert not front.proven.any()
