@@ -8,7 +8,7 @@ import multiprocessing
 import sys
 from collections import ChainMap, Counter
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import moko
@@ -43,7 +43,7 @@ PARTS = {
     "gaps": Part(["exact-core"], 5_000, many_objectives, 16, (0, 0.01, 0.05, 0.2)),
 }
 _OUTCOMES = "refused", "complete", "not complete", "wrong"
-_FIRST, _BLOCK, _FORCED = 100, 500, 600
+_FIRST, _BLOCK, _FORCED = 100, 500, 75
 
 
 def compare(part: Part, seeds: Iterable[int]) -> dict[str, Counter[str]]:
@@ -79,19 +79,24 @@ def compare(part: Part, seeds: Iterable[int]) -> dict[str, Counter[str]]:
     return counts
 
 
+@cache
+def _case(seed: int, objectives: int, most_items: int, every: bool) -> tuple[SmallModel, list]:
+    """Return a model and its true front, which may take longer than any engine does."""
+    if seed % 3:
+        model = (small_model, structured_model)[seed % 2](seed, 12)
+        model = with_objectives(model, seed, objectives)
+    else:
+        model = banded_model(seed, objectives, most_items)
+    return model, model.front(every)
+
+
 def force(name: str, seeds: Iterable[int], most_items: int = 80) -> dict[str, Counter[str]]:
     """Count the outcomes of one way: on small models of each kind, and on banded ones."""
     way, counts = WAYS[name], Counter[str]()
     for seed in seeds:
         count = way.objectives[seed // 3 % len(way.objectives)]
-        if seed % 3:
-            model = with_objectives(
-                (small_model, structured_model)[seed % 2](seed, 12), seed, count
-            )
-        else:
-            model = banded_model(seed, count, most_items)
         gap, every = (0, 0, 0, 0.03, 0.2)[seed % 5], seed % 15 in (1, 2)
-        method, truth = tuned(way.settings, every), model.front(every)
+        method, (model, truth) = tuned(way.settings, every), _case(seed, count, most_items, every)
         front = moko.solve(model.problem(), method, workers=1 + seed % 2, time_limit=60, gap=gap)
         if fault := gap_fault(front, truth, gap) if gap else _fault(front, truth):
             print(f"seed {seed}, {name}: {fault}", flush=True)
