@@ -1,7 +1,7 @@
 """The engine that couples the labels of both sides.
 
-It goes in generations. In each, every task has the same quota of work and sees only the points of
-earlier generations, so the result does not depend on the workers.
+It goes in batches. In each, every task has the same quota of work and sees only the points of
+earlier batches, so the result does not depend on the workers.
 """
 
 from typing import NamedTuple
@@ -49,7 +49,7 @@ class CoupledLabels:
         return self._halves.expected_work
 
     def step(self, work: float) -> bool:
-        """Label some layers, or couple for a generation."""
+        """Label some layers, or couple pairs for about this much work."""
         halves, state = self._halves, self._state
         if halves.coupling is None:
             before, self._heard = self._heard, halves.expected_work
