@@ -13,7 +13,6 @@ from moko.methods.scatter_search.components import (
 )
 from moko.methods.scatter_search.default.cores import CoreCombination, CoreImprovement
 from moko.methods.scatter_search.default.duals import DualDiversification
-from moko.methods.scatter_search.knapsack import Knapsack
 from moko.methods.scatter_search.published.exchanges import GreedyImprovement, SwapCombination
 from moko.methods.scatter_search.published.surrogate import SurrogateDiversification
 from moko.methods.scatter_search.reference import (
@@ -22,6 +21,7 @@ from moko.methods.scatter_search.reference import (
     SpreadReference,
 )
 from moko.methods.scatter_search.workers import Workers
+from moko.problem.knapsack import Knapsack
 
 __all__ = [
     "Combination",

@@ -21,8 +21,8 @@ if TYPE_CHECKING:
     from numpy.random import Generator
 
     from moko.base.halt import Halt
-    from moko.methods.scatter_search.knapsack import Knapsack
     from moko.methods.scatter_search.workers import Workers
+    from moko.problem.knapsack import Knapsack
 
 #: The points of two solutions, one after the other.
 PairOfPoints: TypeAlias = tuple[int, ...]

@@ -14,9 +14,9 @@ from moko.base.bit_packing import pack, unpack
 from moko.base.errors import MethodError
 from moko.methods.scatter_search.bounds import ceiling, guided_gap
 from moko.methods.scatter_search.components import FEWEST_RIVALS, Guide, PairOfPoints, Pool, Subset
-from moko.methods.scatter_search.knapsack import Knapsack
 from moko.methods.scatter_search.workers import Workers
 from moko.problem.items import Items
+from moko.problem.knapsack import Knapsack
 
 if TYPE_CHECKING:
     from moko.base.halt import Halt

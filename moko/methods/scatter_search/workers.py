@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, TypeVar
 
 from moko.base.arrays import Array
 from moko.base.halt import Halt
-from moko.methods.scatter_search.knapsack import Knapsack
 from moko.problem.items import Items
+from moko.problem.knapsack import Knapsack
 from moko.runtime.search import Search
 
 Job = TypeVar("Job")

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import moko
-from moko.methods.scatter_search.default.repair import fill, flip_costs, repair
-from moko.methods.scatter_search.default.vector_loop import LANES, price_excess
+from moko.methods.exact_core.local_search.repair import fill, flip_costs, repair
+from moko.methods.exact_core.local_search.vector_loop import LANES, price_excess
 from moko.models.knapsack import knapsack_problem
 from moko.problem.items import to_items
 from moko.scatter import (

@@ -11,10 +11,10 @@ from moko.base.errors import SolverFailure
 from moko.base.halt import Halt
 from moko.base.options import require_count
 from moko.highs import Program, Solver
+from moko.methods.exact_core.local_search.repair import fill, flip_costs, repair
+from moko.methods.exact_core.local_search.tabu import KEY_BITS, Finds, TabuCore, walk
 from moko.methods.scatter_search.components import FEWEST_RIVALS, Guide, Subset, Trial
-from moko.methods.scatter_search.default.repair import fill, flip_costs, repair
-from moko.methods.scatter_search.default.tabu import KEY_BITS, Finds, TabuCore, walk
-from moko.methods.scatter_search.knapsack import Knapsack, slacks, surrogate_weights
+from moko.problem.knapsack import Knapsack, slacks, surrogate_weights
 
 _CHARGE = 0.85  # the share of the multipliers that the walk pays for the capacity it uses
 _NOISE = 0.3  # on the logarithm of the reduced costs, so that no two cores are alike

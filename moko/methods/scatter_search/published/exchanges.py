@@ -9,16 +9,16 @@ from moko.base.arrays import Bools, IntMatrix, Ints
 from moko.base.halt import Halt
 from moko.base.kernels import halted, kernel, subroutine
 from moko.methods.scatter_search.components import Subset, Trial
-from moko.methods.scatter_search.knapsack import (
+from moko.pareto.dominance import is_nondominated
+from moko.problem.dantzig import by_efficiency
+from moko.problem.items import Items
+from moko.problem.knapsack import (
     Knapsack,
     flip,
     may_flip,
     slacks,
     surrogate_weights,
 )
-from moko.pareto.dominance import is_nondominated
-from moko.problem.dantzig import by_efficiency
-from moko.problem.items import Items
 
 
 def knapsack_obstacle(items: Items) -> str | None:

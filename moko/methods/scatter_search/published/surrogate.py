@@ -13,11 +13,11 @@ from moko.base.halt import Halt
 from moko.base.options import require_count
 from moko.bounds.lp_frontier import SLACK, LPFrontier, lp_frontier
 from moko.methods.scatter_search.components import Guide, Trial
-from moko.methods.scatter_search.knapsack import Knapsack, surrogate_weights
 from moko.methods.scatter_search.published.exchanges import knapsack_obstacle
 from moko.methods.scatter_search.workers import Workers
 from moko.problem.dantzig import by_efficiency
 from moko.problem.items import Items
+from moko.problem.knapsack import Knapsack, surrogate_weights
 
 _FINALISTS = 3
 _BATCH = 512

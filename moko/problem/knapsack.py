@@ -1,4 +1,4 @@
-"""The model as the components and their kernels read it."""
+"""The model as local searches, and the components of scatter search, read it."""
 
 from __future__ import annotations
 

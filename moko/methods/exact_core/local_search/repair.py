@@ -4,7 +4,7 @@ import numpy as np
 
 from moko.base.arrays import Bools, Floats, Ints
 from moko.base.kernels import halted, kernel, subroutine
-from moko.methods.scatter_search.knapsack import Knapsack, flip, may_flip
+from moko.problem.knapsack import Knapsack, flip, may_flip
 
 _TENURE = 3
 

@@ -14,7 +14,7 @@ import numpy as np
 from moko.base.arrays import Array, BoolMatrix, Bools, Floats, IntMatrix, Ints
 from moko.base.kernel_arrays import rows_below
 from moko.base.kernels import halted, inner, kernel, leaf
-from moko.methods.scatter_search.default.vector_loop import LANES, price_excess
+from moko.methods.exact_core.local_search.vector_loop import LANES, price_excess
 
 #: Keys count modulo this power of two, which leaves room to add them up.
 KEY_BITS = 44

@@ -9,7 +9,7 @@ import numpy as np
 from moko.base.arrays import Floats, Ints
 from moko.base.halt import Halt, Stop
 from moko.base.kernels import halted, kernel
-from moko.methods.scatter_search.knapsack import Knapsack
+from moko.problem.knapsack import Knapsack
 from moko.problem.sparse_rows import fold
 
 _STEPS = 200
