@@ -8,16 +8,15 @@ from numpy.typing import ArrayLike
 
 from moko.base.arrays import Array, Bools, Floats, Ints
 from moko.highs.digits import LARGEST, Digits, Ranges
-from moko.highs.program import Program, shrinking
+from moko.highs.program import SMALLEST, Program, shrinking
 from moko.problem import UNLIMITED, Problem
 from moko.problem.activity import Activity
 from moko.problem.sparse_rows import upper_limits
 
-_MIXED_BITS = 4  # a row with continuous variables is scaled until theirs are this small
+MIXED_BITS = 4  # a row with continuous variables is scaled until theirs are this small
 _PRESOLVED = 2**11
-_WIDEST_RATIO = 1e6  # the tested ratio between the coefficients of such a row
+WIDEST_RATIO = 1e6  # the tested ratio between the coefficients of such a row
 _FLOAT_SUMS = 2**40  # beside a continuous objective, all sums are floats
-_SMALLEST = 2e-9  # HiGHS drops an entry below half of this
 
 
 class Formulation:
@@ -137,13 +136,13 @@ class Formulation:
     ) -> float:
         """Add a row that holds a continuous variable, and return the factor that scaled it."""
         sizes, integer = np.abs(values).astype(float), self._problem.integer[columns]
-        if sizes.max() > _WIDEST_RATIO * sizes.min():
+        if sizes.max() > WIDEST_RATIO * sizes.min():
             self.doubt = (
                 f"{name} has continuous variables, and coefficients that differ by a factor of "
-                f"{sizes.max() / sizes.min():.1e}; HiGHS is trusted up to {_WIDEST_RATIO:.0e}"
+                f"{sizes.max() / sizes.min():.1e}; HiGHS is trusted up to {WIDEST_RATIO:.0e}"
             )
-        factor = float(shrinking(sizes[~integer].max(), _MIXED_BITS))
-        kept = sizes * factor >= _SMALLEST
+        factor = float(shrinking(sizes[~integer].max(), MIXED_BITS))
+        kept = sizes * factor >= SMALLEST
         self._add(columns[kept], values[kept] * factor, lower * factor, upper * factor)
         return factor
 

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, Protocol
 
@@ -15,6 +15,7 @@ from moko.highs.meter import Meter
 from moko.highs.milp import Goal, Milp, Setup, Solution, Unbounded
 from moko.problem import UNLIMITED, Problem
 from moko.runtime.search import Search
+from moko.runtime.workers.tasks import Result, Task, Tasks
 
 _LARGEST_SUM = 1e8
 _SETUP_WORK = 1.5e6
@@ -88,18 +89,29 @@ class Ledger:
     def __init__(self, problem: Problem, search: Search, options: Mapping[str, Any] | None) -> None:
         self.trusted = True
         self.setup = setup = Setup.of(problem, options)
-        self._search = search
+        self.search = search
         search.count("milp_solves", 0)
         if setup.doubt:
             self.distrust(setup.doubt)
         if len(search.recall(_JOURNAL)):
             self.distrust("HiGHS could not be trusted in the run that this one resumes")
 
+    def conduct(self, method: Callable[[], bool]) -> bool:
+        """Run the method that this is the ledger of."""
+        return method()
+
+    def tasks(self, function: Callable[[Setup, Task, Halt], Result]) -> Tasks[Setup, Task, Result]:
+        """Return a queue of the method's subproblems."""
+        return self.search.tasks(function, self.setup)
+
+    def rule_out(self, floors: Floats) -> None:
+        """Hear that no solution lies above these rows in every objective."""
+
     def distrust(self, reason: str) -> None:
         """Go on, but prove nothing more."""
         if self.trusted:
-            self._search.note(f"The front is not proven: {reason}.", warn=True)
-            self._search.record(_JOURNAL, [1])
+            self.search.note(f"The front is not proven: {reason}.", warn=True)
+            self.search.record(_JOURNAL, [1])
         self.trusted = False
 
     def accept(self, findings: Findings) -> bool:
@@ -108,18 +120,18 @@ class Ledger:
         A job that is cut short leaves a solution that may be far from the front, or off it by no
         more than the tolerances. A resumed run could not take it back, so it is only a fallback.
         """
-        self._search.count("milp_solves", findings.solves)
+        self.search.count("milp_solves", findings.solves)
         if findings.solution is not None:
             self.watch(findings.solution.x)
             if not findings.finished:
-                self._search.report_fallback(findings.solution.x)
+                self.search.report_fallback(findings.solution.x)
         if findings.failure:
             raise SolverFailure(findings.failure)
         return findings.finished
 
     def solve_each(self, jobs: Sequence[Job]) -> Iterator[tuple[int, Findings]]:
         """Run jobs on the workers, and yield the position and findings of each as it finishes."""
-        tasks = self._search.tasks(_perform_numbered, self.setup)
+        tasks = self.tasks(_perform_numbered)
         for numbered in enumerate(jobs):
             tasks.submit(numbered)
         for numbered, findings in tasks:
@@ -134,7 +146,7 @@ class Ledger:
         Raises:
             ModelError: an objective is unbounded.
         """
-        ((_, optima),) = self._search.map(_relaxed_optima, self.setup, [None])
+        ((_, optima),) = self.search.map(_relaxed_optima, self.setup, [None])
         if optima is None:
             return None
         for x in optima:

@@ -15,7 +15,7 @@ class Meter(Halt):
         self.flag, self.work, self._outer, self._most = outer.flag, 0.0, outer, most
 
     def __bool__(self) -> bool:
-        return self.work > self._most or bool(self._outer)
+        return bool(self.work > self._most or self._outer)
 
     @property
     def seconds_left(self) -> float:
@@ -26,8 +26,9 @@ class Meter(Halt):
 def solve_work(size: int, is_mip: bool, iterations: int, polls: int) -> float:
     """Estimate the work of one solve, where `size` counts variables, rows and entries.
 
-    A MILP does not tell its simplex iterations. Its first polls follow rounds of cuts at the root.
+    A MILP tells its simplex iterations only at its end. Its first polls follow rounds of cuts.
     """
     if not is_mip:
         return 2e5 + 100 * size + iterations * (3000 + 3 * size)
-    return 2e6 + 7000 * size + min(polls, 12) * (1.5e6 + 1000 * size) + polls * (5e4 + 80 * size)
+    cuts = min(polls, 20) * (1e6 + 2500 * size)
+    return 2e6 + 4000 * size + cuts + polls * (5e4 + 100 * size) + iterations * (3e4 + 3 * size)

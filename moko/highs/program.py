@@ -10,6 +10,9 @@ from numpy.typing import ArrayLike
 from moko.base.arrays import Array, Bools, Floats, Ints
 from moko.problem import UNLIMITED, Problem, Rows
 
+#: HiGHS drops an entry below half of this.
+SMALLEST = 2e-9
+
 
 class Program(NamedTuple):
     """`row_lower <= A x <= row_upper` and `lower <= x <= upper`, with A in compressed rows."""
@@ -70,6 +73,15 @@ class Program(NamedTuple):
             upper=np.append(self.upper, np.inf),
             integer=np.append(self.integer, False),
         )
+
+    def visible(self) -> Program:
+        """Return the program with no entry so small that HiGHS would drop it."""
+        return self._replace(value=np.copysign(np.abs(self.value).clip(SMALLEST), self.value))
+
+    @property
+    def size(self) -> int:
+        """The number of variables, rows and entries."""
+        return len(self.lower) + len(self.row_lower) + len(self.value)
 
     def owners(self) -> Ints:
         """Return the row of each entry."""

@@ -13,7 +13,6 @@ from moko.highs.program import Program, normalised, shrinking
 from moko.highs.solver import Outcome, Solver
 
 _BITS = 10  # rows and costs are scaled down to this size, which suits HiGHS's tolerances
-_SMALLEST = 2e-9  # HiGHS drops an entry below half of this
 
 
 class Vertex(NamedTuple):
@@ -41,9 +40,8 @@ class Relaxation:
 
     def __init__(self, program: Program, options: Mapping[str, Any] | None = None) -> None:
         self._factors = shrinking(program.row_sizes(), _BITS)
-        program = program.scaled(self._factors)
-        value = np.copysign(np.maximum(np.abs(program.value), _SMALLEST), program.value)
-        program = program._replace(value=value, integer=np.zeros(len(program.lower), bool))
+        program = program.scaled(self._factors).visible()
+        program = program._replace(integer=np.zeros(len(program.lower), bool))
         self.solver = Solver(program, {"presolve": "off", "solver": "simplex", **(options or {})})
 
     def set_bounds(self, lower: ArrayLike, upper: ArrayLike) -> None:

@@ -34,7 +34,10 @@ class Solver:
     the last basis. Use each solver from one thread at a time.
     """
 
-    def __init__(self, program: Program, options: Mapping[str, Any] | None = None) -> None:
+    def __init__(
+        self, program: Program, options: Mapping[str, Any] | None = None, size: int = 0
+    ) -> None:
+        """`size` is that of the program without its fixed variables, for counting work."""
         import highspy
 
         self._highs: Any = highspy.Highs()
@@ -42,9 +45,7 @@ class Solver:
         self._columns = np.arange(len(program.lower), dtype=np.int32)
         self._row_limits = program.row_lower.copy(), program.row_upper.copy()
         self._quick = False
-        self._poll = _Poll(
-            len(program.lower) + len(program.row_lower) + len(program.value), self._is_mip
-        )
+        self._poll = _Poll(size or program.size, self._is_mip)
         for name, value in {"output_flag": False, "mip_rel_gap": 0.0, **(options or {})}.items():
             self.set_option(name, value)
         self._threads = (options or {}).get("threads", 1)
@@ -116,6 +117,23 @@ class Solver:
             return None
         return np.array(self._highs.getSolution().col_value)
 
+    def keep_incumbents(self) -> list[Floats]:
+        """Return a list, to which each solution that a MILP meets is then added."""
+        import highspy
+
+        kind = highspy.cb.HighsCallbackType.kCallbackMipSolution
+        self._poll.solution_kind = int(kind)
+        _require(self._highs.startCallback(kind), "a callback")
+        return self._poll.incumbents
+
+    def bound(self) -> float:
+        """Return the bound that the last solve proved on the costs, which may be infinite."""
+        status, info = self._highs.getModelStatus().name, self._highs.getInfo()
+        if not self._is_mip:
+            return info.objective_function_value if status == "kOptimal" else math.inf
+        known = status in ("kOptimal", "kInterrupt", "kTimeLimit") and info.valid
+        return info.mip_dual_bound if known and math.isfinite(info.mip_dual_bound) else math.inf
+
     def duals(self) -> tuple[Floats, Floats]:
         """Return the row duals and the reduced costs of the last LP."""
         if not len(self._columns):
@@ -124,7 +142,7 @@ class Solver:
         return np.array(solution.row_dual), np.array(solution.col_dual)
 
     def iterations(self) -> int:
-        """Return the simplex iterations of the last LP."""
+        """Return the simplex iterations of the last solve."""
         return max(0, int(self._highs.getInfoValue("simplex_iteration_count")[1]))
 
     def basis(self) -> bytes:
@@ -169,6 +187,7 @@ class Solver:
             self.set_option("time_limit", seconds + (0 if self._is_mip else highs.getRunTime()))
             started = time.perf_counter()
             self._run_apart(halt)
+            self._poll.count(self.iterations())
             self._quick = time.perf_counter() - started < _UNPOLLED_SECONDS / 2
             self._quick &= not isinstance(halt, Meter)
             status = highs.getModelStatus().name
@@ -201,6 +220,7 @@ class _Poll:
         self._size, self._is_mip = size, is_mip
         self._halt: Halt | None = None
         self._before, self._polls = 0.0, 0
+        self.solution_kind, self.incumbents = -1, list[Floats]()
 
     def begin(self, halt: Halt | None) -> None:
         self._halt, self._polls = halt, 0
@@ -208,12 +228,18 @@ class _Poll:
             self._before = halt.work
             halt.work += solve_work(self._size, self._is_mip, 0, 0)
 
-    def __call__(self, _kind: int, _message: str, state: Any, reply: Any, _data: Any) -> None:
+    def count(self, iterations: int) -> None:
         if isinstance(halt := self._halt, Meter):
-            self._polls += 1
-            done = state.simplex_iteration_count
-            halt.work = self._before + solve_work(self._size, self._is_mip, done, self._polls)
-        reply.user_interrupt = bool(halt)
+            work = solve_work(self._size, self._is_mip, max(iterations, 0), self._polls)
+            halt.work = self._before + work
+
+    def __call__(self, kind: int, _message: str, state: Any, reply: Any, _data: Any) -> None:
+        if kind == self.solution_kind:
+            self.incumbents.append(np.array(state.mip_solution))
+            return
+        self._polls += 1
+        self.count(0 if self._is_mip else state.simplex_iteration_count)
+        reply.user_interrupt = bool(self._halt)
 
 
 class _LeftBehind:

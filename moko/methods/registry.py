@@ -75,7 +75,9 @@ def _choose(problem: Problem, gap: bool) -> tuple[Method, str]:
     method = named_method(
         "segment-search" if may_have_segments(problem) and not gap else "epsilon-constraint"
     )
-    return method, f"{type(method).__name__} was chosen: ExactCore {obstacle}."
+    from moko.methods.scouted import assisted
+
+    return assisted(method), f"{type(method).__name__} was chosen: ExactCore {obstacle}."
 
 
 def _require_gap_proof(method: Method, problem: Problem) -> None:

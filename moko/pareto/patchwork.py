@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moko.base.arrays import Array, Bools, Floats
+from moko.pareto.dominance import uncovered
 from moko.pareto.segments import (
     as_pieces,
     between,
@@ -19,6 +20,7 @@ from moko.pareto.segments import (
 NOISE = 0.01
 
 _STRAIGHT = NOISE / 100
+_MOST_CUTS = 300  # this keeps the work after a stop to a moment
 
 
 class Stretches(NamedTuple):
@@ -67,6 +69,19 @@ class Patchwork:
             is_segment = (part[0] != part[1]).any()
             if is_segment or undominated_parts(part / unit, self.ends / unit, NOISE):
                 self._insert(part, its_solutions)
+
+    def add_points(self, points: Floats, solutions: Floats) -> None:
+        """Take in non-dominated points in ascending order: all that cut no piece, and some more."""
+        ends, unit = self.ends, self.tolerance
+        covered = ~uncovered(ends.max(axis=1) + unit, points)
+        cutting = ~uncovered(unit - ends.min(axis=1), -points)
+        apart, near = ~covered & ~cutting, np.flatnonzero(cutting)
+        pieces = np.concatenate([ends, as_pieces(points[apart])])
+        pool = self.solutions + list(as_pieces(solutions[apart]))
+        order = np.argsort(pieces.sum(axis=1) @ ([1, -1] / unit), kind="stable")
+        self._held = pieces[order], [pool[i] for i in order.tolist()]
+        for i in near[:: 1 + len(near) // _MOST_CUTS]:
+            self.add(points[[i, i]], solutions[[i, i]])
 
     def zones(self) -> Floats:
         """Return a path along the edge of the dominated region, as pieces from left to right.

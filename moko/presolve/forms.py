@@ -72,7 +72,7 @@ class Forms(NamedTuple):
         return Forms(terms, constant // factor, denominator // factor)
 
 
-def require_room(sizes: Array, room: float = ROOM) -> None:
+def require_room(sizes: Array, room: Array | float = ROOM) -> None:
     """Raise `TooLarge` unless all magnitudes are below `room`."""
     if not (np.abs(sizes) < room).all():
         raise TooLarge

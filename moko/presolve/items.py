@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from moko.base.arrays import Bits, Ints, runs
+from moko.base.arrays import Bits, Bools, Ints, runs
 from moko.base.bit_packing import word_count
 from moko.presolve.postsolve import follow
 from moko.presolve.replaceable_items import needed_items
@@ -37,7 +37,7 @@ class ReducedItems:
         room = rows.upper - rows.totals(rows.value.clip(None, 0))
         if np.any(2 * rows.value > room.repeat(np.diff(rows.start))):  # two may exclude each other
             kept = np.flatnonzero(needed_items(sparse_model(items.profits, rows)))
-        members, sizes = _bundles(items, kept)
+        members, sizes, alone = _bundles(items, kept)
         if 0 < len(sizes) < count:
             start = np.append(0, sizes.cumsum())
             first, self._members = members[start[:-1]], (start, members)
@@ -48,6 +48,7 @@ class ReducedItems:
                 rows=rows._replace(value=rows.value * sizes[rows.column]),
                 variable=items.variable[first],
                 multiple=items.multiple[first],
+                follows=items.follows[first] & alone,
             )
 
     def restored(self, bits: Bits) -> Bits:
@@ -59,11 +60,11 @@ class ReducedItems:
         return whole
 
 
-def _bundles(items: Items, kept: Ints) -> tuple[Ints, Ints]:
-    """Return the kept items with the identical ones together, and the size of each bundle."""
+def _bundles(items: Items, kept: Ints) -> tuple[Ints, Ints, Bools]:
+    """Return the kept items in bundles of identical ones, their sizes, and which have no twin."""
     order = np.lexsort(profits := items.profits[:, kept])
     if not (profits[:, order[2:]] == profits[:, order[:-2]]).all(axis=0).any():
-        return kept, np.ones(len(kept), np.int64)
+        return kept, np.ones(len(kept), np.int64), np.ones(len(kept), bool)
     rows, (objectives, count) = items.rows, items.profits.shape
     line = np.append(rows.owners() + objectives, np.arange(objectives).repeat(count))
     item = np.append(rows.column, np.tile(np.arange(count), objectives))
@@ -73,7 +74,7 @@ def _bundles(items: Items, kept: Ints) -> tuple[Ints, Ints]:
     parts = np.frexp(copies)[1]
     power = 1 << runs(0 * parts, parts)
     sizes = np.minimum(power, copies.repeat(parts) - power + 1)
-    return kept[np.argsort(leader, kind="stable")], sizes
+    return kept[np.argsort(leader, kind="stable")], sizes, copies.repeat(parts) == 1
 
 
 def _cardinality_row(items: Items) -> Items | None:

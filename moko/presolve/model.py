@@ -49,6 +49,11 @@ class Model:
         """The numbers that one look at the whole model reads."""
         return len(self.rows.column) + len(self.lower)
 
+    @property
+    def has_only_items(self) -> bool:
+        """Whether every variable is a bounded integer."""
+        return bool((self.integer & np.isfinite(self.upper - self.lower)).all())
+
     @cached_property
     def profits(self) -> Ints:
         """(p, n) coefficients of the objectives."""

@@ -11,6 +11,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from moko.presolve.bookkeeping import with_balances_solved
 from moko.presolve.forms import Forms, TooLarge
 from moko.presolve.loading import to_model
 from moko.presolve.model import Infeasible, Model
@@ -68,12 +69,29 @@ def presolve(
     A reduced problem has only bounded integers. It has the same front and, with `all_solutions`,
     the same efficient solutions. `check` is called between reductions, and may raise to stop.
     """
+    found = _remembered(problem, all_solutions, check)
+    return found if found and found.is_exact else None
+
+
+def partly_presolved(problem: Problem, check: Callable[[], None]) -> Postsolve | None:
+    """Like `presolve`, where continuous and unbounded variables may stay.
+
+    A solution of that problem may then miss the user's rows by the tolerances of a solver.
+    """
+    return _remembered(problem, False, check)
+
+
+def _remembered(
+    problem: Problem, all_solutions: bool, check: Callable[[], None]
+) -> Postsolve | None:
     known = _known.setdefault(problem, {})
     if all_solutions not in known:
         found = None
         if problem.variables and not _is_plain_knapsack(problem):
-            with suppress(TooLarge):
-                found = _presolve(problem, all_solutions, check)
+            found = _presolve(problem, all_solutions, check)
+            if not (found and found.is_exact) and not problem.integer.all():
+                solved = with_balances_solved(problem, all_solutions)
+                found = (solved and _presolve(solved, all_solutions, check)) or found
         known[all_solutions] = found
     return known[all_solutions]
 
@@ -94,20 +112,25 @@ def without_presolve(problem: Problem) -> Problem:
 def _presolve(problem: Problem, all_solutions: bool, check: Callable[[], None]) -> Postsolve | None:
     from moko.presolve.postsolve import Postsolve  # loads numba
 
-    try:
-        start = divide_common_factors(to_model(problem, all_solutions))
-        model = _reduce(start, check)
-        bounded = np.isfinite(model.lower) & np.isfinite(model.upper)
-        if model is start or not (model.integer & bounded).all():
-            return None
-    except Infeasible:
-        model = _without_solutions(problem)
-    postsolve = Postsolve(problem, model if len(model.lower) else _with_a_variable(model))
-    _known[postsolve.problem] = {all_solutions: None}
-    return postsolve
+    with suppress(TooLarge):
+        try:
+            start = divide_common_factors(to_model(problem, all_solutions))
+            model = _reduce(start, ROUND, check)
+            if not model.has_only_items and model.factor.max() > 1:  # HiGHS prefers them continuous
+                model = _reduce(
+                    start, {r: n for r, n in ROUND.items() if r is not imply_integers}, check
+                )
+            if model is start:
+                return None
+        except Infeasible:
+            model = _without_solutions(problem)
+        postsolve = Postsolve(problem, model if len(model.lower) else _with_a_variable(model))
+        _known[postsolve.problem] = {all_solutions: None}
+        return postsolve
+    return None
 
 
-def _reduce(model: Model, check: Callable[[], None]) -> Model:
+def _reduce(model: Model, steps: dict[Reduction, int], check: Callable[[], None]) -> Model:
     work = _WORK_PER_SIZE * model.size + _SPARE_WORK
     fruitless: set[Reduction] = set()  # on the model as it now is
 
@@ -124,8 +147,8 @@ def _reduce(model: Model, check: Callable[[], None]) -> Model:
                 fruitless.clear()
 
     for last in merge_cliques, drop_redundant_rows:
-        while work > 0 and not fruitless.issuperset(ROUND):
-            for reduction, repeats in ROUND.items():
+        while work > 0 and not fruitless.issuperset(steps):
+            for reduction, repeats in steps.items():
                 for _ in range(repeats if work > 0 else 1):
                     apply(reduction)
         apply(last)

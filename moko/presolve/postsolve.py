@@ -8,7 +8,7 @@ import numpy as np
 from moko.base.arrays import Array, BitMatrix, Bits, Floats, Ints, blocks
 from moko.base.bit_packing import pack, unpack
 from moko.base.kernels import kernel, lowest_bit
-from moko.presolve.forms import require_room
+from moko.presolve.forms import ROOM, require_room
 from moko.presolve.model import Model
 from moko.problem import Problem, Rows, Unit
 from moko.problem.activity import LARGEST_BOUND
@@ -22,13 +22,16 @@ class Postsolve:
     """Undoes all steps of presolve at once.
 
     Attributes:
-        problem: the reduced problem, over bounded integers. Its `to_points` gives the user's units.
+        problem: the reduced problem. Its `to_points` gives the user's units.
+        is_exact: whether that has only bounded integers.
         denominators: (p,) the user's sums are whole multiples of one over these.
     """
 
     def __init__(self, original: Problem, model: Model) -> None:
-        """Raise `TooLarge` unless all sums are exact, in both problems."""
-        _require_exact(original, model)
+        """Raise `TooLarge` unless all sums are exact, where only bounded integers are left."""
+        self.is_exact = model.has_only_items
+        if self.is_exact:
+            _require_exact(original, model)
         self.problem = _to_problem(original, model)
         self.denominators = model.objectives.denominator
         self._offset, self._forms = model.objectives.constant, model.postsolve
@@ -65,7 +68,9 @@ class Postsolve:
         for block in blocks(max(1, len(stored)), count):
             values = unpack(stored[block], count).take(self._variable, axis=1)
             values *= self._factor.astype(values.dtype)
-            values = values if self._integer else np.rint(values)
+            values = (
+                values if self._integer else np.where(self.problem.integer, np.rint(values), values)
+            )
             parts.append(pack(values) if self.problem.is_binary else values)
         return np.concatenate(parts)
 
@@ -73,6 +78,15 @@ class Postsolve:
         """Turn sums of the reduced problem into the user's sums `profits @ x`."""
         whole = sums + self._offset
         return whole if self._whole_sums else whole / self.denominators
+
+    def from_sums(self, sums: Floats) -> Floats:
+        """Undo `to_sums`, rounding up."""
+        scaled = sums * (1 if self._whole_sums else self.denominators)
+        return (
+            scaled
+            - self._offset
+            + 4 * np.spacing(np.nan_to_num(np.abs(scaled), posinf=0) + np.abs(self._offset))
+        )
 
     @cached_property
     def _followers(self) -> tuple[Bits, Ints, Ints]:
@@ -103,7 +117,8 @@ def _require_exact(original: Problem, model: Model) -> None:
     require_room(rows.totals(np.abs(rows.value) * widths[rows.column]))
     require_room(model.objectives.sizes(widths))
     numerators, denominator = model.postsolve.sizes(reach), model.postsolve.denominator
-    require_room(np.append(numerators, denominator), LARGEST_BOUND)
+    counts = original.integer | original.profits.any(axis=0)  # the others may be any near float
+    require_room(np.maximum(numerators, denominator), np.where(counts, LARGEST_BOUND, ROOM))
     if not original.has_whole_sums:
         _require_clear_floats(original, model, numerators / denominator)
 

@@ -12,8 +12,8 @@ from moko.pareto.ceiling import ceiling_of
 from moko.presolve.pipeline import presolve
 from moko.presolve.postsolve import Postsolve
 from moko.problem import UNLIMITED, Problem
-from moko.runtime.inner_search import InnerSearch, unproven
-from moko.runtime.search import Search
+from moko.runtime.inner_search import InnerSearch
+from moko.runtime.search import Search, unproven
 
 #: Begins the kinds in the journal of a reduced problem. Its fingerprint follows.
 _MARK = "presolved "
@@ -66,6 +66,9 @@ class _ReducedSearch(InnerSearch):
 
     def report_fallback(self, solutions: ArrayLike) -> None:
         self._run.fallbacks.append(self._restored(self._entries(solutions, False)))
+
+    def _set_aside(self, entries: Entries) -> None:
+        self._outer._set_aside(self._restored(entries))
 
     def prove(self, points: ArrayLike) -> None:
         sums = np.reshape(points, (-1, len(self._problem.objectives))).astype(np.int64)

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from moko.base.arrays import Array, Bits, Bools, Ints, runs
-from moko.base.bit_packing import unpack
+from moko.base.arrays import Array, Bits, Bools, Ints, blocks, runs
+from moko.base.bit_packing import pack, unpack
 from moko.problem.matrices import UNLIMITED, Problem, Rows
 from moko.problem.sparse_rows import take, upper_limits
 
@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from moko.runtime.search import Search
+
+_WIDE = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +33,8 @@ class Items:
         rows: the weights in sparse form. Each row has an upper limit only.
         row: (m,) the problem's constraint that each row comes from.
         variable, multiple: (n,) item j adds `multiple[j]` to that variable of the problem.
+        follows: (n,) marks the items worth 1, 2, 4, ... of a *follower*: a variable with a wide
+            range that is best at the most, or the least, that the other variables leave room for.
         base: the problem's solution when no item is packed.
         offset: (p,) the sums `problem.profits @ base`.
     """
@@ -41,6 +45,7 @@ class Items:
     row: Ints
     variable: Ints
     multiple: Ints
+    follows: Bools
     base: Array
     offset: Ints
 
@@ -76,6 +81,23 @@ class Items:
             packings = np.add.reduceat(packings * self.multiple, first, axis=1)
         solutions[:, variables] += packings.astype(solutions.dtype)
         return solutions
+
+    def packings(self, stored: Array) -> Bits:
+        """Undo `to_solutions`. A variable's last item is the odd one, so it is tried first."""
+        count, parts = len(self.variable), list[Bits]()
+        if stored.dtype == np.uint64 and count == len(self.base):
+            return stored
+        later = np.searchsorted(self.variable, self.variable, "right") - 1 - np.arange(count)
+        for block in blocks(max(1, len(stored)), max(count, len(self.base))):
+            rest = unpack(stored[block], len(self.base)) - self.base
+            packings = np.zeros((len(rest), count), bool)
+            for turn in range(later.max(initial=0) + 1):
+                own = np.flatnonzero(later == turn)
+                variable, multiple = self.variable[own], self.multiple[own]
+                packings[:, own] = packed = rest[:, variable] >= multiple
+                rest[:, variable] -= (packed * multiple).astype(rest.dtype)
+            parts.append(pack(packings))
+        return np.concatenate(parts)
 
     def report(self, search: Search, bits: Bits, proven: ArrayLike = False) -> Ints:
         """Report packings stored as bits, and return their points `profits @ y`."""
@@ -129,9 +151,21 @@ def to_items(problem: Problem) -> Items:
         row=row,
         variable=variable,
         multiple=multiple,
+        follows=_followers(problem.profits, rows, spans)[variable] & (multiple == power),
         base=base,
         offset=problem.profits @ whole_base,
     )
+
+
+def _followers(profits: Ints, rows: Rows, spans: Ints) -> Bools:
+    """Mark wide variables that objectives push one way and rows hold back, with no row shared."""
+    way = np.sign(profits).sum(axis=0)
+    found = (spans > _WIDE) & (way != 0) & (np.abs(way) == np.count_nonzero(profits, axis=0))
+    if found.any():
+        found[rows.column[np.sign(rows.value) != np.sign(way)[rows.column]]] = False
+        shared = rows.totals(found[rows.column].astype(int)) > 1
+        found[rows.column[shared[rows.owners()]]] = False
+    return found
 
 
 def _one_sided(rows: Rows, base: Ints, spans: Ints) -> tuple[Rows, Ints]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moko.base.arrays import Floats, IntMatrix, Ints
+from moko.base.arrays import Bools, Floats, IntMatrix, Ints
 from moko.base.bit_packing import word_count
 from moko.base.kernel_arrays import filled
 from moko.base.kernels import kernel, subroutine
@@ -34,11 +34,12 @@ class SparseModel(NamedTuple):
     extent: Floats  # no sum or limit is larger, for each row and then each objective
     item: Ints  # each item's number in the whole model
     packed: Ints  # the items of the whole model that are fixed at 1, as bits
+    follows: Bools  # for each item of the whole model, as in `Items`
 
 
 def whole_model(items: Items) -> SparseModel:
     """Return the model of some items."""
-    return sparse_model(items.profits, items.rows)
+    return sparse_model(items.profits, items.rows)._replace(follows=items.follows)
 
 
 def sparse_model(profits: Ints, given: Rows) -> SparseModel:
@@ -54,6 +55,7 @@ def sparse_model(profits: Ints, given: Rows) -> SparseModel:
         extent=np.append(sizes, np.abs(profits).sum(axis=1)) + 2.0,
         item=np.arange(count),
         packed=np.zeros(word_count(count), np.int64),
+        follows=np.zeros(count, bool),
     )
 
 
@@ -105,6 +107,7 @@ def residual(model: SparseModel, value: Ints, free: Ints, live: Ints) -> SparseM
                 capacity[k] -= rows.weight[e]
         start[k + 1] = count
     columns = transposed(Sparse(start, index[:count], weight[:count]), len(free))
+    rows = transposed(columns, len(live))
     return SparseModel(
-        profits, offset, transposed(columns, len(live)), columns, capacity, extent, item, packed
+        profits, offset, rows, columns, capacity, extent, item, packed, model.follows
     )

@@ -1,13 +1,12 @@
 """A search of another problem within a run, with solutions and a journal of its own."""
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from moko.base.arrays import Array
 from moko.pareto.archive import Archive, Entries
 from moko.problem import Problem
-from moko.problem.solution_check import Checked, Checker
-from moko.runtime.search import Search
+from moko.problem.solution_check import Checker
+from moko.runtime.search import Search, unproven
 
 
 class InnerSearch(Search):
@@ -45,9 +44,3 @@ class PartSearch(InnerSearch):
         self.record("solutions", entries.stored)
         self.check()
         return entries.sums.copy()
-
-
-def unproven(checked: Checked) -> Entries:
-    """Return the feasible solutions."""
-    stored, sums, kept = checked
-    return Entries(stored[kept], sums[kept], np.zeros(np.count_nonzero(kept), bool))

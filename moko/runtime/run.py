@@ -13,6 +13,7 @@ from moko.base.errors import SolverFailure
 from moko.base.halt import Stop
 from moko.front import Status
 from moko.pareto.archive import Entries
+from moko.pareto.dominance import uncovered
 from moko.runtime.checkpoints.checkpoint import Checkpoint
 from moko.runtime.checkpoints.run_state import RunState
 from moko.runtime.limits.signals import Signals
@@ -82,20 +83,16 @@ class Run:
             if not findings.complete:
                 claim = self._call(method)
                 findings.complete = claim and self.status is Status.FINISHED
-            findings.archive.filter()
-            if findings.archive.contradicted:
-                findings.complete, self.ceiling, self.bound = False, None, ProvenBound(findings)
-                findings.note(
-                    "A point reported as proven was dominated, so no proof of this run is kept."
-                )
-                if self.status is not Status.INTERRUPTED:
-                    self.status = Status.SOLVER_FAILURE
+            self._check_proofs()
             if findings.complete:
                 findings.closed = 1.0
         finally:
             self.limits.halt.flag[0] = 1
             if self._checkpoint is not None:
                 self._checkpoint.save(self.seconds)
+            stopped = self.status is not Status.FINISHED or bool(self.wanted_gap)
+            findings.take_provisional(stopped and not findings.complete)
+            self._check_proofs()
             for entries in [] if findings.complete or len(findings.archive) else self.fallbacks:
                 findings.archive.add(entries)
             self._close()
@@ -130,6 +127,20 @@ class Run:
             self.limits.stop(Status.TIME_LIMIT)
         else:
             raise error
+
+    def _check_proofs(self) -> None:
+        findings = self.findings
+        findings.archive.filter()
+        if findings.complete and len(findings.provisional) and findings.problem.has_whole_sums:
+            missed = uncovered(findings.archive.points(), findings.provisional.points())
+            findings.archive.contradicted |= bool(missed.any())
+        if findings.archive.contradicted:
+            findings.complete, self.ceiling, self.bound = False, None, ProvenBound(findings)
+            findings.note(
+                "A point reported as proven was dominated, so no proof of this run is kept."
+            )
+            if self.status is not Status.INTERRUPTED:
+                self.status = Status.SOLVER_FAILURE
 
     def _call(self, method: Callable[[], object]) -> bool:
         """Run the method until it ends or is stopped, and return whether it claims a proof."""
@@ -174,6 +185,8 @@ class Run:
                 if self._shown[0] is not None and not self.findings.archive.contradicted:
                     self.bound.offer(self._shown[0])
                 self.bound.offer(given)
+            if self.bound.caveat:
+                self.findings.note(self.bound.caveat)
 
     def _show_progress(self, ending: str | None = None) -> None:
         if self._observer is None and not self._log.is_on:
@@ -187,7 +200,12 @@ class Run:
             self._next_filter = now + min(spent / _FILTER_SHARE, max(self.seconds, 4 * spent))
         gap = self.bound.gap if ending else self._shown[1] or self.bound.gap
         gap = 0.0 if findings.complete else gap
-        state = Progress(len(findings.archive), findings.closed, self.seconds, gap)
+        state = Progress(
+            max(len(findings.archive), len(findings.provisional)),
+            findings.closed,
+            self.seconds,
+            gap,
+        )
         self._log.write(state, self.engine or "", ending)
         if self._observer is not None:
             self._observer(state)

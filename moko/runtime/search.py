@@ -88,6 +88,10 @@ class Search:
         """
         self._run.fallbacks.append(self._entries(solutions, False))
 
+    def report_feasible(self, solutions: Array) -> Array:
+        """Like `report`, but drop the solutions that do not fit the model."""
+        return self._accept(unproven(self._checker.check(solutions)))
+
     def report_bits(self, bits: Bits, *, proven: ArrayLike = False) -> Array:
         """Like `report`, for a binary problem: variable j is bit `j % 64` of word `j // 64`."""
         words = word_count(len(self._problem.variables))
@@ -161,9 +165,16 @@ class Search:
         """
         self._run.ceiling, self._run.is_live = lambda: self._to_run(ceiling()), live
 
-    def offer_ceiling(self, ceiling: ArrayLike) -> float:
-        """Hand in such points now. The run keeps the tightest, and returns the gap of those."""
-        return self._run.bound.offer(self._to_run(ceiling))
+    def offer_ceiling(self, ceiling: ArrayLike, caveat: str | None = None) -> float:
+        """Hand in such points now. The run keeps the tightest, and returns the gap of those.
+
+        If these are the ones that it ends with, `caveat` becomes a note.
+        """
+        return self._run.bound.offer(self._to_run(ceiling), caveat)
+
+    def withdraw_ceiling(self, caveat: str) -> None:
+        """Take back what was offered with this caveat."""
+        self._run.bound.withdraw(caveat)
 
     def tasks(
         self, function: Callable[[Shared, Task, Halt], Result], shared: Shared
@@ -185,6 +196,9 @@ class Search:
         for task in tasks:
             queue.submit(task)
         return iter(queue)
+
+    def _set_aside(self, entries: Entries) -> None:
+        self._findings.provisional.add(entries)
 
     def _to_run(self, ceiling: ArrayLike) -> ArrayLike:
         return ceiling
@@ -217,3 +231,9 @@ class Search:
         self._run.limits.reserve = len(self._archive) * self._archive.row_bytes
         self.check()
         return entries.sums.copy()
+
+
+def unproven(checked: Checked) -> Entries:
+    """Return the feasible solutions."""
+    stored, sums, kept = checked
+    return Entries(stored[kept], sums[kept], np.zeros(np.count_nonzero(kept), bool))

@@ -11,6 +11,7 @@ from moko.methods.epsilon_constraint.closing import Closing
 from moko.methods.epsilon_constraint.region import Region
 from moko.methods.epsilon_constraint.sampling import Sampling
 from moko.methods.epsilon_constraint.to_gap import close_to_gap
+from moko.methods.scouted import ledger_for
 from moko.presolve.search import presolved
 from moko.problem import Problem
 from moko.runtime.search import Search
@@ -47,7 +48,10 @@ class EpsilonConstraint:
     def run(self, problem: Problem, search: Search) -> bool:
         """Report the front or the sample, and return whether the front is proven complete."""
         problem, search = presolved(problem, search)
-        ledger = Ledger(problem, search, self.options)
+        ledger = ledger_for(self, problem, search)
+        return ledger.conduct(lambda: self._find(problem, search, ledger))
+
+    def _find(self, problem: Problem, search: Search, ledger: Ledger) -> bool:
         if (bounds := ledger.upper_bounds()) is None:
             return ledger.trusted
         if search.gap:

@@ -75,7 +75,7 @@ class Closing:
 
     def run(self) -> bool:
         """Return whether every zone is proven to hold no further point."""
-        tasks: Tasks[Setup, Probe, Findings] = self._search.tasks(perform, self._region.setup)
+        tasks: Tasks[Setup, Probe, Findings] = self._region.ledger.tasks(perform)
         cuts = self._cuts()
 
         def supply() -> None:
@@ -110,14 +110,14 @@ class Closing:
         self._region.widen_leeway()
         zones = self._zones.open()
         corners = self._zones.corners(zones)
-        if self._in_a_row:
+        urgency = corners[:, self._k].astype(float)
+        if len(self._bounds) == 2 and self._region.setup.formulation.whole[1 - self._k]:
             # Sweeps advance side by side, so that they end together and cover the front evenly.
             low, high = self._stretches(corners)
-            urgency, left = high - low, (high - low).sum()
+            urgency, left = high - low if self._in_a_row else urgency, (high - low).sum()
             self._widest = max(self._widest, left)
             self._show(1 - left / self._widest if self._widest else 0)
         else:
-            urgency = corners[:, self._k].astype(float)
             self._show(self._probed / (self._probed + len(zones) + 1))
         free = np.flatnonzero(~np.isin(zones, list(self._running)))
         if not len(free):

@@ -13,6 +13,7 @@ from moko.pareto.zones import NO_BOUND, Zones
 from moko.runtime.search import Search
 
 _JOURNAL = "cleared corners"
+_FLOOR_NOISE = 1e-6  # of a continuous sum
 _MOST_OBJECTIVES = 12  # with more, the zones of a ceiling multiply past any time limit
 _PROOF_BATCHES = 32  # marking costs as much as all the points, so it waits for a share of them
 
@@ -172,6 +173,10 @@ class Region:
         if np.all(self.levels >= corner, axis=1).any():
             self._contradict()
         self._cleared = np.vstack([self._cleared, corner])
+        sums = np.where(is_set(corner), self.to_sums(corner - 1), -np.inf)
+        self.ledger.rule_out(
+            sums + _FLOOR_NOISE * np.nan_to_num(np.abs(sums), posinf=0) * ~self._whole
+        )
         zones = self.zones.open()
         self.zones.close(zones[np.all(self.targets(zones) >= corner, axis=1)])
 

@@ -1,7 +1,5 @@
 """Close the zones with leeway, until a gap is proven."""
 
-import math
-
 import numpy as np
 
 from moko.base.arrays import Floats
@@ -10,7 +8,7 @@ from moko.highs.milp import Solution, sum_errors
 from moko.methods.epsilon_constraint.closing import Closing, leading_objective
 from moko.methods.epsilon_constraint.region import Region
 from moko.pareto.leeway import Leeway
-from moko.runtime.gap import pass_shares, with_leeway
+from moko.runtime.gap import with_leeway
 from moko.runtime.search import Search
 
 _FINEST = 1e-5  # of a continuous sum: the tolerances of HiGHS would swallow a smaller step
@@ -33,9 +31,6 @@ def close_to_gap(search: Search, ledger: Ledger, bounds: Floats) -> bool:
     Closing(Region(search, ledger, leeway=Leeway(search.points, gap)), bounds).find_ends()
     if not len(search.points()):
         return ledger.trusted
-    for share in pass_shares(search, gap) if math.isfinite(search.halt.seconds_left) else ():
-        if attempt(leeway := Leeway(search.points, share)):
-            search.offer_ceiling(leeway.ceiling())
     return with_leeway(search, attempt)
 
 

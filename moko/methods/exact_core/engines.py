@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property, partial
 from operator import itemgetter
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from moko.methods.exact_core.open_zones import OpenZones
 from moko.methods.exact_core.parts import Parts
 from moko.methods.exact_core.passes import Passes
 from moko.methods.exact_core.scheduler import Engine, Entrant, Scheduler
-from moko.methods.exact_core.settings import Settings
+from moko.methods.exact_core.settings import SCOUTS, Settings
 from moko.methods.exact_core.state import State
 from moko.pareto.leeway import Leeway
 from moko.presolve.items import ReducedItems
@@ -27,9 +28,12 @@ from moko.presolve.splitting import independent_parts
 from moko.problem.items import Items
 from moko.runtime.search import Search
 
+if TYPE_CHECKING:
+    from moko.scouting.team import Team
+
 #: The work that each engine is charged before it starts, and the more for each entry of the model.
 _SETUP = {"tables": (5e6, 100), "tree": (5e6, 1000), "highs": (1e7, 1e4)}
-_SCOUTS = "passes", "scatter"
+_SCOUTS = "passes", "scouts"
 _SETUP |= dict.fromkeys(_SCOUTS, (1.2e8, 1000))
 _WITHOUT_ZONES = "parts", "labels", *_SCOUTS
 _OUTSIDER = 6.0  # the handicap of an engine that seldom wins on such a model
@@ -37,12 +41,17 @@ _LARGEST_PART = 0.7  # of all items; a larger part is about as hard as the whole
 
 
 class Field:
-    """The engines for one state. A search with any leeway can enter them."""
+    """The engines for one state. A search with any leeway can enter them.
+
+    Attributes:
+        scouts: once they have started.
+    """
 
     def __init__(
         self, items: Items, search: Search, settings: Settings, every: bool = False
     ) -> None:
         self.state = state = State(ReducedItems(items, every), search, settings, every)
+        self.scouts: Team | None = None
         self._bins = None if every else as_multiple_knapsack(items)
         if settings.uses("dives") and not every:
             with state.engine("dives"):
@@ -94,12 +103,18 @@ class Field:
                 yield "parts", partial(Parts, parts=parts, enter=self._part), 0.05
         if uses("passes") and len(state.given.offset) > 1:
             yield "passes", partial(Passes, enter=self.scheduler), 1.0
-        if uses("scatter") and dense:
-            yield "scatter", _scatter, 3.0
+        if any(map(uses, SCOUTS)) and len(items.variable):
+            yield "scouts", lambda _: self._start_scouts(), 3.0
+
+    def _start_scouts(self) -> Engine:
+        from moko.methods.exact_core.scouting import scouting_team
+
+        self.scouts = self.scouts or scouting_team(self.state)
+        return self.scouts
 
     def _part(self, items: Items, search: Search) -> Scheduler:
         settings = self.state.settings
-        alone = replace(settings, off=(*settings.off, "parts", "passes", "scatter"))
+        alone = replace(settings, off=(*settings.off, "parts", "passes", *SCOUTS))
         return Field(items, search, alone).scheduler()
 
 
@@ -107,9 +122,3 @@ def _highs(zones: OpenZones) -> Engine:
     from moko.methods.exact_core.highs import HighsEngine
 
     return HighsEngine(zones)
-
-
-def _scatter(zones: OpenZones) -> Engine:
-    from moko.methods.exact_core.scatter import ScatterEngine
-
-    return ScatterEngine(zones)

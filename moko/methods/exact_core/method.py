@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from moko.base.options import require_flag
-from moko.methods.exact_core.settings import Settings
+from moko.methods.exact_core.settings import SCOUTS, Settings
 from moko.methods.registry import highs_method_for, presolved_obstacle
 from moko.presolve.search import presolved
 from moko.problem import Problem
@@ -22,7 +22,7 @@ class ExactCore:
 
     Attributes:
         all_solutions: list every efficient solution, and not just one for each point.
-        assisted: let HiGHS and scatter search take turns beside the native engines.
+        assisted: let HiGHS and a local search take turns beside the exact engines.
             `solve` sets this when the method is left to it.
     """
 
@@ -46,7 +46,7 @@ class ExactCore:
         from moko.methods.exact_core.search import find_front
 
         problem, search = presolved(problem, search, items_obstacle)
-        off = self._settings.off + (() if self.assisted else ("highs", "scatter"))
+        off = self._settings.off + (() if self.assisted else ("highs", *SCOUTS))
         return find_front(to_items(problem), search, replace(self._settings, off=off))
 
 

@@ -80,7 +80,7 @@ class Entrant:
         """
         earned = self.late_news * total / (self.late_work + self.setup + 1) * self.is_scout
         need = (1 - closed ** (2 + 2 * total / _PATIENCE)) ** 2 * total / (total + _QUICK_RUN)
-        return max(min(earned, _MOST_SHARE) * need, _LEAST_SHARE)
+        return max(min(earned, _MOST_SHARE if self.name == "passes" else 0.65) * need, _LEAST_SHARE)
 
 
 class Scheduler:

@@ -29,23 +29,26 @@ def find_front(items: Items, search: Search, settings: Settings) -> bool:
     def attempt(leeway: Leeway | None = None) -> bool:
         scheduler = field.scheduler(leeway)
         search.bound_missing(lambda: ceiling(scheduler.zones), live=True)
-        _finish(scheduler)
-        return True
+        return _finish(field, scheduler)
 
     if not (with_leeway(search, attempt) if len(items.offset) > 1 else attempt()):
         return False
     search.bound_missing(search.points)
     if search.all_solutions and len(search.points()):
         search.prove(search.points())
-        _finish(Field(items, search, settings, every=True).scheduler())
+        field = Field(items, search, settings, every=True)
+        _finish(field, field.scheduler())
     return True
 
 
-def _finish(scheduler: Scheduler) -> None:
+def _finish(field: Field, scheduler: Scheduler) -> bool:
+    """Return whether all zones are closed, or False if the scouts have proven the run's gap."""
     zones, search = scheduler.zones, scheduler.zones.state.search
     try:
         while not zones.finished:
             scheduler.turn()
+            if field.scouts and field.scouts.gap <= search.gap > 0 and not zones.finished:
+                return False
             if zones.state.work > _LONG_WORK and math.isinf(search.halt.seconds_left):
                 search.note(_LONG_RUN.format(_LARGER_GAP if search.gap else _A_GAP), warn=True)
             if not zones.state.every:
@@ -53,4 +56,7 @@ def _finish(scheduler: Scheduler) -> None:
     except Stop:
         if not zones.state.every:
             prove_points(zones)
+        if field.scouts:
+            field.scouts.survey.offer_ceiling()
         raise
+    return True

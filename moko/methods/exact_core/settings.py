@@ -6,7 +6,8 @@ from moko.base.errors import OptionError
 
 #: The engines that can finish a search by themselves, and those that only help.
 FINISHERS = "parts", "bins", "labels", "tables", "diagrams", "tree", "highs"
-HELPERS = "dives", "passes", "scatter"
+SCOUTS = "relaxations", "walks", "chains", "neighbourhoods", "milps"
+HELPERS = "dives", "passes", *SCOUTS
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,30 +1,24 @@
 """What a search knows: the points found, the corners that no solution reaches, and planes above."""
 
-import math
-import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from moko.base.arrays import Bits, Floats, Ints
-from moko.base.halt import Halt
 from moko.methods.exact_core.old_journals import EMPTY, LISTED, empty_corners
 from moko.methods.exact_core.settings import Settings
 from moko.presolve.items import ReducedItems
 from moko.problem.items import Items
 from moko.problem.sparse_model import SparseModel, whole_model
+from moko.runtime.effort import Effort
 from moko.runtime.search import Search
-from moko.runtime.workers.tasks import Result, Shared, Task
 
 _HERE = 3  # tasks; less work than that is done sooner than a thread is woken
 
 
-class State:
+class State(Effort):
     """Engines talk to each other only through this. Points and corners are sums of items.
 
     A single objective gets a second that is always 0. With `every`, the front is complete, and a
@@ -36,13 +30,13 @@ class State:
         found, empty: all points and empty corners so far, in the order of their batches. With each
             batch of corners goes whoever has already taken it in.
         planes: rows of weights and then a bound on that weighted sum of every solution.
-        work: how much has been done.
     """
 
     def __init__(
         self, items: ReducedItems, search: Search, settings: Settings, every: bool = False
     ) -> None:
-        self.search, self.settings, self.every = search, settings, every
+        super().__init__(search, _HERE * settings.task)
+        self.settings, self.every = settings, every
         self.given, self._reduced = items.given, items
         self.items = replace(items.items, profits=_paired(items.items.profits.T).T.copy())
         self.own_rows = np.arange(len(self.given.capacity))
@@ -51,8 +45,6 @@ class State:
         recalled = search.recall(LISTED) if every else empty_corners(search, self.given)
         self.empty: list[tuple[Ints, object]] = [(_paired(recalled), None)] * bool(len(recalled))
         self.planes: list[Floats] = [np.empty((0, len(self.offset) + 1))]
-        self.work = 0.0
-        self._account: dict[str, float] = {}
 
     @cached_property
     def model(self) -> SparseModel:
@@ -80,13 +72,13 @@ class State:
     def take(self, points: Ints) -> None:
         """Note the points of solutions that have been reported to the search."""
         self.found.append(_paired(points))
-        self._account["points"] += len(points)
+        self.credit("points", len(points))
 
     def close(self, corners: Ints, source: object = None) -> None:
         """Record that no solution reaches these corners. `source` knows that already."""
         if len(corners):
             self.empty.append((corners, source))
-            self._account["zones"] += len(corners)
+            self.credit("zones", len(corners))
             self.search.record(
                 LISTED if self.every else EMPTY, corners[:, : len(self.given.offset)]
             )
@@ -95,60 +87,11 @@ class State:
         """Add to `planes`."""
         self.planes.append(np.reshape(planes, (-1, len(self.offset) + 1)))
 
-    def spend(self, work: float) -> None:
-        """Count some work."""
-        self.work += work
-        self._account["work"] += work
-
-    @contextmanager
-    def engine(self, name: str) -> Iterator[None]:
-        """Credit what happens meanwhile to an engine, but not what it leaves to another."""
-        accounts = self.search.stats.setdefault("engines", {})
-        outer, started, before = self._account, time.perf_counter(), _seconds(accounts)
-        self._account = accounts.setdefault(
-            name, {"work": 0, "seconds": 0, "points": 0, "zones": 0}
-        )
-        self.search.engine = name
-        try:
-            yield
-        finally:
-            inner = _seconds(accounts) - before
-            self._account["seconds"] += time.perf_counter() - started - inner
-            self._account["work"], self._account = int(self._account["work"]), outer
-
-    def map(
-        self,
-        function: Callable[[Shared, Task, Halt], Result],
-        shared: Shared,
-        tasks: Sequence[Task],
-        work: float = math.inf,
-    ) -> Iterator[tuple[Task, Result]]:
-        """Like `Search.map`, in the order of the tasks, so that the workers make no difference.
-
-        If all of them together are known to be little `work`, they run here.
-        """
-        if work <= _HERE * self.settings.task:
-            yield from ((task, function(shared, task, self.search.halt)) for task in tasks)
-            self.search.check()
-            return
-        ready, due = {}, 0
-        for (number, _), result in self.search.map(_numbered, (function, shared), enumerate(tasks)):
-            ready[number] = result
-            while ready and (due in ready or self.search.halt):
-                due = min(ready)
-                yield tasks[due], ready.pop(due)
-                due += 1
-
-
-def _numbered(
-    shared: tuple[Callable[..., Result], Any], task: tuple[int, Any], halt: Halt
-) -> Result:
-    return shared[0](shared[1], task[1], halt)
+    def bound_given(self, planes: list[Floats]) -> None:
+        """Like `bound`, for planes with a weight for each objective of the given items."""
+        if planes:
+            self.bound(np.insert(planes, [1] * (len(self.given.offset) == 1), 0, axis=1))
 
 
 def _paired(points: Ints) -> Ints:
     return np.column_stack([points, 0 * points]) if points.shape[1] == 1 else points
-
-
-def _seconds(accounts: dict[str, dict[str, float]]) -> float:
-    return sum(account["seconds"] for account in accounts.values())

@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeAlias
 import numpy as np
 
 from moko.base.arrays import Bits, Bools, Floats, Ints
+from moko.methods.exact_core.local_search.searches import Guide
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -26,23 +27,6 @@ if TYPE_CHECKING:
 
 #: The points of two solutions, one after the other.
 PairOfPoints: TypeAlias = tuple[int, ...]
-
-#: A subset has at least this many rivals, unless the whole pool is smaller.
-FEWEST_RIVALS = 64
-
-
-class Guide(NamedTuple):
-    """A weighted sum of the objectives, and a relaxation's prices for it.
-
-    Attributes:
-        weights: (p,) the weight of each objective.
-        multipliers: (m,) the price of each row, in units of the weighted sum.
-        bound: no feasible point has a larger weighted sum.
-    """
-
-    weights: Floats
-    multipliers: Floats
-    bound: float
 
 
 class Trial(NamedTuple):

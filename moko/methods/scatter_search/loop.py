@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from moko.base.arrays import Array, Bits, Bools, Ints, blocks
+from moko.base.arrays import Bits, Bools, Ints
 from moko.base.bit_packing import pack, unpack
 from moko.base.errors import MethodError
+from moko.methods.exact_core.local_search.finds import FEWEST_RIVALS
 from moko.methods.scatter_search.bounds import ceiling, guided_gap
-from moko.methods.scatter_search.components import FEWEST_RIVALS, Guide, PairOfPoints, Pool, Subset
+from moko.methods.scatter_search.components import Guide, PairOfPoints, Pool, Subset
 from moko.methods.scatter_search.workers import Workers
 from moko.problem.items import Items
 from moko.problem.knapsack import Knapsack
@@ -25,9 +25,6 @@ if TYPE_CHECKING:
 
 #: How many iterations are run when neither they nor the time are limited.
 USUAL_ITERATIONS = 30
-
-#: How many jobs have been done, and the points that they found.
-Step = tuple[int, Ints]
 
 _LEAST_PATIENCE = 10  # iterations without a new point before a search with no set length ends
 _MOST_TASKS = 64
@@ -58,24 +55,6 @@ def _apply(knapsack: Knapsack, jobs: _Jobs, halt: Halt) -> Bits:
     return np.concatenate(found)
 
 
-def _packings(items: Items, stored: Array) -> Bits:
-    """Undo `items.to_solutions`. A variable's last item is the odd one, so it is tried first."""
-    count, parts = len(items.variable), list[Bits]()
-    if stored.dtype == np.uint64 and count == len(items.base):
-        return stored
-    later = np.searchsorted(items.variable, items.variable, "right") - 1 - np.arange(count)
-    for block in blocks(max(1, len(stored)), max(count, len(items.base))):
-        rest = unpack(stored[block], len(items.base)) - items.base
-        packings = np.zeros((len(rest), count), bool)
-        for turn in range(later.max(initial=0) + 1):
-            own = np.flatnonzero(later == turn)
-            variable, multiple = items.variable[own], items.multiple[own]
-            packings[:, own] = packed = rest[:, variable] >= multiple
-            rest[:, variable] -= (packed * multiple).astype(rest.dtype)
-        parts.append(pack(packings))
-    return np.concatenate(parts)
-
-
 class Loop:
     """One run of a `ScatterSearch`, which goes on from whatever `search` already holds."""
 
@@ -96,30 +75,24 @@ class Loop:
         if len(self._items.profits) == 2:
             search.bound_missing(lambda: ceiling(self._items, self._guides, search.points()))
         try:
-            deque(self.steps(_MOST_TASKS), 0)
+            if not self._guides:
+                self._diversify()
+            self._iterate()
         finally:
             if (gap := guided_gap(self._items, self._guides, search.points())) is not None:
                 search.stats["lp_gap"] = gap
 
-    def steps(self, tasks: int) -> Iterator[Step]:
-        """Search, and pause each time that so many tasks are done."""
-        if not self._guides:
-            yield from self._diversify(tasks)
-        yield from self._iterate(tasks)
-
-    def _diversify(self, tasks: int) -> Iterator[Step]:
+    def _diversify(self) -> None:
         method, workers = self._method, self._workers
         for number, trials in enumerate(method.diversification(workers.knapsack, workers)):
             self._guides += [trial.guide for trial in trials]
             self._search.count("trials", len(trials))
-            stage = method.improvement, len(trials), trials.__getitem__, (0, number)
-            for step in self._spread(*stage, tasks):
-                workers.trace("improved", lambda: workers.to_points(step[1]))  # noqa: B023
-                yield step
+            points = self._spread(method.improvement, len(trials), trials.__getitem__, (0, number))
+            workers.trace("improved", lambda: workers.to_points(points))  # noqa: B023
         if self._guides:
             self._search.record("scatter guides", [np.hstack(guide) for guide in self._guides])
 
-    def _iterate(self, tasks: int) -> Iterator[Step]:
+    def _iterate(self) -> None:
         method, search, offset = self._method, self._search, self._items.offset
         most = method.iterations
         if most is None and math.isinf(search.halt.seconds_left):
@@ -129,14 +102,14 @@ class Loop:
         while len(before := search.points()) and self._guides and (most is None or done < most):
             if method.iterations is None and done - gained >= max(_LEAST_PATIENCE, 2 * gained):
                 return
-            bits = _packings(self._items, search.stored())
+            bits = self._items.packings(search.stored())
             pool = Pool(before.astype(np.int64) - offset, bits, self._guides, self._combined)
             reference = method.reference_update(pool, np.random.default_rng([method.seed, 1, done]))
             pairs = method.subset_generation(pool, reference)
             if not len(pairs):
                 return
             subsets = self._subsets(pool, pairs)
-            yield from self._spread(method.combination, len(pairs), subsets, (2, done), tasks)
+            self._spread(method.combination, len(pairs), subsets, (2, done))
             keys = [pool.pair(*pair) for pair in pairs]
             self._combined.update(keys)
             search.record("scatter pairs", keys)
@@ -175,19 +148,16 @@ class Loop:
         count: int,
         make: Callable[[int], Any],
         stage: tuple[int, int],
-        tasks: int,
-    ) -> Iterator[Step]:
-        """Apply a component to `make(0)`, `make(1)`, ..., and report what it finds."""
+    ) -> Ints:
+        """Apply a component to `make(0)`, `make(1)`, ..., report what it finds, and return that."""
         shares = [range(first, count, _MOST_TASKS) for first in range(min(count, _MOST_TASKS))]
 
         def jobs(numbers: range) -> _Jobs:
             seeds = [(self._method.seed, *stage, number) for number in numbers]
             return _Jobs(component, [make(number) for number in numbers], seeds)
 
-        steps = -(-len(shares) // tasks)
-        for own in (shares[first::steps] for first in range(steps)):
-            found = {-1: np.zeros((0, len(self._items.profits)), np.int64)}
-            for number, bits in self._workers.each(_apply, map(jobs, own)):
-                if len(bits):
-                    found[number] = self._items.report(self._search, bits)
-            yield sum(map(len, own)), np.concatenate([found[number] for number in sorted(found)])
+        found = {-1: np.zeros((0, len(self._items.profits)), np.int64)}
+        for number, bits in self._workers.each(_apply, map(jobs, shares)):
+            if len(bits):
+                found[number] = self._items.report(self._search, bits)
+        return np.concatenate([found[number] for number in sorted(found)])

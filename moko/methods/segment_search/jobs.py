@@ -11,6 +11,7 @@ from moko.base.halt import Halt, Stop
 from moko.highs import Outcome, Solver
 from moko.highs.jobs import best_in, no_floor, worker_milp
 from moko.highs.milp import Milp, Setup, Solution
+from moko.highs.program import SMALLEST
 from moko.methods.segment_search.slices import Edge, Slice
 from moko.pareto.segments import as_pieces, depths, not_positive, sides
 
@@ -20,7 +21,6 @@ _EMPTY, _PROGRESS, _GAP = 0.5, 0.1, 0.25
 _RELATIVE_GAP = 0.5
 _LEAST_UNIT = 1e-4  # what the tolerance is in HiGHS's rows, whose own is far below that
 _FEASIBILITY = 1e-8
-_SMALLEST = 2e-9  # HiGHS drops an entry below half of this
 _LPS_PER_TASK = 64
 _SPARE_SPLITS = 200
 
@@ -105,7 +105,7 @@ class Beyond(NamedTuple):
         rows = np.column_stack([unit * np.vstack([profits, weights @ profits]), -np.ones(3)])
         program = formulation.program
         loose = formulation.limits(no_floor(problem), {}, program.lower, program.upper)
-        program = program.with_column().with_rows(np.where(np.abs(rows) > _SMALLEST, rows, 0))
+        program = program.with_column().with_rows(np.where(np.abs(rows) > SMALLEST, rows, 0))
         program.row_lower[formulation.loose_rows], program.row_upper[formulation.loose_rows] = loose
         program.row_lower[-3:] = unit * floors
         gaps = {"mip_abs_gap": _GAP * unit, "mip_rel_gap": _RELATIVE_GAP}

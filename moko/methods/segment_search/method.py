@@ -11,6 +11,7 @@ from moko.base.errors import SolverFailure
 from moko.highs.jobs import Ledger
 from moko.highs.options import checked_options
 from moko.methods.registry import exact_method_for, may_have_segments
+from moko.methods.scouted import ledger_for
 from moko.methods.segment_search.jobs import MostOf
 from moko.methods.segment_search.sweep import ZoneSweep, tolerance_for
 from moko.pareto.patchwork import Patchwork
@@ -50,7 +51,10 @@ class SegmentSearch:
 
     def run(self, problem: Problem, search: Search) -> bool:
         """Find the segments and points, and return whether they are proven to be all."""
-        ledger = Ledger(problem, search, self.options)
+        ledger = ledger_for(self, problem, search)
+        return ledger.conduct(lambda: self._find(problem, search, ledger))
+
+    def _find(self, problem: Problem, search: Search, ledger: Ledger) -> bool:
         if (bounds := ledger.upper_bounds()) is None:
             return ledger.trusted
         search.bound_missing(lambda: bounds)

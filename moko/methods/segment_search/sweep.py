@@ -50,7 +50,7 @@ class ZoneSweep:
         """Return whether every zone is proven empty."""
         search, patchwork = self._search, self._patchwork
         search.bound_missing(self._ceiling)
-        tasks = search.tasks(perform, self._ledger.setup)
+        tasks = self._ledger.tasks(perform)
 
         def supply() -> None:
             self._sharpen()
@@ -143,6 +143,7 @@ class ZoneSweep:
         """Keep pieces that nothing beats. They count as proof only while HiGHS is trusted."""
         self._done.update(piece.tobytes() for piece in unbeaten)
         self._unbeaten = np.concatenate([self._unbeaten, unbeaten.reshape(-1, 2)])
+        self._ledger.rule_out(unbeaten.reshape(-1, 2) + self._patchwork.tolerance)
         self._patchwork.closed = self._done if self._ledger.trusted else set()
 
     def _ceiling(self) -> Floats:

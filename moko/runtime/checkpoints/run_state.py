@@ -7,6 +7,7 @@ import numpy as np
 
 from moko.base.arrays import Array
 from moko.pareto.archive import Archive, Entries
+from moko.pareto.dominance import is_nondominated, uncovered
 from moko.pareto.patchwork import Patchwork
 from moko.problem import Problem
 from moko.problem.solution_check import Checker
@@ -21,6 +22,7 @@ class RunState:
     """The solutions, the method's journal, and how far the search has come.
 
     Attributes:
+        provisional: solutions that join the front only if it is not the one that was asked for.
         patchwork: the front so far, if it may have segments. It then stands for the archive.
         journal: batches of rows, by kind.
         changes: counts the changes to the archive and the journal.
@@ -32,6 +34,7 @@ class RunState:
         self._empty = Entries(*self.checker.nothing())
         self._encoder = solution_deltas.Encoder()
         self.archive = Archive(self._empty, all_solutions)
+        self.provisional = Archive(self._empty, all_solutions=False)
         self.patchwork: Patchwork | None = None
         self.journal: dict[str, list[Array]] = {}
         self.notes: list[str] = []
@@ -50,7 +53,23 @@ class RunState:
     def points(self) -> Array:
         """Return the points from which a gap is measured."""
         held = self.patchwork
-        return self.archive.points() if held is None else held.ends.reshape(-1, 2)
+        points = self.archive.points() if held is None else held.ends.reshape(-1, 2)
+        if not len(self.provisional):
+            return points
+        points = np.concatenate([points, self.provisional.points()])
+        return points[is_nondominated(points)]
+
+    def take_provisional(self, wanted: bool) -> None:
+        """Add the provisional solutions to the front if they are `wanted`, and drop them."""
+        entries, self.provisional = self.provisional.entries(), Archive(self._empty, False)
+        if not (wanted and len(entries.sums)):
+            return
+        if self.patchwork is not None:
+            self.patchwork.add_points(entries.sums, entries.stored)
+        _, sums, proven = self.archive.ordered(None)
+        # One that beats a proven point does so by noise alone, if the sums are floats.
+        kept = uncovered(-sums[proven & (sums.dtype.kind == "f")], -entries.sums)
+        self.archive.add(Entries(*(part[kept] for part in entries)))
 
     def recall(self, kind: str) -> Array:
         """Return the journal's rows of one kind, as an array that must not be changed."""

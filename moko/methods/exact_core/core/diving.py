@@ -55,6 +55,7 @@ def dive(
     Each item gets the value that the score favours, if the rows allow it. First come the items
     on which the LP's shares agree with that, and among those the ones with the best reduced cost.
     Last come those that merely follow the others: each is in one row, and the only such item there.
+    Then come the items of followers, the largest first, which gives each its best value.
     """
     count, begin = len(reduced), partial.lengths[0]
     doubt, wanted, alone = filled(count, _UNSURE), filled(count, 0), filled(len(partial.slack), 0)
@@ -70,6 +71,11 @@ def dive(
             gap = abs(shares[j] - wanted[j]) + 0.5 * (gain == 0)
             gap += 2 * (model.columns.start[j + 1] == e + 1 and alone[model.columns.member[e]] == 1)
             doubt[j] = (int(256 * gap + 0.5) << 52) + (reduced[j] >> 8) * (1 - 2 * wanted[j])
+            if model.follows[model.item[j]]:
+                wanted[j] = (
+                    model.columns.weight[e] > 0 if e < model.columns.start[j + 1] else gain > 0
+                )
+                doubt[j] = _UNSURE - 1 - model.item[j]
     found = np.empty((1, len(model.offset) + len(model.packed)), np.int64)
     feasible = _descend(model, partial, sorted_order(doubt), wanted)
     if feasible:

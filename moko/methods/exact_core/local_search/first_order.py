@@ -15,10 +15,13 @@ from moko.problem.sparse_rows import fold
 _STEPS = 200
 
 
-def approximate_optimum(knapsack: Knapsack, scores: Floats, halt: Halt) -> tuple[Floats, Floats]:
+def approximate_optimum(
+    knapsack: Knapsack, scores: Floats, halt: Halt, start: tuple[Floats, Floats] | None = None
+) -> tuple[Floats, Floats]:
     """Return shares that nearly maximise `scores`, and multipliers that are not negative.
 
-    Once `halt` is true this unwinds the task, as the simplex method does.
+    `start` is such a pair for similar scores. Once `halt` is true this unwinds the task, as the
+    simplex method does.
     """
     rows, scale = knapsack.rows, np.abs(scores).sum() / max(len(scores), 1) or 1.0
     sizes = np.abs(rows.value).astype(float)
@@ -26,6 +29,8 @@ def approximate_optimum(knapsack: Knapsack, scores: Floats, halt: Halt) -> tuple
     charges = np.bincount(rows.column, sizes / largest[rows.owners()], len(scores))
     share_steps, price_steps = 1 / charges.clip(1), 1 / (largest * rows.totals(sizes).clip(1))
     shares, prices = np.zeros(len(scores)), np.zeros(len(largest))
+    if start is not None:
+        shares, prices = start[0].copy(), start[1] / scale
     _iterate(knapsack, scores / scale, shares, prices, share_steps, price_steps, halt.flag)
     if halt:
         raise Stop

@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moko.base.arrays import Array, BoolMatrix, Bools, Floats, IntMatrix, Ints
+from moko.base.arrays import Array, Bools, Floats, IntMatrix, Ints
 from moko.base.kernel_arrays import rows_below
 from moko.base.kernels import halted, inner, kernel, leaf
+from moko.methods.exact_core.local_search.finds import Finds, cover, keep
 from moko.methods.exact_core.local_search.vector_loop import LANES, price_excess
 
 #: Keys count modulo this power of two, which leaves room to add them up.
@@ -45,27 +46,6 @@ class TabuCore(NamedTuple):
     prices: Floats
 
 
-class Finds(NamedTuple):
-    """Points that dominate none of each other, relative to the start of the walk.
-
-    Unlike a `Staircase`, it takes any number of objectives and drops its worst point when full.
-
-    Attributes:
-        points, scores, slots: a row for each, in ascending order of the first objective. The first
-            `used[0]` rows are in use.
-        new, packings: by slot, whether the walk found the point, and how. The others are rivals.
-        floor: one number. A point that scores less is not wanted.
-    """
-
-    points: IntMatrix
-    scores: Floats
-    slots: Ints
-    new: Bools
-    packings: BoolMatrix
-    used: Ints
-    floor: Floats
-
-
 class _Position(NamedTuple):
     """Where a walk stands. The items that can go in fill `ins`, and the same columns of `block`."""
 
@@ -87,50 +67,6 @@ class _Lanes(NamedTuple):
     score: Array
     merit: Array
     penalty: Array
-
-
-@inner
-def _cover(points: Ints, first: int, count: int, point: Ints) -> int:
-    """Return a row from `first` on that is as good as `point` in the other objectives, or count."""
-    for row in range(first, count):
-        covers = True
-        for k in range(1, len(point)):
-            covers &= points[row, k] >= point[k]
-        if covers:
-            return row
-    return count
-
-
-@leaf
-def _keep(finds: Finds, point: Ints, score: float, packed: Bools, out: int, into: int) -> None:
-    """Add the packing one move away. Drop what it dominates, and the worst if there is no room."""
-    points, scores, slots, packings = finds.points, finds.scores, finds.slots, finds.packings
-    count, worst = finds.used[0], -1
-    if count == len(scores):
-        worst = 0
-        for row in range(count):
-            worst = row if scores[row] < scores[worst] else worst
-        finds.floor[0] = scores[worst]
-    kept = 0
-    for row in range(count):
-        dominated = True
-        for k in range(len(point)):
-            dominated &= points[row, k] <= point[k]
-        if not dominated and row != worst:
-            scores[kept], slots[kept], slots[row] = scores[row], slots[row], slots[kept]
-            for k in range(len(point)):
-                points[kept, k] = points[row, k]
-            kept += 1
-    place, slot = rows_below(points, kept, point[0]), slots[kept]
-    for row in range(kept, place, -1):
-        scores[row], slots[row] = scores[row - 1], slots[row - 1]
-        for k in range(len(point)):
-            points[row, k] = points[row - 1, k]
-    finds.used[0], scores[place], slots[place], finds.new[slot] = kept + 1, score, slot, True
-    for k in range(len(point)):
-        points[place, k] = point[k]
-    for j in range(len(packed)):
-        packings[slot, j] = (packed[j] and j != out) or j == into
 
 
 @inner
@@ -230,10 +166,10 @@ def _offer(
         point[k] = at.point[k] - core.profits[out, k] + core.profits[into, k]
     held = finds.used[0]
     place = rows_below(finds.points, held, point[0])
-    row = _cover(finds.points, place, held, point)
+    row = cover(finds.points, place, held, point)
     new = row == held and _fits(core.weights, at.slack, out, into)
     if new:
-        _keep(finds, point, score - core.scores[out] + core.scores[into], at.packed, out, into)
+        keep(finds, point, score - core.scores[out] + core.scores[into], at.packed, out, into)
     return _LOOKUP_WORK + row - place + 4 * held * new
 
 

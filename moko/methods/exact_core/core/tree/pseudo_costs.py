@@ -32,17 +32,18 @@ def branching_item(
 ) -> int:
     """Return the fractional item with the best product of drops, or else the least firm one.
 
-    An item with little history is taken to matter as much as it weighs at these prices.
+    An item with little history is taken to matter as much as it weighs at these prices. Return -1
+    if only followers are left, which a dive settles.
     """
     total, count, best = 0.0, 0, -1
     for j in range(len(shares)):
-        if partial.value[j] == FREE:
+        if _decides(model, partial, j):
             best = j if best < 0 or abs(reduced[j]) < abs(reduced[best]) else best
             if WHOLE < shares[j] < 1 - WHOLE:
                 total, count = total + _weight(model, partial, prices, j), count + 1
     top = 0.0
     for j in range(len(shares)):
-        if partial.value[j] == FREE and WHOLE < shares[j] < 1 - WHOLE:
+        if _decides(model, partial, j) and WHOLE < shares[j] < 1 - WHOLE:
             prior = _weight(model, partial, prices, j) * count / total
             merit = shares[j] * (1 - shares[j])
             for value in range(2):
@@ -51,6 +52,11 @@ def branching_item(
                 merit *= drops / (history[j, COUNT + value] + _PRIOR)
             best, top = (j, merit) if merit > top else (best, top)
     return best
+
+
+@inner
+def _decides(model: SparseModel, partial: Partial, j: int) -> bool:
+    return partial.value[j] == FREE and not model.follows[model.item[j]]
 
 
 @inner

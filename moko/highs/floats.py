@@ -1,0 +1,145 @@
+"""A problem in plain floats, for subproblems whose answers need not be exact.
+
+`Formulation` spends rows and solves on exactness. Here each solution is checked afterwards, and
+each bound gets a margin.
+"""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from moko.base.arrays import Floats
+from moko.base.errors import SolverFailure
+from moko.base.halt import Halt
+from moko.highs.formulation import MIXED_BITS, WIDEST_RATIO
+from moko.highs.options import TUNED
+from moko.highs.pricing import price
+from moko.highs.program import Program, shrinking
+from moko.highs.refinement import Refinement
+from moko.highs.relaxation import Relaxation
+from moko.pareto.holes import Bounds
+from moko.problem import Problem
+
+#: What the range of an objective comes to, in the rows and costs that HiGHS gets.
+RANGE = 1e3
+
+#: What is added to a bound, as a share of the ranges.
+MARGIN = 1e-6
+
+_WHOLE_BITS = 20
+_TIE = 1e-3  # the weight of the objectives that do not count
+_FAR = 1e3  # a variable without a bound is taken to stay within so many times the LP's values
+
+
+class FloatModel:
+    """The rows of a problem, scaled for HiGHS.
+
+    Attributes:
+        row_factors: what each row of the problem has been multiplied by.
+        trusted: whether the coefficients are in the range where bounds from HiGHS count.
+    """
+
+    def __init__(self, problem: Problem, options: Mapping[str, Any] | None = None) -> None:
+        self.problem, self.options = problem, {**TUNED, **(options or {})}
+        program = Program.from_problem(problem)
+        sizes, mixed = program.row_sizes(), program.mixed_rows()
+        real = program._replace(value=program.value * ~program.integer[program.column]).row_sizes()
+        factors = np.where(mixed, shrinking(real, MIXED_BITS), shrinking(sizes, _WHOLE_BITS))
+        self.program, self.row_factors = program.scaled(factors).visible(), factors
+        small = np.abs(program.value) * WIDEST_RATIO < sizes[program.owners()]
+        self.trusted = not (small & mixed[program.owners()]).any()
+
+    @property
+    def size(self) -> int:
+        """The number of variables, rows and entries."""
+        return self.program.size + self.problem.profits.size
+
+    def with_objectives(self, spans: Floats, *, lifted: bool) -> Program:
+        """Return the program with a row for each objective.
+
+        If `lifted`, one more variable t is taken off each of those rows.
+        """
+        rows, program = self.problem.profits * (RANGE / spans[:, None]), self.program
+        if lifted:
+            rows, program = np.column_stack([rows, -np.ones(len(rows))]), program.with_column()
+        return program.with_rows(rows).visible()
+
+
+class Sight(NamedTuple):
+    """The optimum of the LP of a corner.
+
+    Attributes:
+        weights, bound: no solution has a larger weighted sum.
+        duals, reduced_costs: for that sum, of the rows of the `FloatModel` and its variables.
+    """
+
+    x: Floats
+    weights: Floats
+    bound: float
+    duals: Floats
+    reduced_costs: Floats
+
+    def as_bounds(self) -> Bounds:
+        """Return the plane of the weighted sum."""
+        return Bounds.of_planes(np.append(self.weights, self.bound + MARGIN)[None])
+
+
+class LiftLp:
+    """Lifts corners as far as the LP allows, by the same share of each range."""
+
+    def __init__(self, model: FloatModel, spans: Floats, halt: Halt) -> None:
+        self._model, self._spans, self._halt = model, spans, halt
+        self._program = program = model.with_objectives(spans, lifted=True)
+        self._rows = len(model.program.row_lower) + np.arange(len(spans))
+        self._lp = Relaxation(program)
+
+    def sight(self, corner: Floats, weights: Floats) -> Sight | None:
+        """Lift a corner, or maximise the weighted sum if it has no number set."""
+        program, problem, anywhere = (
+            self._model.program,
+            self._model.problem,
+            np.isinf(corner).all(),
+        )
+        self._lp.set_bounds(self._program.lower, self._program.upper)
+        costs = np.append(RANGE * anywhere * weights @ problem.profits, not anywhere)
+        if (vertex := self._solve(corner, costs)) is None:
+            return None
+        x, duals = vertex.x[:-1], vertex.duals / RANGE
+        if not anywhere:
+            weights = (-vertex.duals[self._rows]).clip(0) / self._spans * np.isfinite(corner)
+        far = _FAR * (1 + np.abs(x).max(initial=0))
+        boxed = program._replace(
+            lower=np.where(np.isinf(program.lower), -far, program.lower),
+            upper=np.where(np.isinf(program.upper), far, program.upper),
+        )
+        prices = price(boxed, weights @ problem.profits, duals := duals[: -len(corner)])
+        return Sight(x, weights, prices.bound, duals, prices.reduced_costs)
+
+    def completed(self, x: Floats, corner: Floats) -> Floats | None:
+        """Round the integers of x, and give the continuous variables their best values for them."""
+        program, problem = self._model.program, self._model.problem
+        x = np.where(program.integer, np.rint(x), x)
+        if not program.integer.all():
+            bounds = (np.where(program.integer, x, b) for b in (program.lower, program.upper))
+            self._lp.set_bounds(*map(np.append, bounds, (-np.inf, np.inf)))
+            costs = np.append(
+                _TIE * RANGE / self._spans @ problem.profits, np.isfinite(corner).any()
+            )
+            if (vertex := self._solve(corner, costs)) is None:
+                return None
+            x = np.where(program.integer, x, vertex.x[:-1])
+        x = x.clip(program.lower, program.upper) + 0.0
+        return None if self._refinement.refutes(x, self._halt) else x
+
+    @cached_property
+    def _refinement(self) -> Refinement:
+        return Refinement(Program.from_problem(self._model.problem))
+
+    def _solve(self, corner: Floats, costs: Floats) -> Any:
+        with suppress(SolverFailure):  # a scout can do without any one LP
+            self._lp.set_row_limits(self._rows, RANGE * corner / self._spans, np.inf)
+            return self._lp.maximise(costs, self._halt)
+        return None

@@ -1,0 +1,233 @@
+"""The scouts that use HiGHS alone: LPs, small MILPs around their optima, and short MILP turns."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from moko.base.arrays import Floats
+from moko.base.errors import SolverFailure
+from moko.base.halt import Halt, Stop
+from moko.highs.floats import MARGIN, RANGE, FloatModel, LiftLp
+from moko.highs.meter import Meter, solve_work
+from moko.highs.solver import Outcome, Solver
+from moko.pareto.dominance import is_nondominated
+from moko.pareto.holes import Bounds
+from moko.scouting.survey import Hole, Holes, Survey
+
+_TASKS, _MOST_TASKS = 2, 16
+_ROOT_POLLS = 14
+_FREE = 8, 80  # the range of the number of integers that a small MILP frees beyond the undecided
+_MOST_KEPT = 8  # of the incumbents of one MILP with continuous variables, each of which takes an LP
+
+
+class Job(NamedTuple):
+    """A hole, and a solution near it if one is known.
+
+    A MILP turn maximises the hole's weighted sum among the solutions that reach `floors`.
+    """
+
+    hole: Hole
+    start: Floats | None
+    floors: Floats
+    work: float
+    seed: int
+
+
+class Report(NamedTuple):
+    """What a task found."""
+
+    solutions: list[Floats]
+    bounds: list[Bounds]
+    work: float
+
+
+def run_jobs(shared: tuple[FloatModel, Callable[..., None]], jobs: list[Job], halt: Halt) -> Report:
+    """Do some jobs of one kind, which share an LP."""
+    (model, do), report, meter = shared, Report([], [], 0.0), Meter(halt, math.inf)
+    with suppress(Stop, SolverFailure):
+        lp = LiftLp(model, jobs[0].hole.spans, meter)
+        for job in jobs:
+            do(model, lp, job, meter, report)
+    return report._replace(work=meter.work + 1e6 + 100 * model.size)
+
+
+class HighsScout:
+    """Solves the LP of each hole. That gives a plane, and without integers a point too."""
+
+    def __init__(self, survey: Survey, model: FloatModel) -> None:
+        self._survey, self._model, self._rng = survey, model, np.random.default_rng(0)
+        self._each = self.least = 2e6 + 1000 * model.size  # the work of a job, of late
+        self._spent = 0.0
+
+    def turn(self, holes: Holes, work: float) -> None:
+        """Do as many jobs as the work allows."""
+        survey, count = self._survey, int(np.clip(work / self._each, _TASKS, 256))
+        jobs = [self._job(holes, hole) for hole in holes.draw(self._odds(holes), count, self._rng)]
+        jobs.sort(key=lambda job: job.hole.weights[0])
+        count = int(np.clip(work / max(2e7, self._each), _TASKS, _MOST_TASKS))
+        tasks = [jobs[k * len(jobs) // count : (k + 1) * len(jobs) // count] for k in range(count)]
+        before = survey.effort.work
+        for _, report in survey.effort.map(
+            run_jobs, (self._model, self.do), [*filter(None, tasks)]
+        ):
+            survey.effort.spend(report.work)
+            if report.solutions:
+                survey.report(np.array(report.solutions))
+            if report.bounds and self._model.trusted:
+                survey.add_from_highs(Bounds.joined(*report.bounds))
+        self._spent += survey.effort.work - before
+        self._each = (self._each + (survey.effort.work - before) / len(jobs)) / 2
+
+    def _odds(self, holes: Holes) -> Floats:
+        return holes.depths**4
+
+    def _job(self, holes: Holes, hole: Hole) -> Job:
+        start = None
+        if len(hole.definers):
+            start = self._survey.search.solutions([self._rng.choice(hole.definers)])[0]
+        return Job(hole, start, hole.corner, 0.0, int(self._rng.integers(2**62)))
+
+    @staticmethod
+    def do(model: FloatModel, lp: LiftLp, job: Job, meter: Meter, report: Report) -> None:
+        """Do one job on a worker."""
+        if (sight := lp.sight(job.hole.corner, job.hole.weights)) is not None:
+            report.bounds.append(sight.as_bounds())
+            if np.abs(sight.x - np.rint(sight.x))[model.program.integer].max(initial=0) < 1e-6:
+                _keep(model, lp, job, [sight.x], report)
+
+
+class SmallMilps(HighsScout):
+    """Fixes the integers on which the LP of a hole is firm, and solves for the others.
+
+    With a known solution near the LP's, this is RINS (Danna, Rothberg and Le Pape 2005).
+    """
+
+    def _odds(self, holes: Holes) -> Floats:
+        return (
+            holes.widths * (holes.depths + holes.widths) ** 2 if len(holes.kept) else holes.depths
+        )
+
+    @staticmethod
+    def do(model: FloatModel, lp: LiftLp, job: Job, meter: Meter, report: Report) -> None:
+        """Do one job on a worker."""
+        hole, rng, integer = job.hole, np.random.default_rng(job.seed), model.program.integer
+        if (sight := lp.sight(hole.corner, hole.weights)) is None:
+            return
+        report.bounds.append(sight.as_bounds())
+        extra, centre = int(np.exp(rng.uniform(*np.log(_FREE)))), np.rint(sight.x)
+        firmness = np.abs(sight.reduced_costs) * rng.lognormal(0, 0.5, len(centre))
+        free, start = ~integer | (np.abs(sight.x - centre) > 1e-6), job.start
+        if start is not None and np.count_nonzero((start != centre) & ~free) > 3 * extra:
+            start = None
+        free |= False if start is None else start != centre
+        free[np.argsort(np.where(free, np.inf, firmness))[:extra]] = True
+        program = model.with_objectives(hole.spans, lifted=True)
+        bounds = (np.where(free, b, centre) for b in (model.program.lower, model.program.upper))
+        lower, upper = map(np.append, bounds, (-np.inf, np.inf))
+        program.row_lower[-len(hole.spans) :] = RANGE * hole.corner / hole.spans
+        weights = (sight.weights + 1e-3 / hole.spans) * RANGE
+        costs = np.append(weights @ model.problem.profits / 10, np.isfinite(hole.corner).any())
+        if start is not None:
+            lift = RANGE * (model.problem.profits @ start - hole.corner) / hole.spans
+            start = np.append(start, lift.min() if np.isfinite(hole.corner).any() else 0)
+        size = int(np.count_nonzero(free[model.program.column]) + free.sum())
+        options = {**model.options, "mip_abs_gap": RANGE * hole.width / 10}
+        solver = Solver(program._replace(lower=lower, upper=upper), options, size)
+        own = Meter(meter, solve_work(size, True, 0, 100))
+        _, found = _incumbents(solver, costs, own, start)
+        meter.work += own.work + 300 * model.size
+        _keep(model, lp, job, [x[:-1] for x in found], report)
+
+
+class MilpTurns(HighsScout):
+    """Gives HiGHS a short turn on a deep hole, and keeps its incumbents and its bound."""
+
+    def __init__(self, survey: Survey, model: FloatModel) -> None:
+        super().__init__(survey, model)
+        self._each = self._root = solve_work(model.size, True, 0, _ROOT_POLLS)
+        self.least = _TASKS * self._root
+
+    def _odds(self, holes: Holes) -> Floats:
+        return (holes.depths / max(holes.depths.max(), 1e-12)).clip(0, 1) ** 12
+
+    def _job(self, holes: Holes, hole: Hole) -> Job:
+        """Bound a weighted sum as widely as the points allow, or else one objective in the hole."""
+        job, points = super()._job(holes, hole), holes.points
+        job = job._replace(work=max(self._root, self._spent * self._rng.uniform(0.02, 0.15)))
+        if not len(points):
+            return job
+        corner, room, is_set = hole.corner, hole.depth * hole.spans, np.isfinite(hole.corner)
+        scores, level = points @ hole.weights, hole.weights @ np.where(is_set, corner, 0)
+        for floors in corner - np.inf, corner - room, corner:
+            inside = np.flatnonzero((points >= floors).all(axis=1))
+            if len(inside) and scores[inside].max() - level < hole.depth * 0.4:
+                break
+        else:
+            whole = ~self._model.problem.profits[:, ~self._model.problem.integer].any(axis=1)
+            k = np.argmax(is_set * (self._rng.random(len(corner)) + 1 + ~whole))
+            leads = np.arange(len(corner)) == k
+            floors = corner + np.minimum(room, hole.width * hole.spans) * self._rng.uniform(
+                0.3, 0.6
+            )
+            floors = np.where(leads, -np.inf, np.where(whole, np.floor(floors) + 1, floors))
+            hole, scores = hole._replace(weights=leads / hole.spans), points[:, k]
+            inside = np.flatnonzero((points >= floors).all(axis=1))
+        best = inside[scores[inside].argmax(keepdims=True)] if len(inside) else ()
+        start = self._survey.search.solutions(best)[0] if len(best) else None
+        return job._replace(hole=hole, start=start, floors=floors)
+
+    @staticmethod
+    def do(model: FloatModel, lp: LiftLp, job: Job, meter: Meter, report: Report) -> None:
+        """Do one job on a worker."""
+        hole, problem, program = job.hole, model.problem, model.program
+        if np.isfinite(job.floors).any():
+            program = model.with_objectives(hole.spans, lifted=False)
+            program.row_lower[-len(hole.spans) :] = RANGE * job.floors / hole.spans
+        whole = ~problem.profits[:, ~problem.integer].any(axis=1)
+        options = {**model.options, "mip_abs_gap": RANGE * hole.depth / 8}
+        options |= {} if job.start is not None else _FIRST_POINT
+        solver, own = Solver(program, options), Meter(meter, job.work)
+        outcome, found = _incumbents(solver, RANGE * hole.weights @ problem.profits, own, job.start)
+        meter.work += own.work
+        bound = -np.inf if outcome is Outcome.INFEASIBLE else solver.bound() / RANGE
+        if bound < np.inf and (bound > -np.inf or job.start is None):
+            floors = np.where(whole, np.ceil(job.floors) - 1, job.floors)
+            report.bounds.append(_bound(hole.weights, bound, floors))
+        _keep(model, lp, job, found, report)
+
+
+_FIRST_POINT = {"mip_heuristic_run_feasibility_jump": True, "mip_heuristic_run_rens": True}
+
+
+def _bound(weights: Floats, value: float, floors: Floats) -> Bounds:
+    if value == -np.inf:
+        return Bounds.of_floors(floors[None])
+    return Bounds(floors[None], np.append(weights, value + MARGIN)[None])
+
+
+def _incumbents(
+    solver: Solver, costs: Floats, meter: Meter, start: Floats | None
+) -> tuple[Outcome | None, list[Floats]]:
+    found, outcome = solver.keep_incumbents(), None
+    with suppress(SolverFailure):
+        outcome = solver.maximise(costs, meter, None if start is None else 1.0 * start)
+    last = solver.solution()
+    return outcome, found + ([] if last is None else [last])
+
+
+def _keep(model: FloatModel, lp: LiftLp, job: Job, found: list[Floats], report: Report) -> None:
+    if not found:
+        return
+    solutions = np.unique(found, axis=0)
+    points = solutions @ model.problem.profits.T
+    solutions = solutions[is_nondominated(points)]
+    if model.program.integer.all():
+        report.solutions.extend(np.rint(solutions))
+        return
+    scores = solutions @ (job.hole.weights @ model.problem.profits)
+    for x in solutions[np.argsort(-scores)[:_MOST_KEPT]]:
+        if (solution := lp.completed(x, job.hole.corner)) is not None:
+            report.solutions.append(solution)

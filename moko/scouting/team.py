@@ -1,0 +1,106 @@
+"""Share out work among scouts, in proportion to what each has lately gained for it."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from moko.scouting.survey import Holes, Survey
+
+_GROWTH = 0.04  # a turn is this share of all scouting so far
+_MEMORY, _HOPE = 0.7, 0.01  # of the gain of each earlier turn; the gain that is granted unseen
+_LEAST_SHARE = 0.03
+_SMALL_GAP = 0.002  # a gap matters little below this
+_POWER = 4  # the higher, the more the deepest holes count
+_RISE = 0.01  # raising all points by this share of the ranges gains as much as the gap falling by e
+_LOOK_WORK = 1e6, 300, 6  # for a look at the holes, for each point, and for a hole and a bound
+
+
+class Scout(Protocol):
+    """Works on holes.
+
+    Attributes:
+        least: the work that a turn needs.
+    """
+
+    least: float
+
+    def turn(self, holes: Holes, work: float) -> None:
+        """Do about this much work, count it, and tell the survey what has come of it."""
+
+
+@dataclass
+class _Member:
+    name: str
+    make: Callable[[], Scout]
+    used: float = 0.0  # its work, where each part is divided by its share at the time
+    late_work: float = 0.0
+    late_gain: float = 0.0
+
+    @cached_property
+    def scout(self) -> Scout:
+        return self.make()
+
+
+class Team:
+    """Gives turns to some scouts, in their order at first.
+
+    Attributes:
+        progress: all gains so far. A gain of 1 is the gap falling by a factor of e.
+        gap: as proven after the last step.
+    """
+
+    def __init__(
+        self, survey: Survey, scouts: Mapping[str, Callable[[], Scout]], turn: float
+    ) -> None:
+        self.survey, self.progress, self.gap = survey, 0.0, math.inf
+        self._members = [_Member(*pair) for pair in scouts.items()]
+        self._total, self._turn = 0.0, turn
+
+    def step(self, work: float) -> bool:
+        """Do about this much work."""
+        survey, effort = self.survey, self.survey.effort
+        end, holes = effort.work + work, self._look()
+        while effort.work < end and not survey.search.halt:
+            member, share = self._next()
+            start, size = effort.work, max(_GROWTH * self._total, self._turn, member.scout.least)
+            with effort.engine(member.name):
+                member.scout.turn(holes, size)
+                before, holes = holes, self._look()
+            gain, spent = self._gain(before, holes), effort.work - start
+            member.late_gain = _MEMORY * member.late_gain + gain
+            member.late_work = _MEMORY * member.late_work + spent
+            member.used += spent / share
+            self.progress, self._total = self.progress + gain, self._total + spent
+        self.gap = survey.offer_ceiling(holes)
+        return True
+
+    def _look(self) -> Holes:
+        holes, (least, each, pair) = self.survey.holes(), _LOOK_WORK
+        size = each * holes.points.size + pair * len(holes.depths) * holes.bounds.floors.size
+        self.survey.effort.spend(least + size + 10 * each * len(holes.depths))
+        return holes
+
+    def _next(self) -> tuple[_Member, float]:
+        """Return the member that is furthest behind its share, and that share."""
+        rates = np.array(
+            [(m.late_gain + _HOPE) / max(m.late_work, self._turn) for m in self._members]
+        )
+        tried = np.array([m.late_work > 0 for m in self._members])
+        rates = np.where(tried, rates, rates[tried].mean() if tried.any() else 1)
+        shares = np.maximum(rates / rates.sum(), _LEAST_SHARE)
+        ends = [m.used + m.scout.least / s for m, s in zip(self._members, shares, strict=True)]
+        return self._members[best := ends.index(min(ends))], shares[best]
+
+    def _gain(self, before: Holes, after: Holes) -> float:
+        if not len(before.points):
+            return float(len(after.points) > 0)
+        risen, depths = self.survey.gains(before, after)
+        weights = before.widths + 0.1 * before.depths + 1e-9
+        weights /= weights.sum()
+        old, new = ((weights @ d**_POWER) ** (1 / _POWER) for d in (before.depths, depths))
+        rise = math.log1p((weights @ risen**2) ** 0.5 / _RISE) / 2
+        return math.log((old + _SMALL_GAP) / (new + _SMALL_GAP)) + rise
