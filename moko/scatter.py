@@ -1,9 +1,9 @@
 """The built-in components of `ScatterSearch`, and what a new component needs."""
 
+from moko.methods.exact_core.local_search.searches import Guide
 from moko.methods.scatter_search.components import (
     Combination,
     Diversification,
-    Guide,
     Improvement,
     Pool,
     ReferenceUpdate,

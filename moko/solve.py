@@ -37,6 +37,7 @@ def solve(
     checkpoint: str | os.PathLike[str] | None = None,
     executor: Any = None,
     gap: float | None = None,
+    start: Any = None,
 ) -> Front:
     """Return the Pareto front of a model, which is left unchanged.
 
@@ -57,6 +58,9 @@ def solve(
             threads. It is left open.
         gap: stop once `Front.gap` is proven to be at most this, and return only as many points as
             that takes. 0.01 allows 1% of each objective's range.
+        start: solutions to begin from, such as those of last month's model: a `Front`, the path of
+            a saved front, or rows. A row is a dictionary by variable name, or numbers in the
+            model's order. Each is checked, and repaired if it no longer fits.
 
     Raises:
         MokoError: the model, an argument or the checkpoint is at fault, or the method refuses.
@@ -72,6 +76,7 @@ def solve(
     if gap is not None:
         _require_gap(gap)
     problem = as_problem(model, objectives)
+    prepare = None if start is None else _starting_from(start, problem)
     signals = Signals()
     with signals.handled():  # from here on, a signal gives a front, even during slow imports
         from moko.models.reformulation.hiding import without_helpers
@@ -88,7 +93,7 @@ def solve(
         def run(problem: Problem, checkpoint: str | os.PathLike[str] | None = None) -> Front:
             nonlocal compiling
             chosen, why = resolve_method(method, problem, bool(gap))
-            call = Call(problem, pyomo_model, chosen, method_name(chosen), why, started)
+            call = Call(problem, pyomo_model, chosen, method_name(chosen), why, started, prepare)
             seconds = None if time_limit is None else time_limit + compiling
             options = Options(
                 seconds, memory_limit, workers, progress, checkpoint, executor, float(gap or 0)
@@ -107,6 +112,17 @@ def solve(
     if signals.heard_at is not None or front.status is Status.INTERRUPTED:
         raise Interrupted(front)
     return front
+
+
+def _starting_from(start: Any, problem: Problem) -> Callable[..., None]:
+    from moko.methods.start import take_start
+    from moko.models.old_solutions import matched
+
+    old = matched(start, problem)
+    # A run that rounding has misled is repeated with more variables, and without the start.
+    return lambda method, own, search: (
+        take_start(old, method, own, search) if own is problem else None
+    )
 
 
 def _require_gap(gap: Any) -> None:

@@ -16,7 +16,15 @@ PACKAGES = moko, moko.analysis, moko.models, moko.plots, moko.scatter
 #: Members without an underscore that moko's own modules share. They may change.
 INTERNAL = {
     "moko.Problem": {"has_whole_sums", "objective_units", "row_units", "rows"},
-    "moko.Search": {"engine", "offer_ceiling", "patchwork", "stored"},
+    "moko.Search": {
+        "engine",
+        "offer_ceiling",
+        "patchwork",
+        "report_feasible",
+        "set_aside",
+        "stored",
+        "withdraw_ceiling",
+    },
     "moko.scatter.GreedyImprovement": {"obstacle"},
     "moko.scatter.Knapsack": {"of", "row", "rows", "start", "value"},
     "moko.scatter.SurrogateDiversification": {"obstacle", "surrogate"},

@@ -15,6 +15,7 @@ class Upward(Enum):
     COMPILE_MODEL = "moko.models.pyomo.reading:compile_model"
     LOAD_VALUES = "moko.models.pyomo.loading:load_values"
     BUILD_MODEL = "moko.models.pyomo.writing:build_model"
+    READ_SOLUTIONS = "moko.files.fronts.points:read_solutions"
     WRITE_FRONT = "moko.files.fronts.writing:write_front"
     PLOT_FRONT = "moko.plots.fronts:front"
     FRONT_HTML = "moko.plots.notebook:front_html"

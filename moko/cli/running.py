@@ -29,6 +29,7 @@ def run(
     checkpoint: Path | None = None,
     scheduler: str | None = None,
     gap: float | None = None,
+    start: Path | None = None,
 ) -> Front:
     """Solve with the command's options, and return the front even after Ctrl-C or SIGTERM."""
     started = time.perf_counter()
@@ -46,6 +47,7 @@ def run(
             checkpoint=checkpoint,
             executor=client,
             gap=gap,
+            start=start,
         )
 
 

@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, Context
 
+import numpy as np
+
 from moko.base.arrays import Array
 from moko.base.names import labels, printable
 from moko.front.result import Front, Status
+from moko.pareto.dominance import signs
 from moko.problem.usage import Limit, Usage, limits
 
 _LIMITS_SHOWN = 6
@@ -98,7 +101,8 @@ def verdict(front: Front) -> str:
     if front.status is Status.GAP_REACHED and front.gap is not None:
         return f"{found}, proven to be within {percent(front.gap)} of the complete front"
     proven = f" and {front.proven_segments.sum():,}" if len(front.segments) else ""
-    return f"{found}, {front.proven.sum():,}{proven} proven: the front may be incomplete"
+    within = "" if front.gap is None else f" within {percent(front.gap)} of the complete front"
+    return f"{found}{within}, {front.proven.sum():,}{proven} proven: the front may be incomplete"
 
 
 def run_line(front: Front) -> str:
@@ -110,13 +114,13 @@ def run_line(front: Front) -> str:
 def remarks(front: Front) -> list[str]:
     """Return sentences on what may be missing, what was rounded, and the run's own notes."""
     lines = [_STOPS[front.status]] if front.status in _STOPS else []
-    if front.status in _STOPS and front.closed is not None:
-        lines.append(f"{int(1000 * front.closed) / 10:g}% of the search is closed.")
     if not front.complete and front.gap is not None:
         lines.append(
             f"No missing point beats its nearest point here by more than {percent(front.gap)} "
-            "of an objective's range."
+            f"of an objective's range{_gap_in_units(front)}."
         )
+    if front.status in _STOPS and front.closed is not None:
+        lines.append(f"{int(1000 * front.closed) / 10:g}% of the search is closed.")
     if not front.complete and front.ceiling is not None and len(front.ceiling):
         reach = (
             f"{name} {amount((max if sense == 'max' else min)(values))}"
@@ -131,6 +135,19 @@ def remarks(front: Front) -> list[str]:
         lines.append(f"The tolerance is {' and '.join(amounts)}.")
     lines += [f"{name} was rounded to steps of {s:g}." for name, s in front.resolution.items()]
     return [printable(line) for line in [*lines, *front.notes]]
+
+
+def _gap_in_units(front: Front) -> str:
+    if not (front.gap and len(front) and front.ceiling is not None and len(front.ceiling)):
+        return ""
+    points = np.vstack([front.points, front.segments.reshape(-1, len(front.senses))]) * signs(
+        front.senses
+    )
+    best = np.vstack([points, front.ceiling * signs(front.senses)]).max(axis=0)
+    pairs = zip(
+        (front.gap * (best - points.min(axis=0))).tolist(), labels(front.objectives), strict=True
+    )
+    return ": " + " or ".join(f"{amount(_rounded_up(value, 3))} in {name}" for value, name in pairs)
 
 
 def _rounded_up(value: float, digits: int) -> float:

@@ -104,6 +104,7 @@ class Front:
 
     def __repr__(self) -> str:
         state = "complete" if self.complete else f"not complete, {self.proven.sum()} proven"
+        state += "" if self.complete or self.gap is None else f", gap {self.gap:.3g}"
         state = f"selected from {self._selected_from}" if self._selected_from else state
         count = len(self.segments)
         more = f" and {count} segment{'s' * (count > 1)}" if count else ""

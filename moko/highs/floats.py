@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from moko.base.arrays import Floats
+from moko.base.arrays import Array, Floats
 from moko.base.errors import SolverFailure
 from moko.base.halt import Halt
 from moko.highs.formulation import MIXED_BITS, WIDEST_RATIO
@@ -19,7 +19,7 @@ from moko.highs.options import TUNED
 from moko.highs.pricing import price
 from moko.highs.program import Program, shrinking
 from moko.highs.refinement import Refinement
-from moko.highs.relaxation import Relaxation
+from moko.highs.relaxation import Relaxation, Vertex
 from moko.pareto.holes import Bounds
 from moko.problem import Problem
 
@@ -54,8 +54,8 @@ class FloatModel:
 
     @property
     def size(self) -> int:
-        """The number of variables, rows and entries."""
-        return self.program.size + self.problem.profits.size
+        """That of the program with its objectives."""
+        return self.program.size + self.problem.profits.size // 3
 
     def with_objectives(self, spans: Floats, *, lifted: bool) -> Program:
         """Return the program with a row for each objective.
@@ -138,7 +138,7 @@ class LiftLp:
     def _refinement(self) -> Refinement:
         return Refinement(Program.from_problem(self._model.problem))
 
-    def _solve(self, corner: Floats, costs: Floats) -> Any:
+    def _solve(self, corner: Floats, costs: Array) -> Vertex | None:
         with suppress(SolverFailure):  # a scout can do without any one LP
             self._lp.set_row_limits(self._rows, RANGE * corner / self._spans, np.inf)
             return self._lp.maximise(costs, self._halt)

@@ -24,11 +24,11 @@ class Meter(Halt):
 
 
 def solve_work(size: int, is_mip: bool, iterations: int, polls: int) -> float:
-    """Estimate the work of one solve, where `size` counts variables, rows and entries.
+    """Estimate the work of one solve, given the `size` of its program.
 
     A MILP tells its simplex iterations only at its end. Its first polls follow rounds of cuts.
     """
     if not is_mip:
-        return 2e5 + 100 * size + iterations * (3000 + 3 * size)
+        return 4e5 + 200 * size + iterations * (5000 + 6 * size)
     cuts = min(polls, 20) * (1e6 + 2500 * size)
     return 2e6 + 4000 * size + cuts + polls * (5e4 + 100 * size) + iterations * (3e4 + 3 * size)

@@ -14,8 +14,10 @@ _GRACE_SECONDS = 0.8  # after a halt
 _running: set[_thread.LockType] = set()
 
 
-def call_apart(function: Callable[[], None], halt: Halt | None) -> None:
-    """Call `function`, and raise `Stop` if it does not return soon after a halt."""
+def call_apart(
+    function: Callable[[], None], halt: Halt | None, is_stuck: Callable[[], bool]
+) -> None:
+    """Call `function`, and raise `Stop` if it does not return soon after a halt, or is stuck."""
     done, errors = threading.Lock(), list[BaseException]()
 
     def call() -> None:
@@ -36,7 +38,7 @@ def call_apart(function: Callable[[], None], halt: Halt | None) -> None:
     late = 0.0
     while not done.acquire(timeout=_LOOK_SECONDS):
         late += _LOOK_SECONDS * (halt is not None and bool(halt.flag[0] or not halt.seconds_left))
-        if late > _GRACE_SECONDS:
+        if late > _GRACE_SECONDS or is_stuck():
             raise Stop
     if errors:
         raise errors[0]

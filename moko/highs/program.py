@@ -80,8 +80,8 @@ class Program(NamedTuple):
 
     @property
     def size(self) -> int:
-        """The number of variables, rows and entries."""
-        return len(self.lower) + len(self.row_lower) + len(self.value)
+        """What the work of a solve grows with: the variables and rows, and less so the entries."""
+        return 2 * (len(self.lower) + len(self.row_lower)) + len(self.value) // 3
 
     def owners(self) -> Ints:
         """Return the row of each entry."""

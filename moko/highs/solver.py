@@ -15,7 +15,7 @@ from moko.highs.meter import Meter, solve_work
 from moko.highs.own_thread import call_apart
 from moko.highs.program import Program
 
-_UNPOLLED_SECONDS = 0.4
+_UNPOLLED_SECONDS, _SILENT_SECONDS = 0.4, 0.7
 
 
 class Outcome(Enum):
@@ -207,9 +207,10 @@ class Solver:
                 highs.resetThreadScheduler(True)
 
         try:
-            call_apart(run, halt)
+            call_apart(run, halt, self._poll.is_stuck)
         except BaseException:
             self._highs = _LeftBehind()
+            self._poll.begin(Halt(0))
             raise
 
 
@@ -219,14 +220,24 @@ class _Poll:
     def __init__(self, size: int, is_mip: bool) -> None:
         self._size, self._is_mip = size, is_mip
         self._halt: Halt | None = None
-        self._before, self._polls = 0.0, 0
+        self._before, self._polls, self._heard, self._longest = 0.0, 0, 0.0, 0.0
         self.solution_kind, self.incumbents = -1, list[Floats]()
 
     def begin(self, halt: Halt | None) -> None:
         self._halt, self._polls = halt, 0
+        self._heard, self._longest = time.perf_counter(), 0.0
         if isinstance(halt, Meter):
             self._before = halt.work
             halt.work += solve_work(self._size, self._is_mip, 0, 0)
+
+    def is_stuck(self) -> bool:
+        """Whether a scout's MILP has fallen silent. One round of cuts can take minutes."""
+        silence = time.perf_counter() - self._heard
+        return (
+            self.solution_kind >= 0
+            and self._polls > 2
+            and silence > _SILENT_SECONDS + 2 * self._longest
+        )
 
     def count(self, iterations: int) -> None:
         if isinstance(halt := self._halt, Meter):
@@ -237,7 +248,12 @@ class _Poll:
         if kind == self.solution_kind:
             self.incumbents.append(np.array(state.mip_solution))
             return
-        self._polls += 1
+        now = time.perf_counter()
+        self._polls, self._heard, self._longest = (
+            self._polls + 1,
+            now,
+            max(self._longest, now - self._heard),
+        )
         self.count(0 if self._is_mip else state.simplex_iteration_count)
         reply.user_interrupt = bool(self._halt)
 

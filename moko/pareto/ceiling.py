@@ -1,6 +1,7 @@
 """Bound what an incomplete front lacks."""
 
 import math
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +16,8 @@ _MOST_ROWS = 20  # of constraints that are tried for the ideal point
 _MOST_PAIRS = 2 * 10**6  # of a ceiling point and a point found, that are compared one by one
 _ROUNDING = 1e-12
 
+_ideal_points: WeakKeyDictionary[Problem, Floats] = WeakKeyDictionary()
+
 
 def ceiling_of(problem: Problem, given: ArrayLike | None) -> Array | None:
     """Return sums such that each missing point is weakly dominated by one, or None if unknown.
@@ -22,7 +25,8 @@ def ceiling_of(problem: Problem, given: ArrayLike | None) -> Array | None:
     `given` is the method's own bound. Without one, the bound is a single point that is at least
     the best value of each objective.
     """
-    ideal = _ideal_point(problem)
+    if (ideal := _ideal_points.get(problem)) is None:
+        ideal = _ideal_points[problem] = _ideal_point(problem)
     corners = np.reshape(ideal if given is None else given, (-1, len(ideal)))
     unbounded = UNLIMITED if problem.has_whole_sums else np.inf
     finite = np.abs(ideal) < unbounded
@@ -66,6 +70,27 @@ def gap_below(ceiling: Array, points: Array) -> float | None:
     else:
         gap = _gap_of_many(ceiling, points)
     return max(0.0, math.ceil(gap * 1e12 - 1e-3) / 1e12)
+
+
+def settled_share(ceiling: Array, points: Array, gap: float) -> float:
+    """Return at most the share of the front that is proven, given its `gap_below` the ceiling.
+
+    With two objectives, that is the share of their ranges in which no point can be missing.
+
+    >>> settled_share(np.array([[9, 3]]), np.array([[0, 10], [5, 5], [10, 0]]), 0.3)
+    0.65
+    """
+    if points.shape[1] != 2 or not len(ceiling := ceiling[uncovered(points, ceiling)]):
+        return max(1 - gap, 0.0)
+    shares = []
+    for k in range(2):
+        order, peaks = np.argsort(points[:, k]), ceiling[np.argsort(ceiling[:, k])]
+        values, others = points[order, k], points[order, 1 - k]
+        last = (-others).searchsorted(-peaks[:, 1 - k], "right") - 1  # the nearest that is as good
+        begins = np.maximum(values[last.clip(0)], np.append(values[0], peaks[:-1, k]))
+        span = max(values[-1], peaks[-1, k]) - values[0]
+        shares.append(1 - (peaks[:, k] - begins).clip(0).sum() / span if span else 0.0)
+    return float(min(np.mean(shares), 1 - gap))
 
 
 def _gap_of_many(ceiling: Floats, points: Floats) -> float:

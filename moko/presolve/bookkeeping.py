@@ -91,7 +91,7 @@ class _Elimination:
 
     def _normalised(self, row: Constraint) -> Constraint:
         """Drop the constant, and let the coefficients of continuous variables add up to 1."""
-        size = sum(abs(a) for j, a in row.terms.items() if not self._variables[j].integer)
+        size = sum(abs(Fraction(a)) for j, a in row.terms.items() if not self._variables[j].integer)
         return _times(_shifted(row, -row.constant)._replace(constant=0), 1 / Fraction(size))
 
     def _bind(self, j: int) -> None:
@@ -111,7 +111,7 @@ class _Elimination:
             if row.lower is not None and row.lower == row.upper:
                 self._count(len(row.terms) // 20)
                 if spare := [j for j in row.terms if self._spare[j]]:
-                    return i, max(spare, key=lambda j: abs(row.terms[j]))
+                    return i, max(spare, key=lambda j: abs(float(row.terms[j])))
         return None
 
     def _without(self, row: Constraint, j: int, definition: Constraint) -> Constraint:
@@ -149,5 +149,6 @@ def _shifted(row: Constraint, amount: Exact) -> Constraint:
 
 def _times(row: Constraint, factor: Exact) -> Constraint:
     ends = [None if end is None else end * factor for end in (row.lower, row.upper)]
+    lower, upper = ends if factor > 0 else ends[::-1]
     terms = {j: value * factor for j, value in row.terms.items()}
-    return Constraint(row.name, terms, *ends[:: 1 if factor > 0 else -1])
+    return Constraint(row.name, terms, lower, upper)

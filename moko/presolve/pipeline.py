@@ -116,7 +116,8 @@ def _presolve(problem: Problem, all_solutions: bool, check: Callable[[], None]) 
         try:
             start = divide_common_factors(to_model(problem, all_solutions))
             model = _reduce(start, ROUND, check)
-            if not model.has_only_items and model.factor.max() > 1:  # HiGHS prefers them continuous
+            implied = model.integer & ~problem.integer[model.variable]
+            if not model.has_only_items and implied.any():  # HiGHS prefers them continuous
                 model = _reduce(
                     start, {r: n for r, n in ROUND.items() if r is not imply_integers}, check
                 )

@@ -24,6 +24,7 @@ class Postsolve:
     Attributes:
         problem: the reduced problem. Its `to_points` gives the user's units.
         is_exact: whether that has only bounded integers.
+        merges: whether two sums of the reduced problem may be the same float in the user's.
         denominators: (p,) the user's sums are whole multiples of one over these.
     """
 
@@ -33,6 +34,10 @@ class Postsolve:
         if self.is_exact:
             _require_exact(original, model)
         self.problem = _to_problem(original, model)
+        reach = np.abs([model.lower, model.upper]).max(axis=0).clip(1, LARGEST_BOUND)
+        self.merges = (
+            not original.has_whole_sums and model.objectives.sizes(reach).max() >= LARGEST_BOUND
+        )
         self.denominators = model.objectives.denominator
         self._offset, self._forms = model.objectives.constant, model.postsolve
         self._variable, self._factor = model.variable, model.factor
@@ -66,13 +71,14 @@ class Postsolve:
         """Undo `restore`. What comes of any other solution need not be feasible."""
         count, parts = len(self._forms.constant), []
         for block in blocks(max(1, len(stored)), count):
-            values = unpack(stored[block], count).take(self._variable, axis=1)
-            values *= self._factor.astype(values.dtype)
-            values = (
-                values if self._integer else np.where(self.problem.integer, np.rint(values), values)
-            )
+            values = self.project_values(unpack(stored[block], count))
             parts.append(pack(values) if self.problem.is_binary else values)
         return np.concatenate(parts)
+
+    def project_values(self, solutions: Array) -> Array:
+        """Like `project`, from numbers to numbers."""
+        values = solutions.take(self._variable, axis=1) * self._factor.astype(solutions.dtype)
+        return values if self._integer else np.where(self.problem.integer, np.rint(values), values)
 
     def to_sums(self, sums: Ints) -> Array:
         """Turn sums of the reduced problem into the user's sums `profits @ x`."""
@@ -124,11 +130,11 @@ def _require_exact(original: Problem, model: Model) -> None:
 
 
 def _require_clear_floats(original: Problem, model: Model, reach: Floats) -> None:
-    """The user's sums are floats here. They must tell the exact ones without any doubt."""
+    """The user's sums are floats here. They must tell those with continuous terms beyond doubt."""
     sizes, scale = np.abs(original.profits) @ reach, model.objectives.denominator
     fractions = np.count_nonzero(original.profits[:, model.postsolve.denominator > 1], axis=1)
     terms = np.count_nonzero(original.profits[:, ~original.integer], axis=1)
-    require_room(sizes, LARGEST_BOUND / 2)
+    require_room(sizes[terms > 0], LARGEST_BOUND / 2)
     require_room((np.maximum(sizes, 1) * scale * (terms + 2))[fractions > 0], _CLEAR_STEPS)
 
 

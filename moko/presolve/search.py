@@ -12,7 +12,7 @@ from moko.pareto.ceiling import ceiling_of
 from moko.presolve.pipeline import presolve
 from moko.presolve.postsolve import Postsolve
 from moko.problem import UNLIMITED, Problem
-from moko.runtime.inner_search import InnerSearch
+from moko.runtime.inner_search import PROVISIONAL, InnerSearch
 from moko.runtime.search import Search, unproven
 
 #: Begins the kinds in the journal of a reduced problem. Its fingerprint follows.
@@ -42,7 +42,7 @@ def _began_without(search: Search) -> bool:
     exact = search._problem.has_whole_sums or search._checker.denominators is not None
     if len(search._archive) and not exact:
         return True
-    journal = search._findings.journal
+    journal = [kind for kind in search._findings.journal if not kind.startswith(PROVISIONAL)]
     return bool(journal) and not any(kind.startswith(_MARK) for kind in journal)
 
 
@@ -72,7 +72,8 @@ class _ReducedSearch(InnerSearch):
 
     def prove(self, points: ArrayLike) -> None:
         sums = np.reshape(points, (-1, len(self._problem.objectives))).astype(np.int64)
-        self._outer.prove(self._postsolve.to_sums(sums))
+        if not self._postsolve.merges:
+            self._outer.prove(self._postsolve.to_sums(sums))
 
     def _to_run(self, ceiling: ArrayLike) -> ArrayLike:
         corners = ceiling_of(self._problem, ceiling)
@@ -100,7 +101,7 @@ class _ReducedSearch(InnerSearch):
                 f"a solution that {self._name} found after presolve does not fit the model. "
                 "This is a fault in moko."
             )
-        return Entries(checked.stored, checked.sums, entries.proven)
+        return Entries(checked.stored, checked.sums, entries.proven & (not self._postsolve.merges))
 
     def _accept(self, entries: Entries) -> Array:
         restored = self._restored(entries)

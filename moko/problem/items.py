@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -155,6 +155,14 @@ def to_items(problem: Problem) -> Items:
         base=base,
         offset=problem.profits @ whole_base,
     )
+
+
+def integer_part(problem: Problem) -> Items:
+    """Return the bounded integers of any problem, with the rows that have no other variable."""
+    counted, rows = problem.integer & np.isfinite(problem.upper - problem.lower), problem.rows
+    plain = np.flatnonzero(rows.totals((~counted[rows.column]).astype(int)) == 0)
+    items = to_items(replace(problem, rows=take(rows, plain), integer=counted))
+    return replace(items, row=plain[items.row])
 
 
 def _followers(profits: Ints, rows: Rows, spans: Ints) -> Bools:

@@ -4,6 +4,7 @@ import dataclasses
 import math
 import os
 import time
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,7 +30,10 @@ from moko.runtime.workers.choice import open_workers
 
 
 class Call(NamedTuple):
-    """What to solve, and by which method. `why` explains a method that the caller left open."""
+    """What to solve, and by which method. `why` explains a method that the caller left open.
+
+    `prepare` is called with the method and its arguments, before it runs.
+    """
 
     problem: Problem
     model: Any
@@ -37,6 +41,7 @@ class Call(NamedTuple):
     name: str
     why: str | None
     started: float
+    prepare: Callable[[Any, Problem, Search], None] | None = None
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -77,6 +82,7 @@ def drive(call: Call, options: Options, signals: Signals) -> Front:
         run = Run(
             findings, limits, signals, workers, checkpoint, observer, call.started, options.gap
         )
+        run.settles_zones = getattr(call.method, "_settles_zones", False)
         signals.may_raise = False
         with watchdog(limits, compiling, signals):
             run.execute(lambda: _run_method(call, Search(call.problem, call.name, run)))
@@ -102,6 +108,8 @@ def _run_method(call: Call, search: Search) -> object:
         name = problem.variables[np.argmax(problem.lower > problem.upper)]
         search.note(f"No value lies within the bounds of {name}.")
         return True
+    if call.prepare:
+        call.prepare(call.method, problem, search)
     return call.method.run(problem, search)
 
 

@@ -8,6 +8,9 @@ from moko.problem import Problem
 from moko.problem.solution_check import Checker
 from moko.runtime.search import Search, unproven
 
+#: Begins the kinds in the journal that hold solutions which are set aside.
+PROVISIONAL = "provisional "
+
 
 class InnerSearch(Search):
     """Has the workers and the limits of `outer`. Its kinds in the journal begin with a mark."""

@@ -38,9 +38,9 @@ def observe(progress: bool | Observer) -> Iterator[Observer | None]:
     from rich.console import Console
 
     columns = (
-        bars.BarColumn(),
-        bars.TaskProgressColumn(),
         bars.TextColumn("{task.fields[points]:,} points{task.fields[gap]}"),
+        bars.BarColumn(),
+        bars.TaskProgressColumn("{task.percentage:.0f}% closed"),
         bars.TimeElapsedColumn(),
     )
     console = Console(stderr=True)

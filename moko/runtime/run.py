@@ -13,6 +13,7 @@ from moko.base.errors import SolverFailure
 from moko.base.halt import Stop
 from moko.front import Status
 from moko.pareto.archive import Entries
+from moko.pareto.ceiling import ceiling_of, settled_share
 from moko.pareto.dominance import uncovered
 from moko.runtime.checkpoints.checkpoint import Checkpoint
 from moko.runtime.checkpoints.run_state import RunState
@@ -34,6 +35,7 @@ class Run:
         collecting: how many task loops are under way. They unwind the method themselves.
         stopped_at: when the calling thread saw that the run has to stop.
         ceiling: the method's bound on what is missing. If it `is_live`, it can be called any time.
+        settles_zones: whether the method's `closed` counts zones. It is then held to the ceiling.
         engine: the part of the method that is at work.
         wanted_gap, bound: the gap at which to end, and what is proven so far.
         fallbacks: solutions to show if there are no others.
@@ -58,6 +60,7 @@ class Run:
         self.stats: dict[str, Any] = {}
         self.engine: str | None = None
         self.is_live, self._log = False, RunLog()
+        self.settles_zones, self._closed = False, 0.0
         self._shown: tuple[Array | None, float | None] = None, None  # a live ceiling, and its gap
         self.collecting = 0
         self.stopped_at: float | None = None
@@ -185,8 +188,23 @@ class Run:
                 if self._shown[0] is not None and not self.findings.archive.contradicted:
                     self.bound.offer(self._shown[0])
                 self.bound.offer(given)
+            if self.settles_zones:
+                self.findings.closed = self._settled(
+                    given if given is None else ceiling_of(self.findings.problem, given),
+                    self.bound.gap,
+                )
             if self.bound.caveat:
                 self.findings.note(self.bound.caveat)
+
+    def _settled(self, ceiling: Array | None, gap: float | None) -> float:
+        """Many small zones may be closed while most of the front's range is still open."""
+        closed, gap = self.findings.closed or 0.0, self.bound.gap if gap is None else gap
+        if gap is None:
+            return 0.0
+        if ceiling is None or self.findings.patchwork is not None or self.wanted_gap:
+            return min(closed, max(1 - gap, 0.0))
+        share = settled_share(ceiling, self.findings.points(), gap)
+        return share if ceiling.shape[1] == 2 else min(closed, share)
 
     def _show_progress(self, ending: str | None = None) -> None:
         if self._observer is None and not self._log.is_on:
@@ -196,13 +214,16 @@ class Run:
             findings.archive.filter()
             if self.ceiling and self.is_live:
                 self._shown = self.bound.tightest(self.ceiling())
+            if self.settles_zones:
+                self._closed = max(self._closed, self._settled(*self._shown))
             spent = time.perf_counter() - now  # the first time, mostly on loading
             self._next_filter = now + min(spent / _FILTER_SHARE, max(self.seconds, 4 * spent))
         gap = self.bound.gap if ending else self._shown[1] or self.bound.gap
         gap = 0.0 if findings.complete else gap
+        closed = self._closed if self.settles_zones and not ending else findings.closed
         state = Progress(
             max(len(findings.archive), len(findings.provisional)),
-            findings.closed,
+            closed,
             self.seconds,
             gap,
         )

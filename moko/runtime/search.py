@@ -92,6 +92,10 @@ class Search:
         """Like `report`, but drop the solutions that do not fit the model."""
         return self._accept(unproven(self._checker.check(solutions)))
 
+    def set_aside(self, solutions: Array) -> None:
+        """Hand in solutions that join the front only if the run is stopped, or ends at a gap."""
+        self._set_aside(unproven(self._checker.check(solutions)))
+
     def report_bits(self, bits: Bits, *, proven: ArrayLike = False) -> Array:
         """Like `report`, for a binary problem: variable j is bit `j % 64` of word `j // 64`."""
         words = word_count(len(self._problem.variables))

@@ -7,18 +7,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moko.base.arrays import Floats
+from moko.base.arrays import Array, Floats
 from moko.base.errors import SolverFailure
 from moko.base.halt import Halt, Stop
 from moko.highs.floats import MARGIN, RANGE, FloatModel, LiftLp
 from moko.highs.meter import Meter, solve_work
+from moko.highs.program import Program
+from moko.highs.relaxation import Relaxation
 from moko.highs.solver import Outcome, Solver
 from moko.pareto.dominance import is_nondominated
 from moko.pareto.holes import Bounds
 from moko.scouting.survey import Hole, Holes, Survey
 
 _TASKS, _MOST_TASKS = 2, 16
-_ROOT_POLLS = 14
+_ROOT_POLLS, _LP_WORK = 40, 3  # a first turn has so many; the first LP, for the square of the size
+_FALL, _LARGE = 0.8, 8000
 _FREE = 8, 80  # the range of the number of integers that a small MILP frees beyond the undecided
 _MOST_KEPT = 8  # of the incumbents of one MILP with continuous variables, each of which takes an LP
 
@@ -37,35 +40,42 @@ class Job(NamedTuple):
 
 
 class Report(NamedTuple):
-    """What a task found."""
+    """What a task found. If HiGHS is stuck, or cannot hold the model, the scout gives up."""
 
     solutions: list[Floats]
     bounds: list[Bounds]
     work: float
+    is_stuck: bool = False
 
 
 def run_jobs(shared: tuple[FloatModel, Callable[..., None]], jobs: list[Job], halt: Halt) -> Report:
     """Do some jobs of one kind, which share an LP."""
     (model, do), report, meter = shared, Report([], [], 0.0), Meter(halt, math.inf)
-    with suppress(Stop, SolverFailure):
+    try:
         lp = LiftLp(model, jobs[0].hole.spans, meter)
         for job in jobs:
             do(model, lp, job, meter, report)
+    except (Stop, SolverFailure):
+        report = report._replace(is_stuck=True)
     return report._replace(work=meter.work + 1e6 + 100 * model.size)
 
 
 class HighsScout:
     """Solves the LP of each hole. That gives a plane, and without integers a point too."""
 
+    claim, apart = 0.0, 1.0
+
     def __init__(self, survey: Survey, model: FloatModel) -> None:
         self._survey, self._model, self._rng = survey, model, np.random.default_rng(0)
         self._each = self.least = 2e6 + 1000 * model.size  # the work of a job, of late
-        self._spent = 0.0
 
     def turn(self, holes: Holes, work: float) -> None:
         """Do as many jobs as the work allows."""
         survey, count = self._survey, int(np.clip(work / self._each, _TASKS, 256))
-        jobs = [self._job(holes, hole) for hole in holes.draw(self._odds(holes), count, self._rng)]
+        jobs = [
+            self._job(holes, hole)
+            for hole in holes.draw(self._odds(holes), count, self._rng, apart=self.apart)
+        ]
         jobs.sort(key=lambda job: job.hole.weights[0])
         count = int(np.clip(work / max(2e7, self._each), _TASKS, _MOST_TASKS))
         tasks = [jobs[k * len(jobs) // count : (k + 1) * len(jobs) // count] for k in range(count)]
@@ -74,12 +84,13 @@ class HighsScout:
             run_jobs, (self._model, self.do), [*filter(None, tasks)]
         ):
             survey.effort.spend(report.work)
+            self._each += math.inf if report.is_stuck else 0
             if report.solutions:
                 survey.report(np.array(report.solutions))
             if report.bounds and self._model.trusted:
                 survey.add_from_highs(Bounds.joined(*report.bounds))
-        self._spent += survey.effort.work - before
         self._each = (self._each + (survey.effort.work - before) / len(jobs)) / 2
+        self.least = _TASKS * self._each
 
     def _odds(self, holes: Holes) -> Floats:
         return holes.depths**4
@@ -104,6 +115,8 @@ class SmallMilps(HighsScout):
 
     With a known solution near the LP's, this is RINS (Danna, Rothberg and Le Pape 2005).
     """
+
+    apart = 0.0
 
     def _odds(self, holes: Holes) -> Floats:
         return (
@@ -133,7 +146,7 @@ class SmallMilps(HighsScout):
         if start is not None:
             lift = RANGE * (model.problem.profits @ start - hole.corner) / hole.spans
             start = np.append(start, lift.min() if np.isfinite(hole.corner).any() else 0)
-        size = int(np.count_nonzero(free[model.program.column]) + free.sum())
+        size = int(np.count_nonzero(free[model.program.column]) / 3 + 2 * free.sum())
         options = {**model.options, "mip_abs_gap": RANGE * hole.width / 10}
         solver = Solver(program._replace(lower=lower, upper=upper), options, size)
         own = Meter(meter, solve_work(size, True, 0, 100))
@@ -145,10 +158,25 @@ class SmallMilps(HighsScout):
 class MilpTurns(HighsScout):
     """Gives HiGHS a short turn on a deep hole, and keeps its incumbents and its bound."""
 
+    claim = 0.3
+
     def __init__(self, survey: Survey, model: FloatModel) -> None:
         super().__init__(survey, model)
-        self._each = self._root = solve_work(model.size, True, 0, _ROOT_POLLS)
-        self.least = _TASKS * self._root
+        self._root = self._length = solve_work(model.size, True, 0, _ROOT_POLLS)
+        self._each = self._root + _LP_WORK * model.size**2
+        self.least = _TASKS * self._each
+
+    def turn(self, holes: Holes, work: float) -> None:
+        """Give the next turns more work if these have left the deepest hole much as it was."""
+        super().turn(holes, work)
+        depths = self._survey.gains(holes, self._survey.holes())[1]
+        if len(holes.points) and np.any(
+            depths < _FALL * holes.depths * (holes.depths > _FALL * holes.depths.max())
+        ):
+            self._length = max(self._length / 1.2, self._root)
+        else:
+            self._length *= 2
+            self._each, self.least = 2 * self._each, 2 * self.least
 
     def _odds(self, holes: Holes) -> Floats:
         return (holes.depths / max(holes.depths.max(), 1e-12)).clip(0, 1) ** 12
@@ -156,7 +184,7 @@ class MilpTurns(HighsScout):
     def _job(self, holes: Holes, hole: Hole) -> Job:
         """Bound a weighted sum as widely as the points allow, or else one objective in the hole."""
         job, points = super()._job(holes, hole), holes.points
-        job = job._replace(work=max(self._root, self._spent * self._rng.uniform(0.02, 0.15)))
+        job = job._replace(work=self._length)
         if not len(points):
             return job
         corner, room, is_set = hole.corner, hole.depth * hole.spans, np.isfinite(hole.corner)
@@ -175,7 +203,7 @@ class MilpTurns(HighsScout):
             floors = np.where(leads, -np.inf, np.where(whole, np.floor(floors) + 1, floors))
             hole, scores = hole._replace(weights=leads / hole.spans), points[:, k]
             inside = np.flatnonzero((points >= floors).all(axis=1))
-        best = inside[scores[inside].argmax(keepdims=True)] if len(inside) else ()
+        best = inside[np.argsort(-scores[inside])[:1]]
         start = self._survey.search.solutions(best)[0] if len(best) else None
         return job._replace(hole=hole, start=start, floors=floors)
 
@@ -189,8 +217,11 @@ class MilpTurns(HighsScout):
         whole = ~problem.profits[:, ~problem.integer].any(axis=1)
         options = {**model.options, "mip_abs_gap": RANGE * hole.depth / 8}
         options |= {} if job.start is not None else _FIRST_POINT
-        solver, own = Solver(program, options), Meter(meter, job.work)
-        outcome, found = _incumbents(solver, RANGE * hole.weights @ problem.profits, own, job.start)
+        costs, own = RANGE * hole.weights @ problem.profits, Meter(meter, job.work)
+        if model.size > _LARGE and not _is_quick(program, costs, meter, job.work):
+            return
+        solver = Solver(program, options)
+        outcome, found = _incumbents(solver, costs, own, job.start)
         meter.work += own.work
         bound = -np.inf if outcome is Outcome.INFEASIBLE else solver.bound() / RANGE
         if bound < np.inf and (bound > -np.inf or job.start is None):
@@ -202,6 +233,15 @@ class MilpTurns(HighsScout):
 _FIRST_POINT = {"mip_heuristic_run_feasibility_jump": True, "mip_heuristic_run_rens": True}
 
 
+def _is_quick(program: Program, costs: Floats, meter: Meter, work: float) -> bool:
+    """Whether the LP takes no more than this work. Within a MILP it could not be stopped."""
+    own = Meter(meter, work / 2)
+    with suppress(Stop):
+        Relaxation(program).maximise(costs, own)
+    meter.work += own.work
+    return not own
+
+
 def _bound(weights: Floats, value: float, floors: Floats) -> Bounds:
     if value == -np.inf:
         return Bounds.of_floors(floors[None])
@@ -209,7 +249,7 @@ def _bound(weights: Floats, value: float, floors: Floats) -> Bounds:
 
 
 def _incumbents(
-    solver: Solver, costs: Floats, meter: Meter, start: Floats | None
+    solver: Solver, costs: Array, meter: Meter, start: Floats | None
 ) -> tuple[Outcome | None, list[Floats]]:
     found, outcome = solver.keep_incumbents(), None
     with suppress(SolverFailure):

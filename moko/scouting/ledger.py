@@ -19,6 +19,7 @@ from moko.base.halt import Halt, Stop
 from moko.highs.floats import FloatModel
 from moko.highs.jobs import Findings, Ledger
 from moko.highs.milp import Setup
+from moko.highs.options import option_doubt
 from moko.pareto.holes import Bounds
 from moko.problem import Problem
 from moko.runtime.effort import Effort
@@ -174,6 +175,9 @@ class ScoutedLedger(Ledger):
             self._gains.append((self._scouted, self._team.progress))
             if self._team.gap <= search.gap > 0:
                 raise _GapProven
+            if self._team.ahead:
+                self._top = None
+                return
 
     def _odds(self) -> float:
         """Scouts get most of the time if they gain, and the method will not end in time."""
@@ -211,9 +215,9 @@ class ScoutedLedger(Ledger):
 
     def _share_findings(self) -> None:
         survey, search = self._team.survey, self._provisional
-        if not self.trusted:
+        if option_doubt(self.setup.options) or not (self.trusted or self.setup.doubt):
             survey.distrust()
-        if self._floors:
+        if self._floors and self.trusted:
             survey.add_from_highs(Bounds.of_floors(search.from_outer(np.vstack(self._floors))))
         if self._solutions:
             search.adopt(np.array(self._solutions))

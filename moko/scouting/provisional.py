@@ -7,7 +7,7 @@ from moko.base.arrays import Array, Floats
 from moko.pareto.archive import Entries
 from moko.pareto.dominance import uncovered
 from moko.presolve.pipeline import partly_presolved
-from moko.runtime.inner_search import InnerSearch
+from moko.runtime.inner_search import PROVISIONAL, InnerSearch
 from moko.runtime.search import Search, unproven
 
 
@@ -24,7 +24,7 @@ class ProvisionalSearch(InnerSearch):
     def __init__(self, outer: Search) -> None:
         self._postsolve = postsolve = partly_presolved(outer._problem, outer.check)
         self.problem = postsolve.problem if postsolve else outer._problem
-        super().__init__(self.problem, outer, "provisional ", all_solutions=False)
+        super().__init__(self.problem, outer, PROVISIONAL, all_solutions=False)
         if postsolve:
             self.stats["presolved_variables"] = len(self.problem.variables)
             self.stats["presolved_constraints"] = len(self.problem.constraints)
@@ -33,10 +33,9 @@ class ProvisionalSearch(InnerSearch):
 
     def adopt(self, solutions: Array) -> None:
         """Take in solutions of the outer problem."""
-        stored = self._outer._checker.check(solutions).stored
-        stored = self._postsolve.project(stored) if self._postsolve else stored
-        self._archive.add(unproven(self._checker.check_stored(stored)))
-        self._outer._set_aside(unproven(self._outer._checker.check(solutions)))
+        projected = self._postsolve.project_values(solutions) if self._postsolve else solutions
+        self._archive.add(unproven(self._checker.check(projected)))
+        self._outer.set_aside(solutions)
 
     def from_outer(self, sums: Floats) -> Floats:
         """Turn sums of the outer problem into those of this one."""

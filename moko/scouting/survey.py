@@ -17,7 +17,7 @@ _MOST_POINTS = 600, 600, 700, 300, 80, 30, 15  # that holes are made from, by nu
 _FINAL = 5  # so many times more points go into a ceiling
 _FINEST, _MOST_BOUNDS = 5e-4, 2000
 _CHORD = 0.02  # the slope of a front of two objectives is taken over at least this share of it
-_MARGIN = 1e-9
+_MARGIN, _MOST_APART = 1e-9, 16
 
 
 class Hole(NamedTuple):
@@ -57,14 +57,24 @@ class Holes(NamedTuple):
         offsets = (self.points[self.definers] - self.corners[:, None]) / self.spans
         return np.minimum(offsets.max(axis=(1, 2)), self.depths)
 
-    def draw(self, odds: Floats, count: int, rng: Generator) -> list[Hole]:
-        """Return holes chosen at random with these odds, none twice unless there are too few."""
+    def draw(self, odds: Floats, count: int, rng: Generator, apart: float = 0.0) -> list[Hole]:
+        """Return holes chosen at random with these odds, none twice unless there are too few.
+
+        Those nearer to an earlier one than `apart` times its depth come last.
+        """
         if not len(self.points):
             return [self._anywhere(rng) for _ in range(count)]
         with np.errstate(divide="ignore"):
             order = np.argsort(-np.log(odds) - rng.gumbel(size=len(odds)))
-        order, widths = order[: max(1, np.count_nonzero(odds > 1e-3 * odds.max()))], self.widths
-        return [self._hole(h, widths[h], rng) for h in np.resize(order, count)]
+        order, widths = order[: max(1, np.count_nonzero(odds > 1e-4 * odds.max()))], self.widths
+        places = np.maximum(self.corners, self.points.min(axis=0)) / self.spans
+        for i in range(min(count, len(order), _MOST_APART) if apart else 0):
+            rest = order[i + 1 :]
+            near = (
+                np.abs(places[rest] - places[order[i]]).max(axis=1) < apart * self.depths[order[i]]
+            )
+            order[i + 1 :] = rest[np.argsort(near, kind="stable")]
+        return [self._hole(h, widths[h], rng) for h in np.resize(order, count).tolist()]
 
     def _anywhere(self, rng: Generator) -> Hole:
         shares = rng.dirichlet(np.ones(len(self.spans)))

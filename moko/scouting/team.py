@@ -12,10 +12,10 @@ from moko.scouting.survey import Holes, Survey
 
 _GROWTH = 0.04  # a turn is this share of all scouting so far
 _MEMORY, _HOPE = 0.7, 0.01  # of the gain of each earlier turn; the gain that is granted unseen
-_LEAST_SHARE = 0.03
+_LEAST_SHARE, _PATIENCE = 0.03, 2e9
 _SMALL_GAP = 0.002  # a gap matters little below this
 _POWER = 4  # the higher, the more the deepest holes count
-_RISE = 0.01  # raising all points by this share of the ranges gains as much as the gap falling by e
+_RISE = 0.02  # raising all points by this share of the ranges gains as much as the gap falling by e
 _LOOK_WORK = 1e6, 300, 6  # for a look at the holes, for each point, and for a hole and a bound
 
 
@@ -24,9 +24,11 @@ class Scout(Protocol):
 
     Attributes:
         least: the work that a turn needs.
+        claim: the share of the work that it gets before it gains anything, since gains come late.
     """
 
     least: float
+    claim: float
 
     def turn(self, holes: Holes, work: float) -> None:
         """Do about this much work, count it, and tell the survey what has come of it."""
@@ -39,6 +41,7 @@ class _Member:
     used: float = 0.0  # its work, where each part is divided by its share at the time
     late_work: float = 0.0
     late_gain: float = 0.0
+    idle: float = 0.0  # its work since it last gained
 
     @cached_property
     def scout(self) -> Scout:
@@ -51,6 +54,7 @@ class Team:
     Attributes:
         progress: all gains so far. A gain of 1 is the gap falling by a factor of e.
         gap: as proven after the last step.
+        ahead: infinite once all scouts have given up.
     """
 
     def __init__(
@@ -58,7 +62,7 @@ class Team:
     ) -> None:
         self.survey, self.progress, self.gap = survey, 0.0, math.inf
         self._members = [_Member(*pair) for pair in scouts.items()]
-        self._total, self._turn = 0.0, turn
+        self._total, self._turn, self.ahead = 0.0, turn, 0.0
 
     def step(self, work: float) -> bool:
         """Do about this much work."""
@@ -66,6 +70,9 @@ class Team:
         end, holes = effort.work + work, self._look()
         while effort.work < end and not survey.search.halt:
             member, share = self._next()
+            if math.isinf(member.scout.least):
+                self.ahead = math.inf
+                break
             start, size = effort.work, max(_GROWTH * self._total, self._turn, member.scout.least)
             with effort.engine(member.name):
                 member.scout.turn(holes, size)
@@ -73,10 +80,11 @@ class Team:
             gain, spent = self._gain(before, holes), effort.work - start
             member.late_gain = _MEMORY * member.late_gain + gain
             member.late_work = _MEMORY * member.late_work + spent
+            member.idle = (member.idle + spent) * (gain < _HOPE)
             member.used += spent / share
             self.progress, self._total = self.progress + gain, self._total + spent
         self.gap = survey.offer_ceiling(holes)
-        return True
+        return not self.ahead
 
     def _look(self) -> Holes:
         holes, (least, each, pair) = self.survey.holes(), _LOOK_WORK
@@ -90,9 +98,10 @@ class Team:
             [(m.late_gain + _HOPE) / max(m.late_work, self._turn) for m in self._members]
         )
         tried = np.array([m.late_work > 0 for m in self._members])
-        rates = np.where(tried, rates, rates[tried].mean() if tried.any() else 1)
+        rates = np.where(tried, rates, rates[tried].max() if tried.any() else 1)
         shares = np.maximum(rates / rates.sum(), _LEAST_SHARE)
-        ends = [m.used + m.scout.least / s for m, s in zip(self._members, shares, strict=True)]
+        shares += [m.scout.claim / (1 + m.idle / _PATIENCE) for m in self._members]
+        ends = [m.used + m.scout.least / s / 2 for m, s in zip(self._members, shares, strict=True)]
         return self._members[best := ends.index(min(ends))], shares[best]
 
     def _gain(self, before: Holes, after: Holes) -> float:
@@ -101,6 +110,8 @@ class Team:
         risen, depths = self.survey.gains(before, after)
         weights = before.widths + 0.1 * before.depths + 1e-9
         weights /= weights.sum()
-        old, new = ((weights @ d**_POWER) ** (1 / _POWER) for d in (before.depths, depths))
+        old, new = (
+            (weights @ d**_POWER) ** (1 / _POWER) + d.max() for d in (before.depths, depths)
+        )
         rise = math.log1p((weights @ risen**2) ** 0.5 / _RISE) / 2
-        return math.log((old + _SMALL_GAP) / (new + _SMALL_GAP)) + rise
+        return math.log((old + 2 * _SMALL_GAP) / (new + 2 * _SMALL_GAP)) + rise

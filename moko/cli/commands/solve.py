@@ -1,6 +1,7 @@
 """`moko solve`."""
 
 import logging
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -73,6 +74,10 @@ def command(
     verbose: Annotated[
         bool, typer.Option("--verbose", help="Log the time, points, gap and engine as it goes.")
     ] = False,
+    start: Annotated[
+        Path | None,
+        typer.Option(metavar="FRONT", help="Begin from the solutions of a saved front."),
+    ] = None,
 ) -> None:
     """Find the Pareto front of the model or the table in FILE."""
     if verbose:
@@ -98,6 +103,7 @@ def command(
         checkpoint=checkpoint,
         scheduler=scheduler,
         gap=gap,
+        start=start,
     )
     lines = [summary(front)]
     if len(front) and not outputs:

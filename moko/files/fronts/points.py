@@ -15,7 +15,7 @@ from moko.files.tables.amounts import Amount, marks_shown, parse_amount
 from moko.files.tables.grid import Grid, Row, is_filled
 from moko.files.text import decode, is_workbook, read_bytes
 from moko.front import Front
-from moko.front.in_words import counted
+from moko.front.in_words import counted, some
 from moko.problem import Problem
 from moko.problem.helpers import own_variables
 
@@ -51,6 +51,31 @@ def read_points(
     except FileError as error:
         errors.append(error)
     raise FileError(f"{path}: {errors[0]}") from errors[0]
+
+
+def read_solutions(
+    path: str | os.PathLike[str], problem: Problem
+) -> Front | list[dict[str, Exact]]:
+    """Return a saved front, or from a table each row's values of the variables that it names."""
+    data, own = read_bytes(path, MAX_FRONT_BYTES), own_variables(problem)
+    text = "" if is_workbook(data) else decode(data, path)
+    if is_front(text):
+        return load_front(path)
+    spellings = labels(own), [inert(name) for name in own], own
+    variable = {
+        folded(t): name for titles in spellings for t, name in zip(titles, own, strict=True)
+    }
+    try:
+        for grid in _text_grids(text, own) if text else _sheet(data, problem.objectives):
+            for position, row in enumerate(grid.rows[:100]):
+                titles = (variable.get(folded(row.text(j))) for j in range(len(row.cells)))
+                if columns := {name: j for j, name in enumerate(titles) if name}:
+                    rows = grid.rows[position + 1 :]
+                    values = _values(grid, rows, list(columns.values()), None)
+                    return [dict(zip(columns, line, strict=True)) for line in values]
+    except FileError as error:
+        raise FileError(f"{path}: {error}") from error
+    raise FileError(f"{path}: no column has the name of a variable, such as {some(own, 2)}")
 
 
 def read_ends(
@@ -106,18 +131,24 @@ def _text_grids(text: str, names: Sequence[str]) -> Iterator[Grid]:
 def _points(grid: Grid, problem: Problem, decimal: str | None) -> Points:
     count = len(problem.objectives)
     rows, columns = _named_columns(grid.rows, problem) or _plain_columns(grid.rows, problem)
+    values = _values(grid, rows, columns, decimal)
+    solutions = [row[count:] for row in values] if len(columns) > count else None
+    return Points([row[:count] for row in values], solutions)
+
+
+def _values(
+    grid: Grid, rows: list[Row], columns: list[int], decimal: str | None
+) -> list[list[Exact]]:
     amounts = [[_amount(row, j) for j in columns] for row in rows]
     shown = marks_shown(amount for row in amounts for amount in row)
     mark = decimal or (min(shown) if len(shown) == 1 else None)
-    values = [
+    return [
         [
             _value(row, j, amount, mark, grid.delimiter)
             for j, amount in zip(columns, line, strict=True)
         ]
         for row, line in zip(rows, amounts, strict=True)
     ]
-    solutions = [row[count:] for row in values] if len(columns) > count else None
-    return Points([row[:count] for row in values], solutions)
 
 
 def _named_columns(rows: list[Row], problem: Problem) -> tuple[list[Row], list[int]] | None:

@@ -45,6 +45,12 @@ class EpsilonConstraint:
             require_count("sample", self.sample)
         object.__setattr__(self, "options", checked_options(self.options))
 
+    @property
+    def _settles_zones(self) -> bool:
+        return self.sample is None
+
+    _takes_start = _settles_zones
+
     def run(self, problem: Problem, search: Search) -> bool:
         """Report the front or the sample, and return whether the front is proven complete."""
         problem, search = presolved(problem, search)

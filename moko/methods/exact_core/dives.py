@@ -12,7 +12,7 @@ from moko.methods.exact_core.core.relaxation import objective_scale
 from moko.methods.exact_core.state import State
 from moko.problem.sparse_model import FREE, SparseModel
 
-_ROUNDS, _MANY_ROWS, _MORE_ROUNDS = 3, 10_000, 6  # a large model gets more, since its LP is slow
+_ROUNDS = 3
 _WORK_PER_ENTRY = 400
 
 
@@ -24,7 +24,7 @@ def dive_along_the_range(state: State) -> None:
         _WORK_PER_ENTRY * (len(model.rows.member) + len(model.item)),
         objective_scale(model),
     )
-    for _ in range(_ROUNDS if len(model.capacity) < _MANY_ROWS else _MORE_ROUNDS):
+    for _ in range(_ROUNDS):
         tasks = np.array_split(weights, min(len(weights), 1 + len(weights) * work // 10**7))
         for shares, (found, planes) in state.map(_dive, (model, scale), tasks, work * len(weights)):
             state.report(np.concatenate(found)[:, count:].view(np.uint64))

@@ -28,6 +28,8 @@ class ExactCore:
 
     name: ClassVar[str] = "exact-core"
     _proves_gaps: ClassVar[bool] = True
+    _settles_zones: ClassVar[bool] = True
+    _takes_start: ClassVar[bool] = True
     _settings: ClassVar[Settings] = Settings()
     all_solutions: bool = False
     assisted: bool = False

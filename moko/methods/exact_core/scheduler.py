@@ -15,8 +15,9 @@ from moko.pareto.dominance import uncovered
 _GROWTH, _LEAST_PART, _MOST_TURN = 0.3, 0.02, 1.6e10  # of its own work, of all work, and in all
 _HOPE, _PATIENCE = 0.25, 4e9  # the gain that is granted unseen, and the work that halves it
 _POINTS = 0.1  # the gain of finding as many points as were known
-_LEAST_SHARE, _MOST_SHARE = 0.02, 0.3  # of all work: for any engine, and a scout at its best
-_FIRST_NEWS, _QUICK_RUN = 0.1, 4e8
+_LEAST_SHARE, _ONE_ZONE_SHARE = 0.02, 0.3  # of all work
+_WIDE_GAP = 0.02
+_FIRST_NEWS, _QUICK_RUN = 0.2, 4e8
 
 
 class Engine(Protocol):
@@ -41,8 +42,8 @@ class Entrant:
         hope: a factor on the gain that it is granted unseen, since engines close zones in bursts.
             With none, it is granted one zone.
         reads_zones: whether it needs the zones to be split by all points.
-        is_scout: whether it is there for the sake of a run that is stopped. Its least share then
-            grows with its *news*: the share of the points that it has found, and its progress.
+        most_share: for one that is there for the sake of a run that is stopped. Its least share
+            grows up to this with its *news*: its share of the points found, and its progress.
         granted, spent: the work of its turns, and how much of that it has used.
     """
 
@@ -52,7 +53,7 @@ class Entrant:
     setup: float = 0.0
     hope: float = 1.0
     reads_zones: bool = True
-    is_scout: bool = False
+    most_share: float = 0.0
     granted: float = 0.0
     spent: float = 0.0
     late_work: float = 0.0
@@ -78,9 +79,10 @@ class Entrant:
 
         A scout gets less in a run that is young, or has `closed` most of its zones and so may end.
         """
-        earned = self.late_news * total / (self.late_work + self.setup + 1) * self.is_scout
+        earned = self.late_news * total / (self.late_work + self.setup + 1)
+        standing = total / (total + _PATIENCE) * min(self.ask("gap") / _WIDE_GAP, 1)
         need = (1 - closed ** (2 + 2 * total / _PATIENCE)) ** 2 * total / (total + _QUICK_RUN)
-        return max(min(earned, _MOST_SHARE if self.name == "passes" else 0.65) * need, _LEAST_SHARE)
+        return max(min(max(earned, standing), self.most_share) * need, _LEAST_SHARE)
 
 
 class Scheduler:
@@ -129,7 +131,7 @@ class Scheduler:
         for entrant, wait in zip(self._entrants, waits, strict=True):
             share = entrant.least_share(self._total, closed)
             if not entrant.hope:  # a front of few points needs few of its zones
-                share = max(share, _MOST_SHARE / max(len(self._points), 1))
+                share = max(share, _ONE_ZONE_SHARE / max(len(self._points), 1))
             if entrant.granted + wait < share * self._total:
                 return entrant
             hope = entrant.hope * _HOPE / (1 + entrant.granted / _PATIENCE)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from moko.base.arrays import Array, Floats
-from moko.methods.scatter_search.components import Guide
+from moko.methods.exact_core.local_search.searches import Guide
 from moko.pareto.planes import ceiling_under
 from moko.problem import Problem
 from moko.problem.items import Items

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -58,6 +58,8 @@ class ScatterSearch:
         diversification, improvement, reference_update, subset_generation, combination: the five
             components. `moko.scatter` has the built-in ones and their protocols.
     """
+
+    _takes_start: ClassVar[bool] = True
 
     seed: int = 0
     _: KW_ONLY

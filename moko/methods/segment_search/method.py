@@ -34,6 +34,8 @@ class SegmentSearch:
     """
 
     name: ClassVar[str] = "segment-search"
+    _takes_start: ClassVar[bool] = True
+    _settles_zones: ClassVar[bool] = True
 
     options: Mapping[str, Any] | None = None
 

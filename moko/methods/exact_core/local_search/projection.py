@@ -21,9 +21,8 @@ from moko.methods.exact_core.local_search.searches import (
     walk_core,
     walk_work,
 )
-from moko.problem.items import Items, to_items
+from moko.problem.items import Items, integer_part
 from moko.problem.knapsack import Knapsack
-from moko.problem.sparse_rows import take
 from moko.scouting.highs import Job, Report, SmallMilps
 from moko.scouting.survey import Survey
 
@@ -36,11 +35,7 @@ class Projections(SmallMilps):
 
     def __init__(self, survey: Survey, model: FloatModel) -> None:
         super().__init__(survey, model)
-        problem, rows = model.problem, model.problem.rows
-        counted = problem.integer & np.isfinite(problem.upper - problem.lower)
-        plain = np.flatnonzero(rows.totals((~counted[rows.column]).astype(int)) == 0)
-        items = to_items(replace(problem, rows=take(rows, plain), integer=counted))
-        self.do = partial(_search, replace(items, row=plain[items.row]))  # type: ignore[method-assign]
+        self.do = partial(_search, integer_part(model.problem))  # type: ignore[method-assign]
 
 
 def _search(

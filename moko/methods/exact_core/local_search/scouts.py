@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from moko.base.arrays import Bits, Bools, Floats, Ints
-from moko.base.bit_packing import pack, unpack
+from moko.base.bit_packing import pack, unpack, word_count
 from moko.base.halt import Halt, Stop
 from moko.methods.exact_core.core.diving import glance
 from moko.methods.exact_core.core.prices import plane
@@ -113,7 +113,7 @@ class Guides:
 class Relaxations:
     """Solves the LP of each hole and dives from it. Other local scouts build on this."""
 
-    always = True
+    always, claim = True, 0.1
 
     def __init__(self, guides: Guides) -> None:
         self._guides, self._rng, self._spent = guides, guides.rng, 0.0
@@ -124,7 +124,7 @@ class Relaxations:
         """Do as many jobs as the work allows."""
         guides, state = self._guides, self._guides.state
         count = int(np.clip(work / self._each, 2, _MOST_JOBS))
-        chosen = holes.draw(self._odds(holes), count, self._rng)
+        chosen = holes.draw(self._odds(holes), count, self._rng, apart=self.always)
         jobs = [self._job(holes, hole) for hole in sorted(chosen, key=lambda h: h.weights[0])]
         parts = int(np.clip(work / _TASK_WORK, 2, count))
         tasks = [jobs[k * count // parts : (k + 1) * count // parts] for k in range(parts)]
@@ -144,7 +144,7 @@ class Relaxations:
     def _odds(self, holes: Holes) -> Floats:
         return holes.depths**4
 
-    def _scale(self) -> float:
+    def _scale(self, hole: Hole) -> float:
         return 0.0
 
     def _learn(self, finished: float) -> None:
@@ -152,7 +152,7 @@ class Relaxations:
 
     def _job(self, holes: Holes, hole: Hole) -> Job:
         guides, items, points = self._guides, self._guides.state.given, holes.points
-        parents, rivals = np.zeros((0, 0), np.uint64), points
+        parents, rivals = np.zeros((0, word_count(len(items.variable))), np.uint64), points
         if len(points):
             near = np.arange(0, len(points), 1 + len(points) // _MOST_COMPARED)
             centre = points[hole.definers].mean(axis=0)
@@ -166,7 +166,7 @@ class Relaxations:
         far = distance > _NEAR * (len(hole.spans) - 1) and guides.lp_work < guides.work / 3
         again, hole = self.always or far, hole._replace(corner=hole.corner - items.offset)
         seed = int(self._rng.integers(2**62))
-        return Job(hole, parents, rivals - items.offset, relaxed, again, self._scale(), seed)
+        return Job(hole, parents, rivals - items.offset, relaxed, again, self._scale(hole), seed)
 
     @staticmethod
     def search(
@@ -178,7 +178,7 @@ class Relaxations:
 class Walks(Relaxations):
     """A tabu walk on the core of each hole."""
 
-    always = False
+    always, claim = False, 0.0
 
     def _odds(self, holes: Holes) -> Floats:
         if not len(holes.kept):
@@ -201,9 +201,9 @@ class Walks(Relaxations):
 class Chains(Walks):
     """Annealing near each hole, in runs that grow longer."""
 
-    def _scale(self) -> float:
-        least = 2e6 + 200 * self._guides.ground.size
-        return least * np.exp(self._rng.uniform(0, np.log1p(0.02 * self._spent / least)))
+    def _scale(self, hole: Hole) -> float:
+        least = 2e6 + (200 + 4000 * min(hole.width, 0.3)) * self._guides.ground.size
+        return least * np.exp(self._rng.uniform(0, np.log1p(0.05 * self._spent / least)))
 
     @staticmethod
     def search(
@@ -212,14 +212,14 @@ class Chains(Walks):
         """Maximise the hole's own weighted sum."""
         hole, guide = job.hole, site.guide
         weights = hole.weights + np.exp(rng.uniform(-7, -2)) * np.isinf(hole.corner) / hole.spans
-        multipliers = guide.multipliers / max(guide.weights @ hole.spans, 1e-300)
+        multipliers = guide.multipliers / (guide.weights @ hole.spans + 1e-300)
         site = site._replace(guide=Guide(weights, multipliers, np.inf))
         floors = hole.corner + hole.spans * (
             rng.uniform(-1, 0.5) * hole.width - 0.01 * rng.random()
         )
         found = anneal_chains(ground.knapsack, site, floors, hole.spans, int(job.scale), rng, halt)
         report.found.append(pack(found))
-        report.work += job.scale + 5e5 + 60 * ground.size + 5 * found.size
+        report.work += 1.3 * job.scale + 5e5 + 60 * ground.size + 5 * found.size
 
 
 class Neighbourhoods(Walks):
@@ -227,7 +227,7 @@ class Neighbourhoods(Walks):
 
     _size = 30.0
 
-    def _scale(self) -> float:
+    def _scale(self, hole: Hole) -> float:
         return self._size
 
     def _learn(self, finished: float) -> None:
@@ -251,9 +251,7 @@ def _run_jobs(shared: tuple[Ground, Callable[..., None]], jobs: list[Job], halt:
     with suppress(Stop):
         for job in jobs:
             rng, relaxed = np.random.default_rng(job.seed), job.relaxed
-            parents = (
-                unpack(job.parents, len(ground.model.item)).astype(bool) if job.parents.size else ()
-            )
+            parents = unpack(job.parents, len(ground.model.item)).astype(bool)
             if job.again or relaxed is None:
                 relaxed, dived = _relax(ground, job, halt, report)
                 if len(dived) and (not len(parents) or rng.random() < 0.5 + 5 * job.hole.width):
@@ -287,7 +285,11 @@ def _relax(ground: Ground, job: Job, halt: Halt, report: Report) -> tuple[Relaxe
         prices, work = np.append(multipliers, weights), 1000 * ground.size
     prices[-count:] += 1e-100 * (not prices[-count:].any())
     guide = Guide(prices[-count:].copy(), prices[:-count].copy(), np.inf)
-    feasible, bound, found = glance(model, free, prices, shares)
+    lead = shares
+    if np.isinf(hole.corner).any() and job.seed % 2:  # an LP's optimum may be far from any packing
+        scores = guide.weights @ model.profits
+        lead = 0.5 + 0.5 * scores / (np.abs(scores).max() or 1)
+    feasible, bound, found = glance(model, free, prices, lead)
     bits = np.ascontiguousarray(found[:, count:]).view(np.uint64)
     report.found.append(bits)
     report.planes += [plane(prices, count, bound)] * feasible

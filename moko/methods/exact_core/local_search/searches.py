@@ -103,11 +103,18 @@ def anneal_chains(
     return new_packings(finds)
 
 
+def repaired(knapsack: Knapsack, site: Site, rng: Generator, halt: Halt) -> Bools:
+    """Return the site's packing, made feasible if that succeeds, and filled."""
+    return _repaired(knapsack, site, *_scaled(knapsack, site.guide), rng, halt)[0]
+
+
 def _scaled(knapsack: Knapsack, guide: Guide) -> tuple[Guide, Floats]:
     """Return the guide by which no item scores more than 1, and the scores."""
     scores = guide.weights @ knapsack.profits
     scale = np.abs(scores).max(initial=0) or 1.0
-    return Guide(*(part / scale for part in guide)), scores / scale
+    return Guide(
+        guide.weights / scale, guide.multipliers / scale, guide.bound / scale
+    ), scores / scale
 
 
 def _repaired(

@@ -11,8 +11,8 @@ from moko.base.errors import SolverFailure
 from moko.base.halt import Halt
 from moko.base.options import require_count
 from moko.highs import Program, Solver
-from moko.methods.exact_core.local_search.searches import CORE_SIZE, Site, walk_core
-from moko.methods.scatter_search.components import Guide, Subset, Trial
+from moko.methods.exact_core.local_search.searches import CORE_SIZE, Guide, Site, walk_core
+from moko.methods.scatter_search.components import Subset, Trial
 from moko.problem.knapsack import Knapsack
 
 _MILP_OPTIONS = {"mip_max_nodes": 500, "mip_rel_gap": 0.01, "threads": 1}

@@ -14,8 +14,9 @@ from moko.base.halt import Halt
 from moko.base.options import require_count
 from moko.highs import Program, Relaxation
 from moko.methods.exact_core.local_search.first_order import approximate_optimum
+from moko.methods.exact_core.local_search.searches import Guide
 from moko.methods.scatter_search.bounds import even_weights
-from moko.methods.scatter_search.components import Guide, Trial
+from moko.methods.scatter_search.components import Trial
 from moko.methods.scatter_search.workers import Workers
 from moko.problem.knapsack import Knapsack, surrogate_weights
 

@@ -12,7 +12,8 @@ from moko.base.errors import OptionError
 from moko.base.halt import Halt
 from moko.base.options import require_count
 from moko.bounds.lp_frontier import SLACK, LPFrontier, lp_frontier
-from moko.methods.scatter_search.components import Guide, Trial
+from moko.methods.exact_core.local_search.searches import Guide
+from moko.methods.scatter_search.components import Trial
 from moko.methods.scatter_search.published.exchanges import knapsack_obstacle
 from moko.methods.scatter_search.workers import Workers
 from moko.problem.dantzig import by_efficiency
