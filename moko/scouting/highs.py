@@ -20,7 +20,8 @@ from moko.pareto.holes import Bounds
 from moko.scouting.survey import Hole, Holes, Survey
 
 _TASKS, _MOST_TASKS = 2, 16
-_ROOT_POLLS, _LP_WORK = 40, 3  # a first turn has so many; the first LP, for the square of the size
+_ROOT_POLLS = 40  # in a first turn
+_ROOT_WORK = 15  # for the square of the size: what an LP and its cuts can take between two polls
 _FALL, _LARGE = 0.8, 8000
 _FREE = 8, 80  # the range of the number of integers that a small MILP frees beyond the undecided
 _MOST_KEPT = 8  # of the incumbents of one MILP with continuous variables, each of which takes an LP
@@ -163,7 +164,7 @@ class MilpTurns(HighsScout):
     def __init__(self, survey: Survey, model: FloatModel) -> None:
         super().__init__(survey, model)
         self._root = self._length = solve_work(model.size, True, 0, _ROOT_POLLS)
-        self._each = self._root + _LP_WORK * model.size**2
+        self._each = self._root + _ROOT_WORK * model.size**2
         self.least = _TASKS * self._each
 
     def turn(self, holes: Holes, work: float) -> None:

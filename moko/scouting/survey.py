@@ -17,7 +17,7 @@ _MOST_POINTS = 600, 600, 700, 300, 80, 30, 15  # that holes are made from, by nu
 _FINAL = 5  # so many times more points go into a ceiling
 _FINEST, _MOST_BOUNDS = 5e-4, 2000
 _CHORD = 0.02  # the slope of a front of two objectives is taken over at least this share of it
-_MARGIN, _MOST_APART = 1e-9, 16
+_MARGIN, _MOST_APART, _MOST_PAIRS = 1e-9, 16, 5 * 10**6
 
 
 class Hole(NamedTuple):
@@ -100,12 +100,13 @@ class Survey:
 
     Attributes:
         lowest, highest: every solution is above the first, and none above the second.
+        resolution: how far a point may lie above those that the holes are made from.
         trusted: whether bounds from HiGHS count.
     """
 
     def __init__(self, search: Search, effort: Effort, lowest: Floats, highest: Floats) -> None:
         self.search, self.effort, self.lowest, self.highest = search, effort, lowest, highest
-        self.trusted, self._resolution, count = True, _FINEST, len(highest)
+        self.trusted, self.resolution, count = True, _FINEST, len(highest)
         self._exact = Bounds.of_floors(np.where(np.eye(count), highest, -np.inf))
         recalled = search.recall(_JOURNAL).reshape(-1, 2 * count + 1).astype(float)
         self._from_highs = Bounds(recalled[:, :count], recalled[:, count:])
@@ -154,7 +155,11 @@ class Survey:
     def gains(self, before: Holes, after: Holes) -> tuple[Floats, Floats]:
         """Return by how much the points have risen in some earlier holes, and their depths now."""
         new = after.kept[uncovered(before.points, after.points[after.kept])]
-        risen = heights(before.corners / before.spans, after.points[new] / before.spans)
+        corners, old = before.corners / before.spans, before.points
+        risen = heights(corners, after.points[new] / before.spans)
+        if len(before.kept) < len(old) and len(some := np.flatnonzero(risen)):
+            old = old[:: 1 + len(old) * len(some) // _MOST_PAIRS]  # these were that high already
+            risen[some] = (risen[some] - heights(corners[some], old / before.spans)).clip(0)
         depths = after.bounds.depths(before.corners, before.spans, self.lowest)[0]
         return risen, (np.minimum(depths, before.depths) - risen).clip(0)
 
@@ -184,15 +189,17 @@ class Survey:
         top = self._bounds().depths(axes, np.ones(count), self.lowest)[0]
         top = np.maximum(top + 4 * np.spacing(np.abs(top)), points.max(axis=0, initial=-(2**62)))
         low = points.min(axis=0) if len(points) else np.maximum(self.lowest, top - np.abs(top) - 1)
-        return top, np.where(top - low > _MARGIN * np.abs(top), top - low, np.abs(top).clip(1))
+        return top, np.where(
+            top - low > _MARGIN * (np.abs(top) + 1), top - low, np.abs(top).clip(1)
+        )
 
     def _thinned(self, points: Array, spans: Floats, detail: int) -> Ints:
         most = detail * _MOST_POINTS[min(len(spans), len(_MOST_POINTS)) - 1]
         if len(points) <= most:
             return np.arange(len(points))
-        share = self._resolution / detail ** (1 / (len(spans) - 1))
+        share = self.resolution / detail ** (1 / (len(spans) - 1))
         while len(kept := representatives(1.0 * points, spans, share)) > most + 2 * len(spans):
             share *= max(1.15, (len(kept) / most) ** (1 / (len(spans) - 1)))
         if detail == 1:
-            self._resolution = share if 2 * len(kept) > most else max(share / 1.3, _FINEST)
+            self.resolution = share if 2 * len(kept) > most else max(share / 1.3, _FINEST)
         return kept

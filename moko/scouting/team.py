@@ -14,6 +14,7 @@ _GROWTH = 0.04  # a turn is this share of all scouting so far
 _MEMORY, _HOPE = 0.7, 0.01  # of the gain of each earlier turn; the gain that is granted unseen
 _LEAST_SHARE, _PATIENCE = 0.03, 2e9
 _SMALL_GAP = 0.002  # a gap matters little below this
+_WIDE_GAP = 0.02
 _POWER = 4  # the higher, the more the deepest holes count
 _RISE = 0.02  # raising all points by this share of the ranges gains as much as the gap falling by e
 _LOOK_WORK = 1e6, 300, 6  # for a look at the holes, for each point, and for a hole and a bound
@@ -64,6 +65,16 @@ class Team:
         self._members = [_Member(*pair) for pair in scouts.items()]
         self._total, self._turn, self.ahead = 0.0, turn, 0.0
 
+    @property
+    def hope(self) -> float:
+        """From 1, where the gap is wide and has just fallen, to 0."""
+        idle = (
+            min(member.idle for member in self._members if member.late_work) if self._total else 0
+        )
+        return min(max(self.gap - 2 * self.survey.resolution, 0) / _WIDE_GAP, 1) / (
+            1 + len(self._members) * idle / _PATIENCE
+        )
+
     def step(self, work: float) -> bool:
         """Do about this much work."""
         survey, effort = self.survey, self.survey.effort
@@ -113,5 +124,6 @@ class Team:
         old, new = (
             (weights @ d**_POWER) ** (1 / _POWER) + d.max() for d in (before.depths, depths)
         )
+        small = 2 * max(_SMALL_GAP, 2 * self.survey.resolution)
         rise = math.log1p((weights @ risen**2) ** 0.5 / _RISE) / 2
-        return math.log((old + 2 * _SMALL_GAP) / (new + 2 * _SMALL_GAP)) + rise
+        return math.log((old + small) / (new + small)) + rise

@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 #: The work that each engine is charged before it starts, and the more for each entry of the model.
 _SETUP = {"tables": (5e6, 100), "tree": (5e6, 1000), "highs": (1e7, 1e4)}
 _SCOUTS = {"passes": 0.25, "scouts": 0.75}  # the most of all work that each can claim
+# With more objectives than two it is half, since an exact engine may then close all zones at once.
 _SETUP |= dict.fromkeys(_SCOUTS, (1.2e8, 1000))
 _MANY_ROWS, _LP_WORK = 5000, 100  # the first LP is charged this for the square of the rows beyond
 _WITHOUT_ZONES = "parts", "labels", *_SCOUTS
@@ -68,7 +69,11 @@ class Field:
             setup = (least + each * size) * self.state.settings.setup * bool(entrants)
             if name in ("tree", "highs", "passes"):
                 setup += _LP_WORK * max(len(items.capacity) - _MANY_ROWS, 0) ** 2
-            traits = name != "highs", name not in _WITHOUT_ZONES, _SCOUTS.get(name, 0.0)
+            traits = (
+                name != "highs",
+                name not in _WITHOUT_ZONES,
+                _SCOUTS.get(name, 0.0) / (2 if len(items.profits) > 2 else 1),
+            )
             entrants.append(Entrant(name, partial(make, zones), handicap, setup, *traits))
         if all(entrant.name != "tree" for entrant in entrants):  # if no other engine can go on
             entrants.append(Entrant("tree", partial(Trees, zones), setup=1e30))

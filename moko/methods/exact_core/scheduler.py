@@ -4,6 +4,8 @@ Work is counted, and neither the clock nor the time limit is ever read. So a lim
 and the same call takes the same steps on any machine and with any number of workers.
 """
 
+import math
+from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,16 +18,16 @@ _GROWTH, _LEAST_PART, _MOST_TURN = 0.3, 0.02, 1.6e10  # of its own work, of all 
 _HOPE, _PATIENCE = 0.25, 4e9  # the gain that is granted unseen, and the work that halves it
 _POINTS = 0.1  # the gain of finding as many points as were known
 _LEAST_SHARE, _ONE_ZONE_SHARE = 0.02, 0.3  # of all work
-_WIDE_GAP = 0.02
+_FAR_OFF = 2  # an end so many times the work so far away leaves scouts half their share
 _FIRST_NEWS, _QUICK_RUN = 0.2, 4e8
 
 
 class Engine(Protocol):
     """Works on some `OpenZones`, and can pause and go on.
 
-    It may have two numbers for the scheduler. `ahead` is the work that it knows it needs before it
+    It may have three numbers for the scheduler. `ahead` is the work that it knows it needs before it
     can gain anything, which is infinite once it has no more to offer. `progress` adds up those of
-    its gains that do not show in the zones.
+    its gains that do not show in the zones. `hope` is a share of a long run that it asks for.
     """
 
     def step(self, work: float) -> bool:
@@ -74,15 +76,15 @@ class Entrant:
         backlog = zones.backlog if self.reads_zones else 0
         return backlog + (self.ask("ahead") if self.granted else self.setup)
 
-    def least_share(self, total: float, closed: float) -> float:
+    def least_share(self, total: float, need: float) -> float:
         """Return the share of the `total` work that it gets whatever the others gain.
 
-        A scout gets less in a run that is young, or has `closed` most of its zones and so may end.
+        A scout gets less in a run that is young, or has little `need` since it may soon end.
         """
         earned = self.late_news * total / (self.late_work + self.setup + 1)
-        standing = total / (total + _PATIENCE) * min(self.ask("gap") / _WIDE_GAP, 1)
-        need = (1 - closed ** (2 + 2 * total / _PATIENCE)) ** 2 * total / (total + _QUICK_RUN)
-        return max(min(max(earned, standing), self.most_share) * need, _LEAST_SHARE)
+        standing = total / (total + _PATIENCE) * self.ask("hope")
+        share = min(max(earned, standing), self.most_share) * need * total / (total + _QUICK_RUN)
+        return max(share, _LEAST_SHARE)
 
 
 class Scheduler:
@@ -91,6 +93,7 @@ class Scheduler:
     def __init__(self, zones: OpenZones, entrants: list[Entrant]) -> None:
         self.zones, self._state, self._entrants = zones, zones.state, entrants
         self._total, self._open, self._points = 0.0, 1, zones.state.found[0][:0]
+        self._closings = [(0.0, 0)]  # all work after each turn, and the zones closed by then
 
     def turn(self, most: float = _MOST_TURN) -> None:
         """Let one engine do at most about this much work."""
@@ -106,6 +109,7 @@ class Scheduler:
                 return
         entrant.granted = max(entrant.granted, entrant.spent)
         self._total += entrant.granted - start
+        self._closings.append((self._total, zones.closed))
         closed, before, self._points = zones.closed - closed, self._points, state.points()
         progress = entrant.ask("progress") - progress
         new = uncovered(before, self._points).mean() if len(self._points) else 0.0
@@ -123,13 +127,18 @@ class Scheduler:
         self._state.search.check()
         return willing
 
+    def _need(self) -> float:
+        """Return from 0 to 1 how far off the end is, if zones go on closing as in the last half."""
+        earlier = self._closings[bisect_right(self._closings, (self._total / 2, math.inf)) - 1][1]
+        return self._open / (self._open + 2 * _FAR_OFF * (self.zones.closed - earlier) + 1e-9)
+
     def _next(self) -> Entrant:
         """Return an engine that is short of its least share, or else the likeliest to finish."""
         waits = [entrant.wait(self.zones) for entrant in self._entrants]
-        closed = self.zones.closed / (self.zones.closed + self._open + 1e-9)
+        need = self._need()
         one_zone, guesses = 1 / (max(self._open, len(self._points)) + 1), []
         for entrant, wait in zip(self._entrants, waits, strict=True):
-            share = entrant.least_share(self._total, closed)
+            share = entrant.least_share(self._total, need)
             if not entrant.hope:  # a front of few points needs few of its zones
                 share = max(share, _ONE_ZONE_SHARE / max(len(self._points), 1))
             if entrant.granted + wait < share * self._total:
