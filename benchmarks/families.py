@@ -50,6 +50,48 @@ def sparse_rules(items: int) -> moko.Problem:
     return to_problem(LinearModel([Variable(f"x[{j}]") for j in range(items)], goals, rules))
 
 
+def fixed_charges(count: int, seed: int) -> moko.Problem:
+    """Return plants that make any amount once they are built: profit against emissions."""
+    size, margin, charge, dirt, use = (
+        np.random.default_rng(seed).integers(10, 100, (5, count)).tolist()
+    )
+    plants = range(count)
+    variables = [Variable(f"built[{j}]") for j in plants]
+    variables += [Variable(f"made[{j}]", 0, None, False) for j in plants]
+    rows = [Constraint(f"size[{j}]", {count + j: 1, j: -size[j]}, upper=0) for j in plants]
+    rows.append(Constraint("input", {count + j: use[j] for j in plants}, upper=1000 * count))
+    profit = {j: -15 * charge[j] for j in plants} | {count + j: margin[j] for j in plants}
+    emissions = {j: 10 * dirt[j] for j in plants} | {count + j: dirt[j - 1] for j in plants}
+    goals = [Objective("profit", profit), Objective("emissions", emissions, "min")]
+    return to_problem(LinearModel(variables, goals, rows))
+
+
+def flows(count: int, seed: int) -> moko.Problem:
+    """Return depots that serve customers in any shares: opening cost against distance."""
+    random, depots, customers = (
+        np.random.default_rng(seed),
+        range(count // 10 + 8),
+        range(count // 5 + 15),
+    )
+    places, demand = (
+        random.integers(0, 100, (len(depots) + len(customers), 2)),
+        random.integers(1, 20, len(customers)),
+    )
+    pairs = {(d, c): len(depots) * (1 + c) + d for c in customers for d in depots}
+    variables = [Variable(f"open[{d}]") for d in depots]
+    variables += [Variable(f"share[{d},{c}]", 0, 1, False) for d, c in pairs]
+    rows = [Constraint(f"serve[{c}]", {pairs[d, c]: 1 for d in depots}, 1, 1) for c in customers]
+    for d in depots:
+        load = {pairs[d, c]: int(demand[c]) for c in customers}
+        rows.append(Constraint(f"room[{d}]", load | {d: -int(demand.sum() // 4)}, upper=0))
+    far = {
+        j: int(demand[c] * np.abs(places[d] - places[-1 - c]).sum()) for (d, c), j in pairs.items()
+    }
+    costs = dict(enumerate(random.integers(50, 200, len(depots)).tolist()))
+    goals = [Objective("cost", costs, "min"), Objective("distance", far, "min")]
+    return to_problem(LinearModel(variables, goals, rows))
+
+
 def large_quantities(count: int) -> moko.Problem:
     """Return whole quantities up to 100,000 under ten budgets, with two equal objectives."""
     profits, *weights = np.random.default_rng(0).integers(1, 101, (11, count)).tolist()

@@ -56,6 +56,22 @@ def growth(curves: Mapping[str, Sequence[tuple[int, float, float]]]) -> Figure:
     return figure
 
 
+def gap_by_time(curves: Mapping[str, Mapping[str, Sequence[tuple[float, float]]]]) -> Figure:
+    """Return a panel for each model, from each solver's (seconds, gap)."""
+    figure = Figure(figsize=(8, 5.6), layout="constrained")
+    axes = figure.subplots(2, 2, sharex=True, sharey=True).ravel()
+    for ax, (model, solvers) in zip(axes, curves.items(), strict=False):
+        for (solver, curve), colour in zip(solvers.items(), COLOURS, strict=False):
+            label = solver if ax is axes[0] else None
+            ax.step(*zip(*curve, strict=True), where="post", color=colour, label=label)
+        dress(ax, "Seconds", "Proven gap")
+        _logarithmic(ax, "y")
+        ax.set_title(model, loc="left")
+        ax.label_outer()
+    figure.legend(loc="outside upper center", ncols=2, frameon=False)
+    return figure
+
+
 def save(figure: Figure, name: str, write: bool) -> None:
     """Draw a figure; with `write`, store it as `name`."""
     figure.savefig(RESULTS / f"{name}.png" if write else io.BytesIO(), format="png", dpi=100)

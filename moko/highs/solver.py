@@ -143,7 +143,8 @@ class Solver:
 
     def iterations(self) -> int:
         """Return the simplex iterations of the last solve."""
-        return max(0, int(self._highs.getInfoValue("simplex_iteration_count")[1]))
+        status, count = self._highs.getInfoValue("simplex_iteration_count")
+        return 0 if int(status) else max(0, int(count))  # without a result, the count is any number
 
     def basis(self) -> bytes:
         """Return the status of each variable and row in the last LP, or nothing if it has none."""

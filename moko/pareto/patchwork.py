@@ -1,5 +1,6 @@
 """The non-dominated segments and points that a run has found, with two objectives."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ from moko.pareto.segments import (
 NOISE = 0.01
 
 _STRAIGHT = NOISE / 100
-_MOST_CUTS = 300  # this keeps the work after a stop to a moment
+_DIVISIONS = 700  # of the range
 
 
 class Stretches(NamedTuple):
@@ -49,7 +50,7 @@ class Patchwork:
     def __init__(self, tolerance: Floats, ends: Floats, solutions: Floats) -> None:
         self.tolerance = tolerance
         self.closed: set[bytes] = set()
-        self._held = ends, list(solutions)
+        self._held, self._is_divided = (ends, list(solutions)), False
 
     @property
     def ends(self) -> Floats:
@@ -71,17 +72,36 @@ class Patchwork:
                 self._insert(part, its_solutions)
 
     def add_points(self, points: Floats, solutions: Floats) -> None:
-        """Take in non-dominated points in ascending order: all that cut no piece, and some more."""
-        ends, unit = self.ends, self.tolerance
-        covered = ~uncovered(ends.max(axis=1) + unit, points)
-        cutting = ~uncovered(unit - ends.min(axis=1), -points)
-        apart, near = ~covered & ~cutting, np.flatnonzero(cutting)
-        pieces = np.concatenate([ends, as_pieces(points[apart])])
-        pool = self.solutions + list(as_pieces(solutions[apart]))
+        """Take in many non-dominated points at once, as a run ends.
+
+        The segments are first divided into short ones. Where one of those and a point overlap, one
+        of the two goes. So the ends alone show all that is known, to about that length.
+        """
+        ends, pool = self._divided(np.ptp(np.vstack([points, *self.ends]), axis=0) / _DIVISIONS)
+        unit, self._is_divided = self.tolerance, True
+        stays = uncovered(points, ends.max(axis=1) + unit)
+        new = uncovered(ends[stays].max(axis=1) + unit, points)
+        stays &= uncovered(points[new], ends.min(axis=1) - unit)
+        pieces = np.concatenate([ends[stays], as_pieces(points[new])])
+        pool = np.concatenate([pool[stays], as_pieces(solutions[new])])
         order = np.argsort(pieces.sum(axis=1) @ ([1, -1] / unit), kind="stable")
-        self._held = pieces[order], [pool[i] for i in order.tolist()]
-        for i in near[:: 1 + len(near) // _MOST_CUTS]:
-            self.add(points[[i, i]], solutions[[i, i]])
+        self._held = pieces[order], list(pool[order])
+
+    def _divided(self, longest: Floats) -> tuple[Floats, Floats]:
+        lengths = np.abs(self.ends[:, 1] - self.ends[:, 0])
+        counts = np.minimum(
+            (lengths / longest.clip(1e-300)).max(axis=1), (lengths / self.tolerance).min(axis=1)
+        )
+        ends, pool = [], []
+        for piece, solutions, count in zip(
+            self.ends, self.solutions, counts.astype(int) + 1, strict=True
+        ):
+            shares = list(pairwise(np.linspace(0, 1, count + 1)))
+            ends += [between(piece, share) if count > 1 else piece for share in shares]
+            pool += [between(solutions, share) if count > 1 else solutions for share in shares]
+            if piece.tobytes() in self.closed:
+                self.closed.update(part.tobytes() for part in ends[-count:])
+        return np.array(ends), np.array(pool)
 
     def zones(self) -> Floats:
         """Return a path along the edge of the dominated region, as pieces from left to right.
@@ -122,7 +142,7 @@ class Patchwork:
         proven = ~reaches(ends.max(axis=1) - noise / 2, zones)
         long = np.flatnonzero((ends[:, 0] != ends[:, 1]).all(axis=1))
         parts = Stretches(ends, solutions.reshape(len(ends), 2, -1), proven).take(long)
-        joints = self._straight_joints(parts, integer)
+        joints = long[:0] if self._is_divided else self._straight_joints(parts, integer)
         for i in joints:
             parts.ends[i, 0], parts.solutions[i, 0] = (
                 parts.ends[i - 1, 0],

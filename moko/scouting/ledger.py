@@ -35,7 +35,7 @@ Recruit = Callable[[Survey, FloatModel], Scout]
 
 _HEAD_START, _RETRY = 0.1, 2.5  # in seconds, for the method alone; the factor for a second try
 _FEW, _EVEN, _MANY = 0.1, 1.0, 8.0  # seconds for the scouts, for each of the method's
-_EARLY = 0.02  # of the time limit
+_EARLY, _CAUTION = 0.02, 5  # of the time limit; a factor on the time that the method seems to need
 _LEAST_GAIN = 0.03  # for doubling their time; with less, scouts get few seconds
 _TURN = 2e7
 
@@ -188,10 +188,10 @@ class ScoutedLedger(Ledger):
             return _FEW
         if math.isinf(left):
             return _EVEN if search.gap else _FEW
-        closed = search.closed or 0.0
-        if self._own * (1 - closed) < closed * left / (1 + 2 * _FEW):
+        needed = self._own * (1 / max(search.closed or 0.0, 1e-9) - 1)  # the easy part comes first
+        if _CAUTION * needed < left:
             return _EVEN if search.gap else _FEW
-        return _EVEN if self._own + self._scouted < _EARLY * left else _MANY
+        return _EVEN if needed < left / 2 or self._own + self._scouted < _EARLY * left else _MANY
 
     @cached_property
     def _provisional(self) -> ProvisionalSearch:
@@ -205,7 +205,7 @@ class ScoutedLedger(Ledger):
         ends = np.where(problem.profits > 0, problem.lower, problem.upper)
         lowest = (problem.profits * np.where(problem.profits == 0, 0, ends)).sum(axis=1)
         lowest -= 1 + 1e-9 * np.abs(lowest)
-        survey = Survey(search, Effort(search), lowest, search.from_outer(top))
+        survey = Survey(problem, search, Effort(search), lowest, search.from_outer(top))
         kinds: dict[str, Recruit] = {"relaxations": HighsScout}
         if problem.integer.any():
             kinds |= {**self._recruits, "small milps": SmallMilps, "milps": MilpTurns}

@@ -8,6 +8,7 @@ from numpy.random import Generator
 from moko.base.arrays import Array, Floats, Ints
 from moko.pareto.dominance import uncovered
 from moko.pareto.holes import Bounds, corners_of, heights, representatives
+from moko.problem import Problem
 from moko.runtime.effort import Effort
 from moko.runtime.search import Search
 
@@ -16,6 +17,7 @@ _JOURNAL = "bounds from HiGHS"
 _MOST_POINTS = 600, 600, 700, 300, 80, 30, 15  # that holes are made from, by number of objectives
 _FINAL = 5  # so many times more points go into a ceiling
 _FINEST, _MOST_BOUNDS = 5e-4, 2000
+_LEAST_SPAN = 1e-8
 _CHORD = 0.02  # the slope of a front of two objectives is taken over at least this share of it
 _MARGIN, _MOST_APART, _MOST_PAIRS = 1e-9, 16, 5 * 10**6
 
@@ -104,8 +106,14 @@ class Survey:
         trusted: whether bounds from HiGHS count.
     """
 
-    def __init__(self, search: Search, effort: Effort, lowest: Floats, highest: Floats) -> None:
+    def __init__(
+        self, problem: Problem, search: Search, effort: Effort, lowest: Floats, highest: Floats
+    ) -> None:
         self.search, self.effort, self.lowest, self.highest = search, effort, lowest, highest
+        reach = (
+            np.nan_to_num(np.abs([problem.lower, problem.upper]), posinf=1).max(axis=0).clip(1, 1e4)
+        )
+        self._sizes = (np.abs(problem.profits) @ reach).clip(1)  # stand in for ranges that are 0
         self.trusted, self.resolution, count = True, _FINEST, len(highest)
         self._exact = Bounds.of_floors(np.where(np.eye(count), highest, -np.inf))
         recalled = search.recall(_JOURNAL).reshape(-1, 2 * count + 1).astype(float)
@@ -150,7 +158,7 @@ class Survey:
             useful = np.union1d(givers[givers < len(self._exact.floors)], np.arange(len(top)))
             self._exact = Bounds(*(part[useful] for part in self._exact))
         definers = np.append(kept, -1)[definers]
-        return Holes(points, kept, corners, definers, depths.clip(0), givers, bounds, top, spans)
+        return Holes(points, kept, corners, definers, depths.clip(0, 1), givers, bounds, top, spans)
 
     def gains(self, before: Holes, after: Holes) -> tuple[Floats, Floats]:
         """Return by how much the points have risen in some earlier holes, and their depths now."""
@@ -186,12 +194,13 @@ class Survey:
         """Return a bound on each objective, and its range from the worst point up to that."""
         count = len(self.highest)
         axes = np.where(np.eye(count), 0.0, -np.inf)
-        top = self._bounds().depths(axes, np.ones(count), self.lowest)[0]
-        top = np.maximum(top + 4 * np.spacing(np.abs(top)), points.max(axis=0, initial=-(2**62)))
-        low = points.min(axis=0) if len(points) else np.maximum(self.lowest, top - np.abs(top) - 1)
-        return top, np.where(
-            top - low > _MARGIN * (np.abs(top) + 1), top - low, np.abs(top).clip(1)
-        )
+        top = self._bounds().depths(axes, np.ones(count), self.lowest)[0].clip(-1e30)
+        top += 4 * np.spacing(np.abs(top))
+        if not len(points):
+            return top, self._sizes
+        top = np.maximum(top, points.max(axis=0))
+        spans = top - points.min(axis=0)
+        return top, np.where(spans > _LEAST_SPAN * self._sizes, spans, self._sizes)
 
     def _thinned(self, points: Array, spans: Floats, detail: int) -> Ints:
         most = detail * _MOST_POINTS[min(len(spans), len(_MOST_POINTS)) - 1]

@@ -78,7 +78,8 @@ class Team:
     def step(self, work: float) -> bool:
         """Do about this much work."""
         survey, effort = self.survey, self.survey.effort
-        end, holes = effort.work + work, self._look()
+        holes = self._look()
+        end = effort.work + work
         while effort.work < end and not survey.search.halt:
             member, share = self._next()
             if math.isinf(member.scout.least):

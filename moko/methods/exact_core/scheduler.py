@@ -25,7 +25,7 @@ _FIRST_NEWS, _QUICK_RUN = 0.2, 4e8
 class Engine(Protocol):
     """Works on some `OpenZones`, and can pause and go on.
 
-    It may have three numbers for the scheduler. `ahead` is the work that it knows it needs before it
+    It may have three numbers for the scheduler. `ahead` is the work that it needs before it
     can gain anything, which is infinite once it has no more to offer. `progress` adds up those of
     its gains that do not show in the zones. `hope` is a share of a long run that it asks for.
     """

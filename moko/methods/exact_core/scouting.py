@@ -25,7 +25,11 @@ class _StateSurvey(Survey):
         ends = (1.0 * (given.offset + end) for end in (given.lowest - 1, given.highest))
         lowest, highest = ends
         super().__init__(
-            state.search, state, np.nextafter(lowest, -np.inf), np.nextafter(highest, np.inf)
+            given.problem,
+            state.search,
+            state,
+            np.nextafter(lowest, -np.inf),
+            np.nextafter(highest, np.inf),
         )
         self._state, self._planes, self._empties = state, 0, 0
 

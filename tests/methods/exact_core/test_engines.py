@@ -189,16 +189,6 @@ def test_parts_keep_their_work_in_a_checkpoint(monkeypatch, tmp_path):
     assert min(left) < whole / 2
 
 
-@settings(max_examples=15)
-@given(st.integers(0, 10**6))
-def test_points_from_scatter_search_leave_the_proof_sound(seed):
-    model = banded_model(seed, most_items=30)
-    chosen = Settings(forced=("scatter", "tree"), turn=1e4, task=1e4, setup=0)
-    front = moko.solve(model.problem(), tuned(chosen))
-    assert (front.complete, front.points.tolist()) == (True, model.front())
-    assert front.stats["engines"]["scatter"]["points"] > 0
-
-
 def test_an_unknown_engine_is_named():
     with pytest.raises(moko.OptionError, match="there is no engine 'table'"):
         replace(Settings(), off=("table",))

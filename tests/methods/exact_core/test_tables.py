@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import moko
 from benchmarks.engine_models import WAYS
 from moko.methods.exact_core.method import tuned
-from moko.methods.exact_core.settings import Settings
+from moko.methods.exact_core.settings import SCOUTS, Settings
 from moko.models.knapsack import knapsack_problem
 from moko.pareto import zone_index
 from tests.truth import (
@@ -22,7 +22,7 @@ from tests.truth import (
     trap_cases,
 )
 
-NATIVE = Settings(off=("highs", "scatter"))
+NATIVE = Settings(off=("highs", *SCOUTS))
 PUBLISHED = [
     *(f"mobkp/random/2D/{n}_1.in" for n in (50, 100, 200, 300, 500, 750)),
     "mobkp/negative/2D/100_1_-0.800000.in",

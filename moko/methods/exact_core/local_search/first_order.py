@@ -12,11 +12,15 @@ from moko.base.kernels import halted, kernel
 from moko.problem.knapsack import Knapsack
 from moko.problem.sparse_rows import fold
 
-_STEPS = 200
+STEPS = 200
 
 
 def approximate_optimum(
-    knapsack: Knapsack, scores: Floats, halt: Halt, start: tuple[Floats, Floats] | None = None
+    knapsack: Knapsack,
+    scores: Floats,
+    halt: Halt,
+    start: tuple[Floats, Floats] | None = None,
+    steps: int = STEPS,
 ) -> tuple[Floats, Floats]:
     """Return shares that nearly maximise `scores`, and multipliers that are not negative.
 
@@ -31,7 +35,7 @@ def approximate_optimum(
     shares, prices = np.zeros(len(scores)), np.zeros(len(largest))
     if start is not None:
         shares, prices = start[0].copy(), start[1] / scale
-    _iterate(knapsack, scores / scale, shares, prices, share_steps, price_steps, halt.flag)
+    _iterate(knapsack, scores / scale, shares, prices, share_steps, price_steps, steps, halt.flag)
     if halt:
         raise Stop
     return shares, prices * scale
@@ -45,12 +49,13 @@ def _iterate(
     prices: Floats,
     share_steps: Floats,
     price_steps: Floats,
+    steps: int,
     flag: Ints,
 ) -> None:
     """Move each share along its reduced cost, then each price along its row's excess."""
     start, row, value = knapsack.start, knapsack.row, knapsack.value
     load = np.zeros(len(prices))
-    for _ in range(_STEPS):
+    for _ in range(steps):
         if halted(flag):
             return
         for j in range(len(shares)):

@@ -15,7 +15,7 @@ from moko.base.halt import Halt, Stop
 from moko.methods.exact_core.core.diving import glance
 from moko.methods.exact_core.core.prices import plane
 from moko.methods.exact_core.core.relaxation import CornerLp, objective_scale
-from moko.methods.exact_core.local_search.first_order import approximate_optimum
+from moko.methods.exact_core.local_search.first_order import STEPS, approximate_optimum
 from moko.methods.exact_core.local_search.neighbourhoods import solve_neighbourhood
 from moko.methods.exact_core.local_search.searches import (
     CORE_SIZE,
@@ -33,6 +33,7 @@ from moko.scouting.survey import Hole, Holes, Survey
 _MOST_SIMPLEX_ROWS = 1500
 _RIVALS, _MOST_COMPARED = 200, 20_000
 _NEAR = 0.03  # a guide serves the holes whose weights are this near, for each objective beyond one
+_LPS = 20  # an approximate LP takes this part of the work of all LPs so far
 _EFFORT = 30  # of a walk
 _TASK_WORK, _MOST_JOBS = 1e7, 256
 
@@ -50,7 +51,7 @@ class Job(NamedTuple):
 
     Attributes:
         relaxed: the LP with the nearest weights, if any. It is solved `again` for this hole if that
-            is set.
+            is set, by so many `steps` if it is too large for the simplex method.
         scale: the work of the search, or the size of a neighbourhood.
     """
 
@@ -59,6 +60,7 @@ class Job(NamedTuple):
     rivals: Ints
     relaxed: Relaxed | None
     again: bool
+    steps: int
     scale: float
     seed: int
 
@@ -165,8 +167,11 @@ class Relaxations:
         relaxed, distance = guides.nearest(hole)
         far = distance > _NEAR * (len(hole.spans) - 1) and guides.lp_work < guides.work / 3
         again, hole = self.always or far, hole._replace(corner=hole.corner - items.offset)
+        steps = int(STEPS + guides.lp_work / (_LPS * 4 * guides.ground.size))
         seed = int(self._rng.integers(2**62))
-        return Job(hole, parents, rivals - items.offset, relaxed, again, self._scale(hole), seed)
+        return Job(
+            hole, parents, rivals - items.offset, relaxed, again, steps, self._scale(hole), seed
+        )
 
     @staticmethod
     def search(
@@ -281,8 +286,10 @@ def _relax(ground: Ground, job: Job, halt: Halt, report: Report) -> tuple[Relaxe
     else:
         weights = hole.weights + 1e-4 / hole.spans
         start = near and (near.shares, near.guide.multipliers / (near.guide.weights @ hole.spans))
-        shares, multipliers = approximate_optimum(knapsack, weights @ knapsack.profits, halt, start)
-        prices, work = np.append(multipliers, weights), 1000 * ground.size
+        shares, multipliers = approximate_optimum(
+            knapsack, weights @ knapsack.profits, halt, start, job.steps
+        )
+        prices, work = np.append(multipliers, weights), 4 * job.steps * ground.size
     prices[-count:] += 1e-100 * (not prices[-count:].any())
     guide = Guide(prices[-count:].copy(), prices[:-count].copy(), np.inf)
     lead = shares
