@@ -1,4 +1,4 @@
-"""Runs that a time limit stops, beside a plain loop on HiGHS. All of it takes half an hour."""
+"""Runs that a time limit stops, beside a plain loop on HiGHS. All of it takes a quarter of an hour."""
 
 import logging
 import time
@@ -112,13 +112,7 @@ def _seconds_to(run: Stopped, gap: float) -> float | str:
 def sooner(write: bool) -> None:
     """The time to the gap of a cold run on one worker: with two, and from last month's front."""
     rows = []
-    for name in (
-        "carry_over",
-        "cvar_of_cost",
-        "diminishing_returns",
-        "chance_budget",
-        "carry_over_carbon",
-    ):
+    for name in ("carry_over", "cvar_of_cost", "carry_over_carbon"):
         old, model = (
             moko.solve(model_of(name), time_limit=_SECONDS),
             cache(partial(model_of, name, 0, 0.03)),

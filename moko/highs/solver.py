@@ -1,6 +1,7 @@
 """One `Highs` object, with every status checked and every run open to a halt."""
 
 import math
+import threading
 import time
 from collections.abc import Mapping
 from enum import Enum
@@ -15,6 +16,7 @@ from moko.highs.meter import Meter, solve_work
 from moko.highs.own_thread import call_apart
 from moko.highs.program import Program
 
+_SMALL_LP = 6000  # one of this size ends within a moment, and needs no watching
 _UNPOLLED_SECONDS, _SILENT_SECONDS = 0.4, 0.7
 
 
@@ -44,7 +46,7 @@ class Solver:
         self._is_mip = bool(program.integer.any())
         self._columns = np.arange(len(program.lower), dtype=np.int32)
         self._row_limits = program.row_lower.copy(), program.row_upper.copy()
-        self._quick = False
+        self._quick, self._is_small_lp = False, not self._is_mip and program.size < _SMALL_LP
         self._poll = _Poll(size or program.size, self._is_mip)
         for name, value in {"output_flag": False, "mip_rel_gap": 0.0, **(options or {})}.items():
             self.set_option(name, value)
@@ -96,6 +98,8 @@ class Solver:
         if not len(self._columns):  # HiGHS would not look at the rows
             lower, upper = self._row_limits
             return Outcome.OPTIMAL if np.all((lower <= 0) & (upper >= 0)) else Outcome.INFEASIBLE
+        if self._is_small_lp and halt:
+            return Outcome.HALTED
         status = self._run(costs, halt, start)
         if status == "kUnboundedOrInfeasible" or (status == "kUnbounded" and self._is_mip):
             status = self._run(np.zeros(len(costs)), halt, None)
@@ -166,7 +170,8 @@ class Solver:
         _require(self._highs.setCallback(self._poll, None), "a callback")
         kind = kinds.kCallbackMipInterrupt if self._is_mip else kinds.kCallbackSimplexInterrupt
         self._interrupt = kind
-        _require(self._highs.startCallback(kind), "a callback")
+        if not self._is_small_lp:
+            _require(self._highs.startCallback(kind), "a callback")
 
     def _run(self, costs: Floats, halt: Halt | None, start: Floats | None) -> str:
         highs, columns = self._highs, self._columns
@@ -207,6 +212,8 @@ class Solver:
             finally:
                 highs.resetThreadScheduler(True)
 
+        if self._is_small_lp and threading.current_thread() is not threading.main_thread():
+            return run()
         try:
             call_apart(run, halt, self._poll.is_stuck)
         except BaseException:

@@ -20,8 +20,8 @@ from moko.pareto.holes import Bounds
 from moko.scouting.survey import Hole, Holes, Survey
 
 _TASKS, _MOST_TASKS = 2, 16
-_ROOT_POLLS = 40  # in a first turn
-_ROOT_WORK = 15  # for the square of the size: what an LP and its cuts can take between two polls
+_ROOT_POLLS = 200  # in a first turn
+_SMALL, _ROOT_WORK = 5000, 30  # an LP and its cuts can take this for the square of the size beyond
 _FALL, _LARGE = 0.8, 8000
 _FREE = 8, 80  # the range of the number of integers that a small MILP frees beyond the undecided
 _MOST_KEPT = 8  # of the incumbents of one MILP with continuous variables, each of which takes an LP
@@ -78,7 +78,7 @@ class HighsScout:
             for hole in holes.draw(self._odds(holes), count, self._rng, apart=self.apart)
         ]
         jobs.sort(key=lambda job: job.hole.weights[0])
-        count = int(np.clip(work / max(2e7, self._each), _TASKS, _MOST_TASKS))
+        count = 2 * int(np.clip(work / max(6e7, 2 * self._each), 1, _MOST_TASKS / 2))
         tasks = [jobs[k * len(jobs) // count : (k + 1) * len(jobs) // count] for k in range(count)]
         before = survey.effort.work
         for _, report in survey.effort.map(
@@ -159,12 +159,12 @@ class SmallMilps(HighsScout):
 class MilpTurns(HighsScout):
     """Gives HiGHS a short turn on a deep hole, and keeps its incumbents and its bound."""
 
-    claim = 0.3
+    claim = 0.4
 
     def __init__(self, survey: Survey, model: FloatModel) -> None:
         super().__init__(survey, model)
         self._root = self._length = solve_work(model.size, True, 0, _ROOT_POLLS)
-        self._each = self._root + _ROOT_WORK * model.size**2
+        self._each = self._root + _ROOT_WORK * max(model.size - _SMALL, 0) ** 2
         self.least = _TASKS * self._each
 
     def turn(self, holes: Holes, work: float) -> None:

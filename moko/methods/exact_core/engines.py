@@ -69,6 +69,9 @@ class Field:
             setup = (least + each * size) * self.state.settings.setup * bool(entrants)
             if name in ("tree", "highs", "passes"):
                 setup += _LP_WORK * max(len(items.capacity) - _MANY_ROWS, 0) ** 2
+            setup *= not (
+                name == "scouts" and len(self.state.found[0])
+            )  # a start is theirs to mend
             traits = (
                 name != "highs",
                 name not in _WITHOUT_ZONES,

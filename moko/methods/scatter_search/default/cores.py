@@ -11,10 +11,18 @@ from moko.base.errors import SolverFailure
 from moko.base.halt import Halt
 from moko.base.options import require_count
 from moko.highs import Program, Solver
-from moko.methods.exact_core.local_search.searches import CORE_SIZE, Guide, Site, walk_core
+from moko.methods.exact_core.local_search.searches import (
+    CORE_SIZE,
+    Guide,
+    Site,
+    anneal_chains,
+    walk_core,
+    walk_work,
+)
 from moko.methods.scatter_search.components import Subset, Trial
 from moko.problem.knapsack import Knapsack
 
+_MANY_ROWS, _CHAINS = 50, 0.7
 _MILP_OPTIONS = {"mip_max_nodes": 500, "mip_rel_gap": 0.01, "threads": 1}
 
 
@@ -28,6 +36,13 @@ class _CoreSearch:
         require_count("effort", self.effort)
 
     def _search(self, knapsack: Knapsack, site: Site, rng: Generator, halt: Halt) -> Bools:
+        """With many rules, a flip seldom stands alone, so most searches are by chains of flips."""
+        count, items = knapsack.profits.shape
+        if len(knapsack.capacity) > max(_MANY_ROWS, items / 8) and rng.random() < _CHAINS:
+            work = 2 * walk_work(self.effort, items, self.size)
+            return anneal_chains(
+                knapsack, site, np.full(count, -np.inf), np.ones(count), work, rng, halt
+            )
         return walk_core(knapsack, site, self.size, self.effort, rng, halt)
 
 
