@@ -1,21 +1,22 @@
 """Read a problem from a file, whose format is detected from its content."""
 
 import os
+import re
 from pathlib import Path
 from typing import Any
 
 from moko.base.errors import FileError, ModelError, MokoError, OptionError
 from moko.files.fronts.json_format import is_front
-from moko.files.models import lp, mobkp, mps, python_model, voptlib, zitzler_thiele
+from moko.files.models import lp, mobkp, mps, opb, python_model, voptlib, zitzler_thiele
 from moko.files.tables.options import TableOptions
 from moko.files.text import decode, is_workbook, read_bytes
 from moko.models.convert import as_problem
 from moko.problem import Problem
 
 _TABLE_EXTENSIONS = ".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"
-_FORMATS = mps, lp, zitzler_thiele, mobkp, voptlib
+_FORMATS = mps, opb, lp, zitzler_thiele, mobkp, voptlib
 # For a file that no format recognises, this reader can say which line is at fault.
-_CLAIMED = {".mps": mps, ".mop": mps, ".lp": lp}
+_CLAIMED = {".mps": mps, ".mop": mps, ".lp": lp, ".opb": opb, ".mopb": opb}
 
 
 class _UnsolvableFile(FileError, ModelError):
@@ -23,10 +24,10 @@ class _UnsolvableFile(FileError, ModelError):
 
 
 def read(path: str | os.PathLike[str]) -> Problem:
-    """Return the problem in an MPS, LP, mobkp, vOptLib or Zitzler-Thiele file, or a Python file.
+    """Return the problem in an MPS, LP, OPB, mobkp, vOptLib, Zitzler-Thiele or Python file.
 
     A file whose name ends in `.py` is run, so it must be one that you trust. Any other may be
-    packed with gzip. For a table of items, use `read_table`.
+    packed with gzip, xz or bzip2. For a table of items, use `read_table`.
     """
     return read_model(path, TableOptions())
 
@@ -74,13 +75,13 @@ def _model_file(path: str | os.PathLike[str]) -> Problem | None:
     if _extension(path) in _TABLE_EXTENSIONS:
         return None
     raise FileError(
-        f"{path} is not in a format that moko reads: MPS, LP, mobkp, vOptLib, Zitzler-Thiele, a "
-        "Python file named .py, or a table whose objectives are named with --max and --min"
+        f"{path} is not in a format that moko reads: MPS, LP, OPB, mobkp, vOptLib, Zitzler-Thiele, "
+        "a Python file named .py, or a table whose objectives are named with --max and --min"
     )
 
 
 def _extension(path: str | os.PathLike[str]) -> str:
-    return Path(Path(path).name.lower().removesuffix(".gz")).suffix
+    return Path(re.sub(r"\.(gz|xz|bz2)$", "", Path(path).name.lower())).suffix
 
 
 def _holds_model(path: str | os.PathLike[str]) -> bool:

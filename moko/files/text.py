@@ -1,16 +1,20 @@
 """Read a user's file, within a limit on its size, and decode it."""
 
+import bz2
 import codecs
 import contextlib
 import gzip
 import io
 import locale
 import logging
+import lzma
 import os
 import re
 import stat
 import zlib
+from collections.abc import Callable
 from pathlib import Path
+from typing import IO, Any
 
 from moko.base.errors import FileError, OptionError
 
@@ -23,7 +27,12 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_GZIP, _CHUNK = b"\x1f\x8b", 2**20
+_PACKINGS: dict[str, tuple[bytes, Callable[[IO[bytes]], Any]]] = {
+    "gzip": (rb"\x1f\x8b", gzip.open),
+    "xz": (rb"\xfd7zXZ\x00", lzma.open),
+    "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", bz2.open),
+}
+_CHUNK = 2**20
 _SAMPLE = 2**16
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
 _STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
@@ -45,23 +54,26 @@ def read_bytes(path: str | os.PathLike[str], limit: int | None = None) -> bytes:
             if status.st_size <= limit:
                 data = file.read() if stat.S_ISREG(status.st_mode) else file.read(limit + 1)
                 if len(data) <= limit:
-                    return _unpacked(data, path, limit) if data.startswith(_GZIP) else data
+                    return _unpacked(data, path, limit)
     except (OSError, ValueError) as error:
         raise FileError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from error
     raise FileError(f"{path} is larger than the limit of {limit // 2**20:,} MB")
 
 
 def _unpacked(data: bytes, path: str | os.PathLike[str], limit: int) -> bytes:
+    name = next((name for name, (mark, _) in _PACKINGS.items() if re.match(mark, data)), None)
+    if name is None:
+        return data
     content = io.BytesIO()
     try:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
+        with _PACKINGS[name][1](io.BytesIO(data)) as file:
             while content.write(file.read(_CHUNK)):
                 if content.tell() > limit:
                     raise FileError(
                         f"{path}, unpacked, is larger than the limit of {limit // 2**20:,} MB"
                     )
-    except (OSError, EOFError, zlib.error) as error:
-        raise FileError(f"{path} is a damaged gzip file: {error}") from error
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        raise FileError(f"{path} is a damaged {name} file: {error}") from error
     return content.getvalue()
 
 

@@ -32,12 +32,12 @@ if TYPE_CHECKING:
     from moko.scouting.team import Team
 
 #: The work that each engine is charged before it starts, and the more for each entry of the model.
-_SETUP = {"tables": (5e6, 100), "tree": (5e6, 1000), "highs": (1e7, 1e4)}
+_SETUP = {"tables": (5e6, 100), "tree": (5e6, 1000), "highs": (1e7, 1e4), "learning": (5e6, 500)}
 _SCOUTS = {"passes": 0.25, "scouts": 0.75}  # the most of all work that each can claim
 # With more objectives than two it is half, since an exact engine may then close all zones at once.
 _SETUP |= dict.fromkeys(_SCOUTS, (1.2e8, 1000))
 _MANY_ROWS, _LP_WORK = 5000, 100  # the first LP is charged this for the square of the rows beyond
-_WITHOUT_ZONES = "parts", "labels", *_SCOUTS
+_WITHOUT_ZONES = "parts", "labels", "learning", *_SCOUTS
 _OUTSIDER = 6.0  # the handicap of an engine that seldom wins on such a model
 _LARGEST_PART = 0.7  # of all items; a larger part is about as hard as the whole
 
@@ -90,12 +90,15 @@ class Field:
         state, items, uses = self.state, self.state.items, self.state.settings.uses
         many, leeway, dense = len(state.offset) > 2, zones.leeway, structure.fits_a_matrix(items)
         tables, tree = structure.handicaps(items, _OUTSIDER)
+        learning = structure.learning_handicap(items)
         if self._bins and uses("bins"):
             yield "bins", partial(SurrogateSearch, model=self._bins), 0.2
         if dense and uses("tables", tables < np.inf):
             yield "tables", Tables, min(tables, _OUTSIDER)
         if uses("tree") or (not many and uses("diagrams")):
             yield "tree", Trees, tree
+        if leeway.is_final and uses("learning", learning < np.inf):
+            yield "learning", _learning, min(learning, _OUTSIDER)
         if state.every:
             return
         if many and uses("labels"):
@@ -127,6 +130,12 @@ class Field:
         settings = self.state.settings
         alone = replace(settings, off=(*settings.off, "parts", "passes", *SCOUTS))
         return Field(items, search, alone).scheduler()
+
+
+def _learning(zones: OpenZones) -> Engine:
+    from moko.methods.exact_core.learning.engine import Learning
+
+    return Learning(zones)
 
 
 def _highs(zones: OpenZones) -> Engine:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from moko.base.errors import OptionError
 
 #: The engines that can finish a search by themselves, and those that only help.
-FINISHERS = "parts", "bins", "labels", "tables", "diagrams", "tree", "highs"
+FINISHERS = "parts", "bins", "labels", "tables", "diagrams", "tree", "learning", "highs"
 SCOUTS = "relaxations", "walks", "chains", "neighbourhoods", "milps"
 HELPERS = "dives", "passes", *SCOUTS
 

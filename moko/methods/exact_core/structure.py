@@ -5,10 +5,18 @@ import numpy as np
 from moko.methods.exact_core.labels.network import is_rule
 from moko.pareto.leeway import Leeway
 from moko.problem.items import Items
+from moko.problem.sparse_rows import fold
 
 _MOST_CELLS = 10**7  # of rows times items, for tables and scatter search, which hold them all
 _SHORT, _MOST_LONG_ROWS = 8, 12
 _MANY_BUDGETS = 7  # on most items; the tree then needs less, with tables below its branches
+#: The handicap of learning on a model that is mostly logic.
+LOGICAL = 0.05
+_FEW_RULES, _DENSE_RULES, _IDLE = (
+    0.3,
+    5,
+    0.25,
+)  # for each item; the share of items that earn nothing
 _SKEW = 0.55  # uniform profits of three objectives give 0.33
 # The handicap of labels with one budget and three, four or more objectives, and the factors for no
 # budget, each further budget, a pass, a gap, and skewed items.
@@ -28,6 +36,16 @@ def handicaps(items: Items, outsider: float) -> tuple[float, float]:
     ):
         return outsider, 1.0
     return 1.0, outsider
+
+
+def learning_handicap(items: Items) -> float:
+    """Learning suits many rules among few items each, above all on items that earn nothing."""
+    rows, count = items.rows, max(len(items.variable), 1)
+    rules = np.count_nonzero(fold(np.maximum, rows, np.abs(rows.value), 1) == 1) / count
+    idle = np.count_nonzero(~items.profits.any(axis=0)) / count
+    if rules >= _DENSE_RULES or (rules >= 1 and idle >= _IDLE):
+        return LOGICAL
+    return 4.0 if rules >= _FEW_RULES else np.inf
 
 
 def labels_handicap(items: Items, leeway: Leeway) -> float:
