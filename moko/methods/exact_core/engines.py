@@ -34,7 +34,6 @@ if TYPE_CHECKING:
 #: The work that each engine is charged before it starts, and the more for each entry of the model.
 _SETUP = {"tables": (5e6, 100), "tree": (5e6, 1000), "highs": (1e7, 1e4), "learning": (5e6, 500)}
 _SCOUTS = {"passes": 0.25, "scouts": 0.75}  # the most of all work that each can claim
-# With more objectives than two it is half, since an exact engine may then close all zones at once.
 _SETUP |= dict.fromkeys(_SCOUTS, (1.2e8, 1000))
 _MANY_ROWS, _LP_WORK = 5000, 100  # the first LP is charged this for the square of the rows beyond
 _WITHOUT_ZONES = "parts", "labels", "learning", *_SCOUTS
@@ -55,32 +54,33 @@ class Field:
         self.state = state = State(ReducedItems(items, every), search, settings, every)
         self.scouts: Team | None = None
         self._bins = None if every else as_multiple_knapsack(items)
-        if settings.uses("dives") and not every:
+        self._learning = structure.learning_handicap(state.items)
+        self._is_logical = self._learning == structure.LOGICAL and settings.uses("learning")
+        if settings.uses("dives") and not (every or self._is_logical):
             with state.engine("dives"):
                 dive_along_the_range(state)
 
     def scheduler(self, leeway: Leeway | None = None) -> Scheduler:
         """Return a search with this leeway, by default none."""
         zones = OpenZones(self.state, leeway or Leeway(self.state.sums))
-        items, entrants = self.state.items, list[Entrant]()
-        size = len(items.rows.value) + items.profits.size
+        entrants = list[Entrant]()
         for name, make, handicap in sorted(self._entrants(zones), key=itemgetter(2)):
-            least, each = _SETUP.get(name, (0, 0))
-            setup = (least + each * size) * self.state.settings.setup * bool(entrants)
-            if name in ("tree", "highs", "passes"):
-                setup += _LP_WORK * max(len(items.capacity) - _MANY_ROWS, 0) ** 2
-            setup *= not (
-                name == "scouts" and len(self.state.found[0])
-            )  # a start is theirs to mend
-            traits = (
-                name != "highs",
-                name not in _WITHOUT_ZONES,
-                _SCOUTS.get(name, 0.0) / (2 if len(items.profits) > 2 else 1),
-            )
+            setup, share = self._setup(name, is_first=not entrants), _SCOUTS.get(name, 0.0)
+            # With more objectives, or by learning, one engine may close all zones at once.
+            share /= (1 + (len(self.state.offset) > 2)) * (1 + 4 * self._is_logical)
+            traits = name != "highs", name not in _WITHOUT_ZONES, share
             entrants.append(Entrant(name, partial(make, zones), handicap, setup, *traits))
         if all(entrant.name != "tree" for entrant in entrants):  # if no other engine can go on
             entrants.append(Entrant("tree", partial(Trees, zones), setup=1e30))
         return Scheduler(zones, entrants)
+
+    def _setup(self, name: str, is_first: bool) -> float:
+        items, (least, each) = self.state.items, _SETUP.get(name, (0, 0))
+        if name == "scouts" and len(self.state.found[0]):  # a start is theirs to mend
+            return 0.0
+        setup = (least + each * (len(items.rows.value) + items.profits.size)) * (not is_first)
+        rows = max(len(items.capacity) - _MANY_ROWS, 0) * (name in ("tree", "highs", "passes"))
+        return self.state.settings.setup * (setup + _LP_WORK * rows**2)
 
     @cached_property
     def _halves(self) -> Halves:
@@ -90,21 +90,20 @@ class Field:
         state, items, uses = self.state, self.state.items, self.state.settings.uses
         many, leeway, dense = len(state.offset) > 2, zones.leeway, structure.fits_a_matrix(items)
         tables, tree = structure.handicaps(items, _OUTSIDER)
-        learning = structure.learning_handicap(items)
         if self._bins and uses("bins"):
             yield "bins", partial(SurrogateSearch, model=self._bins), 0.2
         if dense and uses("tables", tables < np.inf):
             yield "tables", Tables, min(tables, _OUTSIDER)
         if uses("tree") or (not many and uses("diagrams")):
             yield "tree", Trees, tree
-        if leeway.is_final and uses("learning", learning < np.inf):
-            yield "learning", _learning, min(learning, _OUTSIDER)
+        if leeway.is_final and uses("learning", self._learning < np.inf):
+            yield "learning", _learning, min(self._learning, _OUTSIDER)
         if state.every:
             return
         if many and uses("labels"):
-            handicap = structure.labels_handicap(items, leeway)
+            handicap = max(structure.labels_handicap(items, leeway), _OUTSIDER * self._is_logical)
             yield "labels", lambda zones: CoupledLabels(zones, self._halves), handicap
-        if uses("highs"):
+        if uses("highs", not self._is_logical):
             yield "highs", _highs, 2.0
         if not leeway.is_final:
             return

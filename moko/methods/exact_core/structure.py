@@ -11,7 +11,7 @@ _MOST_CELLS = 10**7  # of rows times items, for tables and scatter search, which
 _SHORT, _MOST_LONG_ROWS = 8, 12
 _MANY_BUDGETS = 7  # on most items; the tree then needs less, with tables below its branches
 #: The handicap of learning on a model that is mostly logic.
-LOGICAL = 0.05
+LOGICAL = 0.01
 _FEW_RULES, _DENSE_RULES, _IDLE = (
     0.3,
     5,
@@ -45,7 +45,9 @@ def learning_handicap(items: Items) -> float:
     idle = np.count_nonzero(~items.profits.any(axis=0)) / count
     if rules >= _DENSE_RULES or (rules >= 1 and idle >= _IDLE):
         return LOGICAL
-    return 4.0 if rules >= _FEW_RULES else np.inf
+    if rules < _FEW_RULES:
+        return np.inf
+    return 0.3 if len(items.profits) > 2 and rules * count >= len(items.capacity) - 0.5 else 4.0
 
 
 def labels_handicap(items: Items, leeway: Leeway) -> float:

@@ -1,5 +1,6 @@
 """The engine: one search for the whole front, which keeps its clauses from point to point."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,15 +8,16 @@ import numpy as np
 from moko.base.arrays import Bools, Ints
 from moko.base.bit_packing import pack
 from moko.methods.exact_core.learning.clause_search import FAILED, FOUND, PAUSED
-from moko.methods.exact_core.learning.losses import Loss
+from moko.methods.exact_core.learning.losses import Loss, shared_places
 from moko.methods.exact_core.learning.solver import ClauseSolver
 from moko.methods.exact_core.open_zones import OpenZones
 from moko.pareto.dominance import uncovered
 from moko.problem import Rows
-from moko.problem.sparse_rows import fold, from_entries, take
+from moko.problem.sparse_rows import fold, from_entries, stacked, take
 
 _SLICE = 2e7  # of work between two looks at the limits
 _CALL_WORK, _WORK_PER_ENTRY = 1e5, 200
+_MOST_TOTAL, _MOST_CORNERS = 2**40, 500
 
 
 class Learning:
@@ -29,8 +31,9 @@ class Learning:
     def __init__(self, zones: OpenZones) -> None:
         self._zones, self._state, self._items = zones, zones.state, zones.state.items
         self._solver = ClauseSolver(self._items.profits.sum(axis=0) > 0)
-        self._losses = [Loss(row) for row in self._items.profits]
-        self._steps, self._counted = self._run(), 0
+        self._places = shared_places(self._items.profits, self._items.rows)
+        self._losses = [Loss(row, self._places) for row in self._items.profits]
+        self._steps, self._counted, self._empties = self._run(), 0, 0
         self._blocked = np.zeros((0, len(self._losses)), np.int64)
         self.progress = 0.0
 
@@ -54,19 +57,29 @@ class Learning:
         if not state.every and not len(state.points()):
             yield from self._solve([])
         for loss in self._losses:
-            for outcome in loss.boost(solver, state.search.halt):
-                if outcome == FOUND and not state.every:
-                    self._report()
-                yield
+            yield from self._boost(loss)
         if not state.every:
             tops = np.array([loss.top for loss in self._losses])
             state.close(self._items.lowest + np.diag(tops + 1 - self._items.lowest))
         counters = [loss.counted(solver) for loss in self._losses]
-        solver.set_sums(sums, _as_rows(self._losses))
+        if (
+            len(counters) > 2
+            and self._items.highest.sum(dtype=float) - self._items.lowest.sum(dtype=float)
+            < _MOST_TOTAL
+        ):
+            yield from self._boost(total := Loss(self._items.profits.sum(axis=0), self._places))
+            sums = stacked(sums, _trade_off(total, self._losses, counters))
+        solver.set_sums(sums, _as_rows([loss.weights for loss in self._losses]))
         for k, marks in enumerate(counters):
             for value, literal in marks.items():
                 solver.mark(k, value, literal)
         yield from self._by_zones() if state.every or len(self._losses) == 2 else self._by_points()
+
+    def _boost(self, loss: Loss) -> Iterator[None]:
+        for outcome in loss.boost(self._solver, self._state.search.halt):
+            if outcome == FOUND and not self._state.every:
+                self._report()
+            yield
 
     def _by_zones(self) -> Iterator[None]:
         zones, every = self._zones, self._state.every
@@ -86,6 +99,7 @@ class Learning:
         state, best = self._state, None
         while True:
             self._block_known()
+            self._block_empty()
             assumed = [] if best is None else self._reaching(best)
             assert assumed is not None
             if (outcome := self._try(assumed)) == FOUND:
@@ -94,7 +108,7 @@ class Learning:
                 self._zones.finish()
             elif outcome == FAILED:
                 corners = best + np.eye(len(best), dtype=np.int64)
-                state.close(corners[uncovered(self._blocked, corners)])
+                state.close(corners[uncovered(self._blocked, corners)], self)
                 best, self.progress = None, self.progress + 1 / (1 + len(state.points()))
                 self._solver.prefer(
                     np.array([j ^ 1 for loss in self._losses for j in loss.weights], int)
@@ -113,6 +127,14 @@ class Learning:
             self._blocked = known
             self._solver.add_clauses(clauses)
             self._state.spend(100 * known.size + 1e4 * len(new))
+
+    def _block_empty(self) -> None:
+        """Forbid the corners that other engines have found empty."""
+        new, self._empties = self._state.empty[self._empties :], len(self._state.empty)
+        corners = [corner for rows, source in new if source is not self for corner in rows]
+        wanted = (self._reaching(corner) for corner in corners[:_MOST_CORNERS])
+        if clauses := [[literal ^ 1 for literal in own] for own in wanted if own is not None]:
+            self._solver.add_clauses(clauses)
 
     def _reaching(self, target: Ints) -> list[int] | None:
         """Return the assumptions that a solution reaches the target, or None if none can."""
@@ -154,8 +176,24 @@ def _as_literals(rows: Rows) -> tuple[Rows, Rows]:
     return clauses, take(rows, np.flatnonzero(~is_clause & binds))
 
 
-def _as_rows(losses: list[Loss]) -> Rows:
-    entries = [
-        (k, j, weight) for k, loss in enumerate(losses) for j, weight in loss.weights.items()
-    ]
-    return from_entries(len(losses), *np.array(entries, np.int64).reshape(-1, 3).T)
+def _trade_off(total: Loss, losses: list[Loss], counters: list[dict[int, int]]) -> Rows:
+    """Return the row that the losses add up to at least that of the objectives' sum.
+
+    It refutes at once what clauses would have to count out: that all objectives are good together.
+    """
+    weights, limit = Counter(total.weights), total.top - sum(loss.top for loss in losses)
+    for loss, marks in zip(losses, counters, strict=True):
+        is_counted = max(marks, default=0) == sum(loss.weights.values())
+        own = dict.fromkeys(marks.values(), loss.step) if is_counted else loss.weights
+        weights.update({literal ^ 1: weight for literal, weight in own.items()})
+        limit += sum(own.values())
+    for literal in [j for j in weights if j & 1 and j ^ 1 in weights]:
+        both = min(weights[literal], weights[literal ^ 1])
+        weights.subtract({literal: both, literal ^ 1: both})
+        limit -= both
+    return _as_rows([+weights])._replace(upper=np.array([max(limit, 0)]))
+
+
+def _as_rows(sums: list[dict[int, int]]) -> Rows:
+    entries = [(k, j, weight) for k, own in enumerate(sums) for j, weight in own.items()]
+    return from_entries(len(sums), *np.array(entries, np.int64).reshape(-1, 3).T)

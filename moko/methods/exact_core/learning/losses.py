@@ -1,7 +1,7 @@
 """Write an objective as a loss that clauses can reason about.
 
 Clauses reason badly about sums. So a loss first gives up what unsatisfiable cores show that every
-solution pays (core boosting: Jabs, Berg and Järvisalo 2024). If its weights are then equal, its
+solution pays (core boosting: Jabs, Berg and Järvisalo 2024). If its weights are then small, its
 literals are counted in a tree of unary sums (a totaliser: Bailleux and Boufkhad 2003).
 """
 
@@ -14,11 +14,13 @@ from moko.base.arrays import Ints
 from moko.base.halt import Halt
 from moko.methods.exact_core.learning.clause_search import FAILED, PAUSED
 from moko.methods.exact_core.learning.solver import ClauseSolver
+from moko.problem import Rows
+from moko.problem.sparse_rows import fold
 
 _MOST_CLAUSES = 200_000  # of one totaliser
-_LONGEST_CORE, _FEW_WEIGHTS = 150, 4
+_LONGEST_CORE, _FEW_WEIGHTS, _MEAN_COPIES = 150, 4, 2
 _CORE_WORK, _WORK_PER_VARIABLE = 2e7, 3000  # for finding one core
-_SLICE = 2e7
+_SLICE, _SHORT_ROW, _FEW_ROWS = 2e7, 3, 4
 
 
 class Loss:
@@ -28,8 +30,10 @@ class Loss:
     multiples of `step`.
     """
 
-    def __init__(self, profits: Ints) -> None:
+    def __init__(self, profits: Ints, places: Ints) -> None:
+        """`places` are those of the items in every totaliser."""
         items = np.flatnonzero(profits)
+        self._places = dict(zip(items.tolist(), places[items].tolist(), strict=True))
         self.top = int(profits.clip(0).sum())
         self.step = int(np.gcd.reduce(profits)) or 1
         literals = 2 * items + (profits[items] > 0)
@@ -63,7 +67,10 @@ class Loss:
                 continue
             for core, weight in waiting:
                 solver.add_clauses([core.tolist()])
-                sums = count_up(solver, np.sort(core), len(core))[1:].tolist()
+                sums = self._count_up(solver, dict.fromkeys(core.tolist(), 1), len(core))[
+                    1:
+                ].tolist()
+                self._places |= dict.fromkeys((j >> 1 for j in sums), self._places[core[0] >> 1])
                 self.weights |= dict.fromkeys(sums, weight)
                 later |= dict(pairwise(sums))
                 assumed |= dict.fromkeys(sums[:1])
@@ -77,28 +84,56 @@ class Loss:
 
     def counted(self, solver: ClauseSolver) -> dict[int, int]:
         """Return by value a literal that is true if the loss is at least that, if it can."""
-        if len(steps := set(self.weights.values())) != 1 or len(self.weights) < 2:
+        copies = {literal: weight // self.step for literal, weight in self.weights.items()}
+        if len(copies) < 2 or (size := sum(copies.values())) > _MEAN_COPIES * len(copies):
             return {}
-        most = min(len(self.weights), _MOST_CLAUSES // len(self.weights))
-        sums, step = count_up(solver, np.array(list(self.weights)), most), steps.pop()
-        return {step * (i + 1): literal for i, literal in enumerate(sums.tolist())}
+        sums = self._count_up(solver, copies, min(size, _MOST_CLAUSES // size))
+        return {self.step * (i + 1): literal for i, literal in enumerate(sums.tolist())}
 
+    def _count_up(self, solver: ClauseSolver, given: dict[int, int], most: int) -> Ints:
+        """Return literals that are true if at least 1, 2, ... up to `most` of these copies are."""
+        places, literals = np.array(sorted((self._places[j >> 1], j) for j in given)).T
+        clauses = [np.zeros((0, 3), np.int64)]
 
-def count_up(solver: ClauseSolver, literals: Ints, most: int) -> Ints:
-    """Return literals that are true if at least 1, 2, ... up to `most` of these are."""
-    clauses: list[Ints] = []
+        def count(low: int, high: int) -> Ints:
+            if high - low == 1:
+                return literals[low:high].repeat(min(given[literals[low]], most))
+            bits = int(places[low] ^ places[high - 1]).bit_length() - 1
+            middle = (low + high) // 2
+            if bits >= 0:  # at the same places as in the other objectives
+                middle = int(places.searchsorted(places[high - 1] >> bits << bits))
+            left, right = (
+                np.append(-1, count(*ends) ^ 1) for ends in ((low, middle), (middle, high))
+            )
+            sums = solver.new_literals(min(len(left) + len(right) - 2, most))
+            total = np.arange(len(left))[:, None] + np.arange(len(right))
+            i, j = np.nonzero((total > 0) & (total <= len(sums)))
+            clauses.append(np.column_stack([left[i], right[j], sums[i + j - 1]]))
+            return sums
 
-    def count(own: Ints) -> Ints:
-        if len(own) == 1:
-            return own
-        left, right = (np.append(-1, count(half) ^ 1) for half in np.array_split(own, 2))
-        sums = solver.new_literals(min(len(own), most))
-        total = np.arange(len(left))[:, None] + np.arange(len(right))
-        i, j = np.nonzero((total > 0) & (total <= len(sums)))
-        clauses.append(np.column_stack([left[i], right[j], sums[i + j - 1]]))
+        sums, table = count(0, len(literals)) if most else literals[:0], np.concatenate(clauses)
+        solver.add_clause_rows(np.append(0, (table >= 0).sum(axis=1).cumsum()), table[table >= 0])
         return sums
 
-    sums = count(literals) if most else literals[:0]
-    table = np.concatenate([np.zeros((0, 3), np.int64), *clauses])
-    solver.add_clause_rows(np.append(0, (table >= 0).sum(axis=1).cumsum()), table[table >= 0])
-    return sums
+
+def shared_places(profits: Ints, rows: Rows) -> Ints:
+    """Return an order for all totalisers, in which items that trade objectives off are together.
+
+    The partial sums of those objectives then count the same choices, so that clauses can compare
+    them. Otherwise the search would have to try each subset. An item that is in few rows takes the
+    place of its busiest neighbour.
+    """
+    counts, count = profits.any(axis=0), profits.shape[1]
+    lengths, degree = np.diff(rows.start), np.bincount(rows.column, minlength=count)
+    short = (lengths <= _SHORT_ROW).repeat(lengths)
+    hub = fold(np.maximum, rows, degree[rows.column] * count + rows.column, 0)[rows.owners()]
+    keys, hangs = degree * count + np.arange(count), short & (degree[rows.column] <= _FEW_ROWS)
+    np.maximum.at(keys, rows.column[hangs], hub[hangs])
+    entries = np.flatnonzero(counts[rows.column] & short)
+    row, item, first = rows.owners()[entries], rows.column[entries], np.abs(profits).argmax(axis=0)
+    trades = (row[1:] == row[:-1]) & (first[item[1:]] != first[item[:-1]])
+    places = keys % count
+    np.minimum.at(places, item[1:][trades], places[item[:-1][trades]])
+    np.minimum.at(places, item[:-1][trades], places[item[1:][trades]])
+    places[counts] = np.unique(places[counts], return_inverse=True)[1]
+    return places * trades.any()
