@@ -1,4 +1,4 @@
-"""Runs that a time limit stops, beside a plain loop on HiGHS. All of it takes a quarter of an hour."""
+"""Runs that a time limit stops, beside a plain loop on HiGHS. It takes a quarter of an hour."""
 
 import logging
 import time

@@ -31,6 +31,10 @@ WAYS = {
     "tree in small tasks": Way("tree", Settings(forced=("tree", "dives"), **_SMALL)),
     "tree with HiGHS's LPs": Way("tree", Settings(forced=("tree",), cells=20)),
     "labels": Way("labels", Settings(forced=("labels",), **_SMALL), (3, 4)),
+    "learning": Way("learning", Settings(forced=("learning",))),
+    "tree with cuts": Way(
+        "tree", Settings(forced=("tree", "dives"), turn=3e4, task=1e4, setup=1e-7)
+    ),
     "highs": Way("highs", Settings(forced=("highs", "dives"))),
     "all at once": Way("dives", Settings(part=2, diagram=3e4, triangle=1e-2, **_SMALL)),
 }

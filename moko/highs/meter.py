@@ -13,9 +13,11 @@ class Meter(Halt):
     def __init__(self, outer: Halt, most: float) -> None:
         super().__init__(memory=outer.memory)
         self.flag, self.work, self._outer, self._most = outer.flag, 0.0, outer, most
+        self._is_used = False
 
     def __bool__(self) -> bool:
-        return bool(self.work > self._most or self._outer)
+        self._is_used |= bool(self.work > self._most)  # the final count of a solve may be less
+        return self._is_used or bool(self._outer)
 
     @property
     def seconds_left(self) -> float:
@@ -30,5 +32,5 @@ def solve_work(size: int, is_mip: bool, iterations: int, polls: int) -> float:
     """
     if not is_mip:
         return 4e5 + 200 * size + iterations * (5000 + 6 * size)
-    cuts = min(polls, 20) * (1e6 + 2500 * size)
-    return 2e6 + 4000 * size + cuts + polls * (5e4 + 100 * size) + iterations * (3e4 + 3 * size)
+    cuts = min(polls, 20) * (1e6 + 2000 * size)
+    return 2e6 + 4000 * size + cuts + polls * (5e4 + 100 * size) + iterations * (6e4 + 5 * size)

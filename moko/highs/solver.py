@@ -262,7 +262,10 @@ class _Poll:
             now,
             max(self._longest, now - self._heard),
         )
-        self.count(0 if self._is_mip else state.simplex_iteration_count)
+        if self._is_mip:  # polls beyond two for each node follow cuts and trials of branches
+            self.count(max(self._polls - 2 * state.mip_node_count, 0) * self._size // 100)
+        else:
+            self.count(state.simplex_iteration_count)
         reply.user_interrupt = bool(self._halt)
 
 

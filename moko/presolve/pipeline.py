@@ -29,6 +29,7 @@ from moko.presolve.reductions.implied_bounds import imply_bounds
 from moko.presolve.reductions.implied_integers import imply_integers
 from moko.presolve.reductions.parallel_columns import merge_parallel_columns
 from moko.presolve.reductions.redundant_rows import drop_redundant_rows
+from moko.presolve.reductions.subsumed_rows import drop_subsumed_rows
 from moko.problem import UNLIMITED, Problem
 from moko.problem.sparse_rows import from_entries
 
@@ -36,6 +37,13 @@ if TYPE_CHECKING:
     from moko.presolve.postsolve import Postsolve
 
 Reduction = Callable[[Model], Model]
+
+
+def _probe(model: Model) -> Model:
+    from moko.presolve.reductions.probing import probe  # loads numba
+
+    return probe(model)
+
 
 #: One round: each reduction, and how often in a row it may follow a chain.
 ROUND: dict[Reduction, int] = {
@@ -54,6 +62,9 @@ ROUND: dict[Reduction, int] = {
     merge_parallel_columns: 1,
     drop_covered_columns: 1,
 }
+
+#: These cost more, so each is applied once, after rounds that have found all that they can.
+LAST: tuple[Reduction, ...] = _probe, drop_subsumed_rows, merge_cliques, drop_redundant_rows
 
 # Work counts the size of the model at each call of a reduction. No new round starts beyond it.
 _WORK_PER_SIZE, _SPARE_WORK, _WORK_PER_CALL = 25, 6 * 10**6, 5000
@@ -147,12 +158,14 @@ def _reduce(model: Model, steps: dict[Reduction, int], check: Callable[[], None]
             else:
                 fruitless.clear()
 
-    for last in merge_cliques, drop_redundant_rows:
+    for last in LAST:
         while work > 0 and not fruitless.issuperset(steps):
             for reduction, repeats in steps.items():
                 for _ in range(repeats if work > 0 else 1):
                     apply(reduction)
         apply(last)
+        if last is _probe:  # which leaves fixed variables and empty rows
+            apply(remove_fixed_variables)
     return model
 
 

@@ -87,6 +87,24 @@ def holds(rows: Rows, row: Ints, column: Ints) -> Bools:
     return places[np.searchsorted(places, asked)] == asked
 
 
+def supersets(sets: Rows, budget: int) -> tuple[Ints, Ints]:
+    """Return pairs of rows where the second has all columns of the first, or is that row.
+
+    Each row is compared with those that share its rarest column, as far as the budget goes.
+    """
+    count = sets.column.max(initial=0) + 1
+    by_column = from_entries(count, sets.column, sets.owners(), np.ones_like(sets.value))
+    lengths, filled = np.diff(by_column.start), np.flatnonzero(np.diff(sets.start))
+    keys = fold(np.minimum, sets, lengths[sets.column] * count + sets.column, 0)
+    length, rarest = np.divmod(keys[filled], count)
+    chosen = cheapest(length * np.diff(sets.start)[filled], budget)
+    entries, position = entries_of(by_column, rarest[chosen])
+    small, large = filled[chosen][position], by_column.column[entries]
+    needed, pair = entries_of(sets, small)
+    missed = pair[~holds(sets, large[pair], sets.column[needed])]
+    return np.delete(small, missed), np.delete(large, missed)
+
+
 def first_alike(rows: Rows) -> Ints:
     """Return for each row the first with the same entries, or itself. Limits do not count."""
     digests = rows.totals(scrambled(scrambled(rows.column) + rows.value.view(np.uint64)))

@@ -150,7 +150,7 @@ class SmallMilps(HighsScout):
         size = int(np.count_nonzero(free[model.program.column]) / 3 + 2 * free.sum())
         options = {**model.options, "mip_abs_gap": RANGE * hole.width / 10}
         solver = Solver(program._replace(lower=lower, upper=upper), options, size)
-        own = Meter(meter, solve_work(size, True, 0, 100))
+        own = Meter(meter, solve_work(size, True, size // 2, 100))
         _, found = _incumbents(solver, costs, own, start)
         meter.work += own.work + 300 * model.size
         _keep(model, lp, job, [x[:-1] for x in found], report)
@@ -159,12 +159,12 @@ class SmallMilps(HighsScout):
 class MilpTurns(HighsScout):
     """Gives HiGHS a short turn on a deep hole, and keeps its incumbents and its bound."""
 
-    claim = 0.4
+    claim = 1.0
 
     def __init__(self, survey: Survey, model: FloatModel) -> None:
         super().__init__(survey, model)
-        self._root = self._length = solve_work(model.size, True, 0, _ROOT_POLLS)
-        self._each = self._root + _ROOT_WORK * max(model.size - _SMALL, 0) ** 2
+        self._root = self._length = solve_work(model.size, True, 2 * model.size, _ROOT_POLLS)
+        self._each = self._root / 2 + _ROOT_WORK * max(model.size - _SMALL, 0) ** 2
         self.least = _TASKS * self._each
 
     def turn(self, holes: Holes, work: float) -> None:

@@ -14,9 +14,9 @@ _GROWTH = 0.04  # a turn is this share of all scouting so far
 _MEMORY, _HOPE = 0.7, 0.01  # of the gain of each earlier turn; the gain that is granted unseen
 _LEAST_SHARE, _PATIENCE = 0.03, 2e9
 _SMALL_GAP = 0.002  # a gap matters little below this
-_WIDE_GAP = 0.02
+_WIDE_GAP, _TRIAL = 0.02, 4e9
 _POWER = 4  # the higher, the more the deepest holes count
-_RISE = 0.02  # raising all points by this share of the ranges gains as much as the gap falling by e
+_RISE = 0.03  # raising all points by this share of the ranges gains as much as the gap falling by e
 _LOOK_WORK = 1e6, 300, 6  # for a look at the holes, for each point, and for a hole and a bound
 
 
@@ -25,7 +25,7 @@ class Scout(Protocol):
 
     Attributes:
         least: the work that a turn needs.
-        claim: the share of the work that it gets before it gains anything, since gains come late.
+        claim: what it adds to its share of the work before it gains anything, since gains come late.
     """
 
     least: float
@@ -67,13 +67,9 @@ class Team:
 
     @property
     def hope(self) -> float:
-        """From 1, where the gap is wide and has just fallen, to 0."""
-        idle = (
-            min(member.idle for member in self._members if member.late_work) if self._total else 0
-        )
-        return min(max(self.gap - 2 * self.survey.resolution, 0) / _WIDE_GAP, 1) / (
-            1 + len(self._members) * idle / _PATIENCE
-        )
+        """From 1, where the gap is wide and the scouts have hardly been tried, to 0."""
+        wide = min(max(self.gap - 2 * self.survey.resolution, 0) / _WIDE_GAP, 1)
+        return wide / (1 + (self._total / _TRIAL) ** 3)
 
     def step(self, work: float) -> bool:
         """Do about this much work."""

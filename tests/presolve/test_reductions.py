@@ -13,14 +13,15 @@ from moko.presolve import presolve
 from moko.presolve.forms import TooLarge
 from moko.presolve.loading import to_model
 from moko.presolve.model import Infeasible
-from moko.presolve.pipeline import ROUND
+from moko.presolve.pipeline import LAST, ROUND
 from moko.presolve.postsolve import Postsolve
-from moko.presolve.reductions.cliques import merge_cliques
 from moko.presolve.reductions.implied_integers import imply_integers
 from tests.presolve.support import assert_same_front, feasible_solutions
 
 #: Continuous variables have tests of their own, since they cannot be enumerated.
-REDUCTIONS = [reduction for reduction in (*ROUND, merge_cliques) if reduction is not imply_integers]
+REDUCTIONS = [
+    reduction for reduction in dict.fromkeys([*ROUND, *LAST]) if reduction is not imply_integers
+]
 seeds = st.integers(0, 2**32)
 
 

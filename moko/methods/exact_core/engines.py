@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 #: The work that each engine is charged before it starts, and the more for each entry of the model.
 _SETUP = {"tables": (5e6, 100), "tree": (5e6, 1000), "highs": (1e7, 1e4), "learning": (5e6, 500)}
-_SCOUTS = {"passes": 0.25, "scouts": 0.75}  # the most of all work that each can claim
+_SCOUTS = {"passes": 0.2, "scouts": 0.65}  # the most of all work that each can claim
 _SETUP |= dict.fromkeys(_SCOUTS, (1.2e8, 1000))
 _MANY_ROWS, _LP_WORK = 5000, 100  # the first LP is charged this for the square of the rows beyond
 _WITHOUT_ZONES = "parts", "labels", "learning", *_SCOUTS
@@ -79,7 +79,10 @@ class Field:
         if name == "scouts" and len(self.state.found[0]):  # a start is theirs to mend
             return 0.0
         setup = (least + each * (len(items.rows.value) + items.profits.size)) * (not is_first)
-        rows = max(len(items.capacity) - _MANY_ROWS, 0) * (name in ("tree", "highs", "passes"))
+        is_slow = name in ("tree", "highs", "passes") or (
+            name == "learning" and not self._is_logical
+        )
+        rows = max(len(items.capacity) - _MANY_ROWS, 0) * is_slow
         return self.state.settings.setup * (setup + _LP_WORK * rows**2)
 
     @cached_property
@@ -117,7 +120,7 @@ class Field:
         if uses("passes") and len(state.given.offset) > 1:
             yield "passes", partial(Passes, enter=self.scheduler), 1.0
         if any(map(uses, SCOUTS)) and len(items.variable):
-            yield "scouts", lambda _: self._start_scouts(), 3.0
+            yield "scouts", lambda _: self._start_scouts(), 30.0
 
     def _start_scouts(self) -> Engine:
         from moko.methods.exact_core.scouting import scouting_team

@@ -18,8 +18,8 @@ _GROWTH, _LEAST_PART, _MOST_TURN = 0.3, 0.02, 1.6e10  # of its own work, of all 
 _HOPE, _PATIENCE = 0.25, 4e9  # the gain that is granted unseen, and the work that halves it
 _POINTS = 0.1  # the gain of finding as many points as were known
 _LEAST_SHARE, _ONE_ZONE_SHARE = 0.02, 0.3  # of all work
-_FAR_OFF = 2  # an end so many times the work so far away leaves scouts half their share
-_FIRST_NEWS, _QUICK_RUN = 0.2, 4e8
+_FAR_OFF = 4  # an end so many times the work so far away halves the need for scouts
+_FIRST_NEWS, _QUICK_RUN = 0.4, 7e8
 
 
 class Engine(Protocol):
@@ -81,9 +81,9 @@ class Entrant:
 
         A scout gets less in a run that is young, or has little `need` since it may soon end.
         """
-        earned = self.late_news * total / (self.late_work + self.setup + 1)
-        standing = total / (total + _PATIENCE) * self.ask("hope")
-        share = min(max(earned, standing), self.most_share) * need * total / (total + _QUICK_RUN)
+        earned = self.late_news * total / (self.late_work + self.setup + 1) / 2
+        standing = self.most_share * self.ask("hope")
+        share = min(max(earned, standing) * need**2, self.most_share) * total / (total + _QUICK_RUN)
         return max(share, _LEAST_SHARE)
 
 
@@ -93,7 +93,7 @@ class Scheduler:
     def __init__(self, zones: OpenZones, entrants: list[Entrant]) -> None:
         self.zones, self._state, self._entrants = zones, zones.state, entrants
         self._total, self._open, self._points = 0.0, 1, zones.state.found[0][:0]
-        self._closings = [(0.0, 0)]  # all work after each turn, and the zones closed by then
+        self._closings = [(0.0, 0)]  # the exact engines' work after each turn, and the zones closed
 
     def turn(self, most: float = _MOST_TURN) -> None:
         """Let one engine do at most about this much work."""
@@ -109,7 +109,8 @@ class Scheduler:
                 return
         entrant.granted = max(entrant.granted, entrant.spent)
         self._total += entrant.granted - start
-        self._closings.append((self._total, zones.closed))
+        if not entrant.most_share:
+            self._closings.append((self._closings[-1][0] + entrant.granted - start, zones.closed))
         closed, before, self._points = zones.closed - closed, self._points, state.points()
         progress = entrant.ask("progress") - progress
         new = uncovered(before, self._points).mean() if len(self._points) else 0.0
@@ -129,7 +130,9 @@ class Scheduler:
 
     def _need(self) -> float:
         """Return from 0 to 1 how far off the end is, if zones go on closing as in the last half."""
-        earlier = self._closings[bisect_right(self._closings, (self._total / 2, math.inf)) - 1][1]
+        earlier = self._closings[
+            bisect_right(self._closings, (self._closings[-1][0] / 2, math.inf)) - 1
+        ][1]
         return self._open / (self._open + 2 * _FAR_OFF * (self.zones.closed - earlier) + 1e-9)
 
     def _next(self) -> Entrant:

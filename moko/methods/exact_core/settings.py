@@ -19,6 +19,7 @@ class Settings:
             The tree steps in if none of them can go on.
         off: engines not to use.
         closers: what may close a core below a branch of the tree.
+        cuts: whether a tree that takes long looks for cuts.
         turn: the least work of a turn.
         task: the least work that is worth a task.
         setup: a factor on the work that must have been done before a further engine, weight vector
@@ -32,6 +33,7 @@ class Settings:
     forced: tuple[str, ...] = ()
     off: tuple[str, ...] = ()
     closers: tuple[str, ...] = ("diagrams", "tables")
+    cuts: bool = True
     turn: float = 2e7
     task: float = 2e6
     setup: float = 1.0

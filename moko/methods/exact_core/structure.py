@@ -17,6 +17,7 @@ _FEW_RULES, _DENSE_RULES, _IDLE = (
     5,
     0.25,
 )  # for each item; the share of items that earn nothing
+_TANGLED = 4  # rules for each item; the diagram of the labels is then too wide
 _SKEW = 0.55  # uniform profits of three objectives give 0.33
 # The handicap of labels with one budget and three, four or more objectives, and the factors for no
 # budget, each further budget, a pass, a gap, and skewed items.
@@ -59,6 +60,8 @@ def labels_handicap(items: Items, leeway: Leeway) -> float:
     )
     budgets = int(np.count_nonzero(~is_rule(np.diff(rows.start), slack, span)))
     handicap *= _PER_BUDGET ** min(budgets - 1, 3) if budgets else _NO_BUDGET
+    if not budgets and len(rows.value) > _TANGLED * len(items.variable):
+        handicap = _IN_A_PASS
     if not leeway.is_final:  # the main search sees to the labels
         return max(handicap, _IN_A_PASS)
     if leeway.share:

@@ -4,8 +4,7 @@ import numpy as np
 
 from moko.base.arrays import Bools, Ints
 from moko.presolve.model import Model
-from moko.problem import Rows
-from moko.problem.sparse_rows import cheapest, entries_of, fold, from_entries, holds
+from moko.problem.sparse_rows import fold, from_entries, supersets
 
 _SPARE_WORK = 10**6  # comparisons, beyond the size of the model
 
@@ -21,29 +20,11 @@ def drop_covered_columns(model: Model) -> Model:
     eligible[rows.column[~covers[owners]]] = False
     entries = eligible[rows.column]
     row, column, ones = owners[entries], rows.column[entries], -rows.value[entries]
-    by_row, by_column = (
-        from_entries(len(covers), row, column, ones),
-        from_entries(count, column, row, ones),
-    )
-    weak, strong = _rivals(by_row, by_column, model.size + _SPARE_WORK)
-    better = _is_preferred(model, np.diff(by_column.start), weak, strong)
-    weak, strong = weak[better], strong[better]
-    needed, pair = entries_of(by_column, weak)
-    missed = pair[~holds(by_column, strong[pair], by_column.column[needed])]
+    by_column = from_entries(count, column, row, ones)
+    weak, strong = supersets(by_column, model.size + _SPARE_WORK)
     upper = model.upper.copy()
-    upper[np.delete(weak, missed)] = 0
+    upper[weak[_is_preferred(model, np.diff(by_column.start), weak, strong)]] = 0
     return model.with_bounds(model.lower, upper)
-
-
-def _rivals(by_row: Rows, by_column: Rows, budget: int) -> tuple[Ints, Ints]:
-    """Pair each column with those in the shortest of its rows."""
-    lengths, count = np.diff(by_row.start), len(by_row.lower)
-    columns = np.flatnonzero(np.diff(by_column.start))
-    keys = lengths[by_column.column] * count + by_column.column
-    length, shortest = np.divmod(fold(np.minimum, by_column, keys, 0)[columns], count)
-    chosen = cheapest(length * np.diff(by_column.start)[columns], budget)
-    entries, position = entries_of(by_row, shortest[chosen])
-    return columns[chosen][position], by_row.column[entries]
 
 
 def _is_preferred(model: Model, lengths: Ints, weak: Ints, strong: Ints) -> Bools:

@@ -8,7 +8,7 @@ from moko.base.arrays import Floats, Ints
 from moko.base.kernel_arrays import filled, sorted_order
 from moko.base.kernels import kernel, leaf, subroutine
 from moko.methods.exact_core.core.prices import centre, item_score, normalise, reduce_costs
-from moko.methods.exact_core.core.propagation import (
+from moko.problem.propagation import (
     Partial,
     fix,
     partial_packing,

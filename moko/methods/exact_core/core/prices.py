@@ -14,7 +14,7 @@ import numpy as np
 
 from moko.base.arrays import Floats, Ints
 from moko.base.kernels import floor_product, inner, leaf, subroutine
-from moko.methods.exact_core.core.propagation import Partial, fix, fix_dominant, propagate_all
+from moko.problem.propagation import Partial, fix, fix_dominant, propagate_all
 from moko.problem.sparse_model import FREE, SparseModel
 
 _TOTAL = 2.0**57  # of all priced sums, so that a few of them still add up within int64

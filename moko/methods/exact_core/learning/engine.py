@@ -17,7 +17,7 @@ from moko.problem.sparse_rows import fold, from_entries, stacked, take
 
 _SLICE = 2e7  # of work between two looks at the limits
 _CALL_WORK, _WORK_PER_ENTRY = 1e5, 200
-_MOST_TOTAL, _MOST_CORNERS = 2**40, 500
+_MOST_TOTAL, _MOST_CORNERS, _MOST_BLOCKED = 2**40, 500, 100
 
 
 class Learning:
@@ -35,7 +35,7 @@ class Learning:
         self._losses = [Loss(row, self._places) for row in self._items.profits]
         self._steps, self._counted, self._empties = self._run(), 0, 0
         self._blocked = np.zeros((0, len(self._losses)), np.int64)
-        self.progress = 0.0
+        self.progress, self._latest = 0.0, self._items.lowest
 
     def step(self, work: float) -> bool:
         """Search for about this much work."""
@@ -103,7 +103,7 @@ class Learning:
             assumed = [] if best is None else self._reaching(best)
             assert assumed is not None
             if (outcome := self._try(assumed)) == FOUND:
-                best = self._items.profits @ self._report()
+                best = self._latest = self._items.profits @ self._report()
             elif outcome == FAILED and (best is None or not len(self._solver.core())):
                 self._zones.finish()
             elif outcome == FAILED:
@@ -120,13 +120,15 @@ class Learning:
         leeway = self._zones.leeway.refreshed()
         known = leeway.points() - self._state.offset + leeway.steps
         new, clauses = known[uncovered(self._blocked, known)], []
+        if len(new) > _MOST_BLOCKED:  # the others wait until the search meets them
+            new = new[np.argsort(~(new >= self._latest).all(axis=1), kind="stable")[:_MOST_BLOCKED]]
+        self._state.spend(100 * known.size + 1e4 * len(new))
         for point in new.tolist():
             pairs = enumerate(zip(self._losses, point, strict=True))
             clauses.append([self._below(k, own.top - z) for k, (own, z) in pairs if own.top > z])
         if clauses:
-            self._blocked = known
+            self._blocked = np.concatenate([self._blocked, new])
             self._solver.add_clauses(clauses)
-            self._state.spend(100 * known.size + 1e4 * len(new))
 
     def _block_empty(self) -> None:
         """Forbid the corners that other engines have found empty."""

@@ -19,7 +19,7 @@ from moko.methods.exact_core.core.diagrams.labels import (
 from moko.methods.exact_core.core.diagrams.ordering import item_order
 from moko.methods.exact_core.core.diagrams.strips import is_wanted
 from moko.methods.exact_core.core.prices import fix_by_loss
-from moko.methods.exact_core.core.propagation import partial_packing, remaining
+from moko.problem.propagation import partial_packing, remaining
 from moko.problem.sparse_model import SparseModel, residual
 
 

@@ -16,13 +16,6 @@ from moko.base.kernels import floor_product, halted, kernel, leaf, subroutine
 from moko.methods.exact_core.core.diagrams.listing import DiagramRequest, core_at
 from moko.methods.exact_core.core.diving import dive
 from moko.methods.exact_core.core.prices import centre, fix_by_loss, normalise, reduce_costs
-from moko.methods.exact_core.core.propagation import (
-    Partial,
-    allow_any_waste,
-    fix_dominant,
-    partial_packing,
-    propagate_all,
-)
 from moko.methods.exact_core.core.tree.balance import (
     DIAGRAM,
     Balance,
@@ -34,7 +27,12 @@ from moko.methods.exact_core.core.tree.balance import (
 )
 from moko.methods.exact_core.core.tree.closers import by_diagram, by_table
 from moko.methods.exact_core.core.tree.local_zones import LocalZones, is_wanted, open_parts, take
-from moko.methods.exact_core.core.tree.pseudo_costs import WHOLE, branching_item, record_drop
+from moko.methods.exact_core.core.tree.pseudo_costs import (
+    WHOLE,
+    branching_item,
+    is_unreliable,
+    record_drop,
+)
 from moko.methods.exact_core.core.tree.tableau import (
     Tableau,
     VariableBounds,
@@ -46,12 +44,20 @@ from moko.methods.exact_core.core.tree.tableau import (
     smaller_copy,
     solve,
 )
+from moko.problem.propagation import (
+    Partial,
+    allow_any_waste,
+    fix_dominant,
+    partial_packing,
+    propagate_all,
+)
 from moko.problem.sparse_model import FREE, SparseModel
 
 _NEAR = 2.0  # zones share a node while their corners lose at most this many times as much
 _PACK_FIRST = 0.45  # the share in the LP from which the branch that packs an item goes first
 _CUTOFF = -1e-6  # an LP that has fallen to this cannot reach its corner
 _DIVE_PERIOD, _DIVE_PATIENCE = 4, 32  # in nodes: the longest, and those without a find for each
+_MOST_TRIALS = 6
 _WORK, _NODES, _PRICED, _WAITING, _IDLE = range(5)
 
 
@@ -268,12 +274,30 @@ def _close_or_branch(
         if finished:
             return new
     open_subtree(tree.balance, node.depth, size, tree.tally[_WORK])
+    for _ in range(_MOST_TRIALS if node.tableau.cells.size else 0):
+        if not is_unreliable(tree.history, item):
+            break
+        _try_branches(tree, node.tableau, partial, item)
+        item = branching_item(model, partial, tree.prices, tree.reduced, tree.shares, tree.history)
     nearer, lift = int(tree.shares[item] >= _PACK_FIRST), node.tableau.basic_value[-1]
     for side in 1 - nearer, nearer:
         value, moved = partial.value.copy(), max(abs(side - tree.shares[item]), 1e-3)
         value[item] = side
         stack.append(_Node(value, node.zones, node.tableau, node.depth + 1, item, moved, lift))
     return new
+
+
+@subroutine
+def _try_branches(tree: _Tree, lp: Tableau, partial: Partial, item: int) -> None:
+    """Solve the LP of both branches of an item, for its history (Achterberg and others 2005)."""
+    limits, prices = tree.limits, tree.prices.copy()
+    for side in range(2):
+        trial = smaller_copy(lp, partial)
+        limits.lower[item], limits.upper[item] = side, side
+        tree.tally[_WORK] += solve(trial, limits, _CUTOFF, prices) + trial.cells.size // 2
+        drop = max(lp.basic_value[-1] - max(trial.basic_value[-1], 0.0), 0.0)
+        record_drop(tree.history, item, side, drop / max(abs(side - tree.shares[item]), 1e-3))
+    limits.lower[item], limits.upper[item] = 0.0, 1.0
 
 
 @subroutine

@@ -1,8 +1,11 @@
 """The engine that branches. It keeps each unfinished tree for the zones that this covers."""
 
+from functools import reduce
+
 import numpy as np
 
 from moko.base.arrays import Floats, Ints
+from moko.methods.exact_core.core.cuts import strengthen, with_cuts
 from moko.methods.exact_core.core.diagrams.engine import Windows
 from moko.methods.exact_core.core.relaxation import objective_scale
 from moko.methods.exact_core.core.tree.balance import CLASSES, DIAGRAM, TABLE
@@ -12,9 +15,12 @@ from moko.methods.exact_core.core.tree.subtrees import Subtree, TreeTask, joined
 from moko.methods.exact_core.open_zones import OpenZones
 from moko.pareto.dominance import reached_by
 from moko.pareto.kd_tree import to_boxes
+from moko.problem.sparse_rows import stacked
 
 _MOST_QUOTA = 2e8
 _FEW_TREES, _WORTH_SHARING = 4, 5e7  # so few trees deal out their nodes, in a step of this work
+_CUT_WORK, _CUT_ZONES = 5e4, 4  # of the trees for each entry of the model, before cuts are tried
+_LEAST_FALL = 0.15  # of the LP's lift, for cuts to pay for their rows
 _GROUP, _CHOICE = 64, 20  # zones in a tree; so many times those that start are sorted by place
 
 
@@ -30,9 +36,15 @@ class Trees:
         self._closers = ("tables" in closers) << TABLE
         self._closers |= ("diagrams" in closers and len(model.offset) == 2) << DIAGRAM
         self._work, self._started = 3e6, 6.0  # of late, and the zones that it went on
+        settings, self._spent = zones.state.settings, 0.0
+        size = len(model.rows.member) + 30 * len(model.capacity)
+        self._cuts_due = _CUT_WORK * size * settings.setup if settings.cuts else np.inf
 
     def step(self, work: float) -> bool:
         """Start on some zones that no tree covers, and go on with the trees."""
+        if self._spent > self._cuts_due:
+            self._cut()
+            return True
         owned, free = self._assign()
         if self._windows and len(free):
             with self._state.engine("diagrams"):
@@ -48,6 +60,20 @@ class Trees:
         if owned:
             self._search(owned, work)
         return True
+
+    def _cut(self) -> None:
+        """Once, look for cuts at a few zones. If they pay, start again on the model with them."""
+        state, targets = self._state, self._zones.targets(self._zones.open())
+        targets, self._cuts_due = targets[np.lexsort(targets.T)], np.inf
+        inner = targets[(targets > state.items.lowest).all(axis=1)]
+        corners = list(inner[len(inner) // (2 * _CUT_ZONES) :: 1 + len(inner) // _CUT_ZONES])
+        with state.engine("cuts"):
+            results = [r for _, r in state.map(strengthen, (state.model, self._scale()), corners)]
+            state.spend(sum(result.work for result in results))
+        before, after = (sum(max(r[k], 0) for r in results) for k in (1, 2))
+        if after < (1 - _LEAST_FALL) * before:
+            state.model = with_cuts(state.model, reduce(stacked, [r.cuts for r in results]))
+            self._trees, self._windows = [], self._windows and Windows(self._zones)
 
     def _assign(self) -> tuple[list[Ints], Ints]:
         """Drop the trees that have no zone. Return the zones of the others, and those of none."""
@@ -116,7 +142,7 @@ class Trees:
             history[np.append(core.item, -1)] += result.experience.history - task.experience.history
             classes.append(result.experience.classes)
             shares.append(result.left)
-            self._work += result.work
+            self._work, self._spent = self._work + result.work, self._spent + result.work
             if len(shares) == due[task.number]:
                 left, empty = joined(core, shares)
                 state.close(empty)

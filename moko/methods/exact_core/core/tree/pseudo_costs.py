@@ -3,13 +3,14 @@
 from moko.base.arrays import Floats, Ints
 from moko.base.kernels import inner, leaf
 from moko.methods.exact_core.core.prices import item_worth
-from moko.methods.exact_core.core.propagation import Partial
+from moko.problem.propagation import Partial
 from moko.problem.sparse_model import FREE, SparseModel
 
 #: The columns of an item's history: the drops on its two branches, and how many those were.
 #: One more row, the last, adds up all items.
 DROP, COUNT, COLUMNS = 0, 2, 4
 WHOLE = 1e-6  # a share this near to 0 or 1 is not a fraction
+_RELIABLE = 2  # branches on each side
 _PRIOR = 4  # a guess counts as so many branches
 
 
@@ -52,6 +53,12 @@ def branching_item(
                 merit *= drops / (history[j, COUNT + value] + _PRIOR)
             best, top = (j, merit) if merit > top else (best, top)
     return best
+
+
+@leaf
+def is_unreliable(history: Floats, item: int) -> bool:
+    """Whether an item has been branched on too seldom for its history to tell."""
+    return min(history[item, COUNT], history[item, COUNT + 1]) < _RELIABLE
 
 
 @inner

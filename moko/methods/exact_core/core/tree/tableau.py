@@ -15,7 +15,7 @@ import numpy as np
 
 from moko.base.arrays import Floats, Ints
 from moko.base.kernels import approximate, inner, leaf, subroutine
-from moko.methods.exact_core.core.propagation import Partial, remaining
+from moko.problem.propagation import Partial, remaining
 from moko.problem.sparse_model import FREE, SparseModel
 
 _FEASIBLE, _PIVOT, _ZERO = 1e-8, 1e-8, 1e-12
