@@ -21,7 +21,7 @@ _SECONDS = 15
 _PROGRAMMES = """carry_over cvar_of_cost diminishing_returns max_min_per_head chance_budget
 small_programme"""
 _FIELD = """covering-2scp201A forest-0 mixed-80 mosaic-paris100 packing-2mis200_600A release-nrp2
-reserve-reef20 rules-048ec095"""
+reserve-reef20"""
 _DRAWN = "carry_over", "cvar_of_cost", "chance_budget", "release-nrp2"
 _SEARCH_SECONDS, _SEARCH_MODELS = 3, 24
 

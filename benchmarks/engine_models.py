@@ -88,3 +88,19 @@ def banded_model(seed: int, objectives: int = 2, most_items: int = 80) -> Banded
         rows.append(Row(weights, None, sum(pattern) // 2))
     signs, constants = np.ones(objectives, int), np.zeros(objectives, int)
     return Banded(profits, signs, constants, rows, [(0, 1)] * items)
+
+
+def logical_model(seed: int, objectives: int = 2, items: int = 16) -> SmallModel:
+    """Return short rules, and objectives that mostly count some items or their complements."""
+    random, rows = np.random.default_rng(seed), []
+    for size in random.choice([2, 3, 3, 3, 4, 5], int(items * random.uniform(0.5, 2.5))):
+        signs, weights = random.choice([1, -1], size), np.zeros(items, int)
+        weights[random.permutation(items)[:size]] = signs * random.choice(
+            [[1] * size] * 4 + [range(1, size + 1)]
+        )
+        most = int(weights.clip(0).sum())
+        rows.append(Row(weights, None, most - 1 - int(size > 3 and random.random() < 0.4)))
+    profits = random.integers(1, random.choice([2, 2, 3, 50]), (objectives, items))
+    profits *= random.choice([0, 0, 1, -1], (objectives, items))
+    ones = np.ones(objectives, int)
+    return SmallModel(profits, ones, 0 * ones, rows, [(0, 1)] * items)

@@ -25,7 +25,7 @@ class Scout(Protocol):
 
     Attributes:
         least: the work that a turn needs.
-        claim: what it adds to its share of the work before it gains anything, since gains come late.
+        claim: what it adds to its share of the work, if its gains come late.
     """
 
     least: float

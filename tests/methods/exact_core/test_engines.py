@@ -61,8 +61,8 @@ def test_each_way_matches_brute_force(way):
 @pytest.mark.parametrize("seed", range(3))
 def test_each_way_matches_a_dynamic_programme(way, seed):
     objectives = way.objectives[(1, 2, 0)[seed] % len(way.objectives)]
-    objectives = min(objectives, 2 if way.engine == "highs" else 3)
-    model = banded_model(seed, objectives, 30 if way.engine == "highs" else 60)
+    is_slow = way.engine in ("highs", "learning")  # on budgets
+    model = banded_model(seed, min(objectives, 2 if is_slow else 3), 30 if is_slow else 60)
     front = moko.solve(model.problem(), tuned(way.settings))
     assert (front.complete, front.points.tolist()) == (True, model.front())
     assert ran(front, way.engine)

@@ -96,7 +96,8 @@ class Learning:
             yield
 
     def _by_points(self) -> Iterator[None]:
-        state, best = self._state, None
+        state = self._state
+        best: Ints | None = None
         while True:
             self._block_known()
             self._block_empty()
@@ -106,7 +107,7 @@ class Learning:
                 best = self._latest = self._items.profits @ self._report()
             elif outcome == FAILED and (best is None or not len(self._solver.core())):
                 self._zones.finish()
-            elif outcome == FAILED:
+            elif outcome == FAILED and best is not None:
                 corners = best + np.eye(len(best), dtype=np.int64)
                 state.close(corners[uncovered(self._blocked, corners)], self)
                 best, self.progress = None, self.progress + 1 / (1 + len(state.points()))

@@ -123,7 +123,7 @@ def shared_places(profits: Ints, rows: Rows) -> Ints:
     them. Otherwise the search would have to try each subset. An item that is in few rows takes the
     place of its busiest neighbour.
     """
-    counts, count = profits.any(axis=0), profits.shape[1]
+    counts, count = np.count_nonzero(profits, axis=0) > 0, profits.shape[1]
     lengths, degree = np.diff(rows.start), np.bincount(rows.column, minlength=count)
     short = (lengths <= _SHORT_ROW).repeat(lengths)
     hub = fold(np.maximum, rows, degree[rows.column] * count + rows.column, 0)[rows.owners()]

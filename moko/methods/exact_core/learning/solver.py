@@ -106,8 +106,10 @@ class ClauseSolver:
         linked = np.setdiff1d(np.flatnonzero(new[1:] | new[:-1]) + 1, start)
         clauses = np.column_stack([literals[linked] ^ 1, literals[linked - 1]])
         self.add_clause_rows(2 * np.arange(len(clauses) + 1), clauses.ravel())
-        marks = {"mark_value": pairs[:, 0].copy(), "mark_literal": literals.astype(np.uint32)}
-        self._sums, self._has_new_marks = self._sums._replace(mark_start=start, **marks), False
+        self._sums = self._sums._replace(
+            mark_start=start, mark_value=pairs[:, 0].copy(), mark_literal=literals.astype(np.uint32)
+        )
+        self._has_new_marks = False
 
     def _compiled(self) -> Sums:
         rows = stacked(self._losses._replace(upper=0 * self._losses.upper), self._rows)

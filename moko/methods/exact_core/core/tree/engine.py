@@ -70,8 +70,8 @@ class Trees:
         with state.engine("cuts"):
             results = [r for _, r in state.map(strengthen, (state.model, self._scale()), corners)]
             state.spend(sum(result.work for result in results))
-        before, after = (sum(max(r[k], 0) for r in results) for k in (1, 2))
-        if after < (1 - _LEAST_FALL) * before:
+        before = sum(max(result.before, 0) for result in results)
+        if sum(max(result.after, 0) for result in results) < (1 - _LEAST_FALL) * before:
             state.model = with_cuts(state.model, reduce(stacked, [r.cuts for r in results]))
             self._trees, self._windows = [], self._windows and Windows(self._zones)
 
