@@ -20,6 +20,7 @@ _POINTS = 0.1  # the gain of finding as many points as were known
 _LEAST_SHARE, _ONE_ZONE_SHARE = 0.02, 0.3  # of all work
 _FAR_OFF = 4  # an end so many times the work so far away halves the need for scouts
 _FIRST_NEWS, _QUICK_RUN = 0.4, 7e8
+_EXACT_SHARE, _LONG_RUN = 0.5, 1e10  # of all work; a run this long keeps half of that share
 
 
 class Engine(Protocol):
@@ -135,12 +136,21 @@ class Scheduler:
         ][1]
         return self._open / (self._open + 2 * _FAR_OFF * (self.zones.closed - earlier) + 1e-9)
 
+    def _candidates(self) -> list[tuple[Entrant, float]]:
+        """Return the entrants and their waits, but only exact ones if those are short of work.
+
+        A tree may show no gain until it is nearly done, so a long run must not starve it.
+        """
+        total, waits = self._total, [(own, own.wait(self.zones)) for own in self._entrants]
+        due = total * _EXACT_SHARE * total**2 / (total**2 + _LONG_RUN**2)
+        exact = [(own, wait) for own, wait in waits if not own.most_share and wait < due]
+        return exact if exact and self._closings[-1][0] < due else waits
+
     def _next(self) -> Entrant:
         """Return an engine that is short of its least share, or else the likeliest to finish."""
-        waits = [entrant.wait(self.zones) for entrant in self._entrants]
-        need = self._need()
+        candidates, need = self._candidates(), self._need()
         one_zone, guesses = 1 / (max(self._open, len(self._points)) + 1), []
-        for entrant, wait in zip(self._entrants, waits, strict=True):
+        for entrant, wait in candidates:
             share = entrant.least_share(self._total, need)
             if not entrant.hope:  # a front of few points needs few of its zones
                 share = max(share, _ONE_ZONE_SHARE / max(len(self._points), 1))
@@ -149,4 +159,4 @@ class Scheduler:
             hope = entrant.hope * _HOPE / (1 + entrant.granted / _PATIENCE)
             gain = entrant.late_gain + hope + one_zone * (not entrant.hope)
             guesses.append(entrant.handicap * (entrant.late_work + wait) / gain)
-        return self._entrants[guesses.index(min(guesses))]
+        return candidates[guesses.index(min(guesses))][0]
