@@ -113,10 +113,8 @@ def sooner(write: bool) -> None:
     """The time to the gap of a cold run on one worker: with two, and from last month's front."""
     rows = []
     for name in ("carry_over", "cvar_of_cost", "carry_over_carbon"):
-        old, model = (
-            moko.solve(model_of(name), time_limit=_SECONDS),
-            cache(partial(model_of, name, 0, 0.03)),
-        )
+        old = moko.solve(model_of(name), time_limit=_SECONDS)
+        model = cache(partial(model_of, name, 0, 0.03))
         cold = by_moko(model(), _SECONDS)
         others = by_moko(model(), _SECONDS, workers=2), by_moko(model(), _SECONDS, start=old)
         rows.append([name, cold.gap, *(_seconds_to(run, cold.gap) for run in others)])

@@ -68,15 +68,11 @@ def fixed_charges(count: int, seed: int) -> moko.Problem:
 
 def flows(count: int, seed: int) -> moko.Problem:
     """Return depots that serve customers in any shares: opening cost against distance."""
-    random, depots, customers = (
-        np.random.default_rng(seed),
-        range(count // 10 + 8),
-        range(count // 5 + 15),
-    )
-    places, demand = (
-        random.integers(0, 100, (len(depots) + len(customers), 2)),
-        random.integers(1, 20, len(customers)),
-    )
+    random = np.random.default_rng(seed)
+    depots = range(count // 10 + 8)
+    customers = range(count // 5 + 15)
+    places = random.integers(0, 100, (len(depots) + len(customers), 2))
+    demand = random.integers(1, 20, len(customers))
     pairs = {(d, c): len(depots) * (1 + c) + d for c in customers for d in depots}
     variables = [Variable(f"open[{d}]") for d in depots]
     variables += [Variable(f"share[{d},{c}]", 0, 1, False) for d, c in pairs]

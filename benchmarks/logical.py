@@ -65,10 +65,8 @@ def suite(folder: Path, count: int, write: bool) -> None:
             front = moko.solve(moko.read(path), workers=1, time_limit=_SUITE_SECONDS)
             if front.complete and counts and len(front) not in counts:
                 raise SystemExit(f"{path.name} has {len(front)} points, not {counts}")
-            ours, empty = (
-                [*ours, front.seconds if front.complete else float("inf")],
-                empty + (not len(front)),
-            )
+            ours.append(front.seconds if front.complete else float("inf"))
+            empty += not len(front)
         theirs = [roundingsat.seconds(own.path, _SUITE_SECONDS) for own in chosen]
         published = statistics.median(own.best for own in chosen)
         rows.append([family, len(chosen), published, _summary(ours), empty, _summary(theirs)])

@@ -99,10 +99,8 @@ def following(problem):
         place = len(memory.learnt) + trail.HEADER
         while place < memory.counts[trail.CLAUSES_END] and not engine._state.every:
             size = int(memory.clauses[place])
-            clause, place = (
-                memory.clauses[place + trail.HEADER :][:size],
-                place + trail.HEADER + size,
-            )
+            clause = memory.clauses[place + trail.HEADER :][:size]
+            place = place + trail.HEADER + size
             if clause.max() < true.shape[1]:
                 _require(own, found | true[:, clause].any(axis=1), f"the clause {clause.tolist()}")
 

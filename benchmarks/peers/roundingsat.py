@@ -14,10 +14,8 @@ def seconds(instance: Path, limit: float) -> float | None:
         return None
     with tempfile.TemporaryDirectory() as folder:
         (plain := Path(folder, "model.opb")).write_bytes(lzma.decompress(instance.read_bytes()))
-        command, started = (
-            [program, "--mo-alg=p-minimal", "--mo-core-boosting=0", plain],
-            time.perf_counter(),
-        )
+        command = [program, "--mo-alg=p-minimal", "--mo-core-boosting=0", plain]
+        started = time.perf_counter()
         try:
             subprocess.run(command, stdout=subprocess.DEVNULL, timeout=limit, check=False)
         except subprocess.TimeoutExpired:

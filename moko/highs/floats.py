@@ -98,11 +98,9 @@ class LiftLp:
 
     def sight(self, corner: Floats, weights: Floats) -> Sight | None:
         """Lift a corner, or maximise the weighted sum if it has no number set."""
-        program, problem, anywhere = (
-            self._model.program,
-            self._model.problem,
-            np.isinf(corner).all(),
-        )
+        program = self._model.program
+        problem = self._model.problem
+        anywhere = np.isinf(corner).all()
         self._lp.set_bounds(self._program.lower, self._program.upper)
         costs = np.append(RANGE * anywhere * weights @ problem.profits, not anywhere)
         if (vertex := self._solve(corner, costs)) is None:

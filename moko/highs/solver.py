@@ -257,11 +257,8 @@ class _Poll:
             self.incumbents.append(np.array(state.mip_solution))
             return
         now = time.perf_counter()
-        self._polls, self._heard, self._longest = (
-            self._polls + 1,
-            now,
-            max(self._longest, now - self._heard),
-        )
+        self._longest = max(self._longest, now - self._heard)
+        self._polls, self._heard = self._polls + 1, now
         if self._is_mip:  # polls beyond two for each node follow cuts and trials of branches
             self.count(max(self._polls - 2 * state.mip_node_count, 0) * self._size // 100)
         else:

@@ -23,10 +23,8 @@ from moko.problem.solution_check import Checker
 from moko.runtime.search import Search
 from moko.scouting.provisional import ProvisionalSearch
 
-_WORK, _LEAST_SIZE = (
-    3e7,
-    10**4,
-)  # for all repairs, in entries of the model; what each costs at least
+_WORK = 3e7  # for all repairs, in entries of the model
+_LEAST_SIZE = 10**4  # what each repair costs at least
 _LP_SIZE = 5  # an LP costs so many repairs
 
 

@@ -80,10 +80,8 @@ class _Reader:
                 f"line {line}: expected min: or max:, but found {sense.strip()[:40]!r}:"
             )
         elif len(parts := _OPERATOR.split(statement)) == 3:
-            (terms, constant), limit = (
-                self._sum(line, parts[0]),
-                self._number(line, parts[2].strip()),
-            )
+            terms, constant = self._sum(line, parts[0])
+            limit = self._number(line, parts[2].strip())
             lower, upper = None if parts[1] == "<=" else limit, None if parts[1] == ">=" else limit
             self._rows.append(Constraint(f"c[{len(self._rows)}]", terms, lower, upper, constant))
         elif statement.strip():

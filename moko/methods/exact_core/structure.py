@@ -12,11 +12,8 @@ _SHORT, _MOST_LONG_ROWS = 8, 12
 _MANY_BUDGETS = 7  # on most items; the tree then needs less, with tables below its branches
 #: The handicap of learning on a model that is mostly logic.
 LOGICAL = 0.01
-_FEW_RULES, _DENSE_RULES, _IDLE = (
-    0.3,
-    5,
-    0.25,
-)  # for each item; the share of items that earn nothing
+_FEW_RULES, _DENSE_RULES = 0.3, 5  # for each item
+_IDLE = 0.25  # the share of items that earn nothing
 _TANGLED = 4  # rules for each item; the diagram of the labels is then too wide
 _SKEW = 0.55  # uniform profits of three objectives give 0.33
 # The handicap of labels with one budget and three, four or more objectives, and the factors for no

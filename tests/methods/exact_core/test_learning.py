@@ -107,10 +107,8 @@ def test_a_planted_solution_of_a_hard_formula_is_not_lost(seed):
 @settings(max_examples=200)
 @given(st.sampled_from([small_model, logical_model]), SEEDS)
 def test_no_cut_excludes_a_packing(make, seed):
-    rng, model = (
-        np.random.default_rng(seed),
-        make(seed, 9) if make is small_model else make(seed, 2, 11),
-    )
+    rng = np.random.default_rng(seed)
+    model = make(seed, 9) if make is small_model else make(seed, 2, 11)
     items = to_items(model.problem())
     if (count := len(items.variable)) > 14:
         return

@@ -139,11 +139,9 @@ def _tidy(m: Memory, sums: Sums) -> None:
     m.counts[CLAUSES_END], m.counts[WATCHES_END] = place, 0
     for literal in range(2 * m.counts[VARIABLES]):
         room = m.lists[literal, 1] + 2
-        m.lists[literal, 0], m.lists[literal, 1], m.lists[literal, 2] = (
-            m.counts[WATCHES_END],
-            0,
-            room,
-        )
+        m.lists[literal, 0] = m.counts[WATCHES_END]
+        m.lists[literal, 1] = 0
+        m.lists[literal, 2] = room
         m.counts[WATCHES_END] += room
     while place < end:
         size, glue, free, holds = m.clauses[place], m.clauses[place + 1], 0, False

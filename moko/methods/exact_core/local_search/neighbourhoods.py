@@ -18,10 +18,7 @@ from moko.pareto.zones import NO_BOUND, Zones
 from moko.problem.knapsack import Knapsack, slacks, surrogate_weights
 from moko.problem.sparse_model import FREE, SparseModel
 
-_BREADTH, _LOOKS = (
-    2,
-    64,
-)  # the items that join for each row, and those of the row that are looked at
+_BREADTH, _LOOKS = 2, 64  # of a row's items, those that join and those that are looked at
 _ZONES, _CELLS = 8, 10**6
 _LEEWAY = 5e-4
 
