@@ -68,6 +68,7 @@ nav:
       - checking.md
       - analysis.md
       - files.md
+      - stopped-runs.md
       - gap.md
       - long-runs.md
       - installing.md
@@ -86,6 +87,7 @@ nav:
   - Inside ExactCore:
       - methods/tables.md
       - methods/diagrams.md
+      - methods/learning.md
       - methods/many-objectives.md
       - methods/multiple-knapsack.md
   - Other tools:
