@@ -1,7 +1,6 @@
 """One `Highs` object, with every status checked and every run open to a halt."""
 
 import math
-import threading
 import time
 from collections.abc import Mapping
 from enum import Enum
@@ -212,8 +211,6 @@ class Solver:
             finally:
                 highs.resetThreadScheduler(True)
 
-        if self._is_small_lp and threading.current_thread() is not threading.main_thread():
-            return run()
         try:
             call_apart(run, halt, self._poll.is_stuck)
         except BaseException:

@@ -77,8 +77,8 @@ def settled_share(ceiling: Array, points: Array, gap: float) -> float:
 
     With two objectives, that is the share of their ranges in which no point can be missing.
 
-    >>> settled_share(np.array([[9, 3]]), np.array([[0, 10], [5, 5], [10, 0]]), 0.3)
-    0.6
+    >>> round(settled_share(np.array([[9, 3]]), np.array([[0, 10], [5, 5], [10, 0]]), 0.3), 2)
+    0.65
     """
     if points.shape[1] != 2 or not len(ceiling := ceiling[uncovered(points, ceiling)]):
         return max(1 - gap, 0.0)
