@@ -144,3 +144,16 @@ def _starts(lengths: Ints) -> Ints:
     start = np.zeros(len(lengths) + 1, np.int64)
     np.cumsum(lengths, out=start[1:])
     return start
+
+
+def from_dicts(weights: list[dict[int, int]]) -> Rows:
+    """Return a row for each dictionary of weights by column."""
+    entries = [(i, j, weight) for i, own in enumerate(weights) for j, weight in own.items()]
+    return from_entries(len(weights), *np.array(entries, np.int64).reshape(-1, 3).T)
+
+
+def on_literals(rows: Rows) -> Rows:
+    """Give rows of items positive weights: column 2j is item j, and 2j + 1 its complement."""
+    columns = 2 * rows.column + (rows.value < 0)
+    limits = rows.upper - rows.totals(rows.value.clip(None, 0))
+    return rows._replace(column=columns, value=np.abs(rows.value), upper=limits)

@@ -14,7 +14,7 @@ from moko.base.halt import Halt
 from moko.methods.exact_core.core.relaxation import CornerLp
 from moko.problem import UNLIMITED, Rows
 from moko.problem.sparse_model import FREE, SparseModel, sparse_model
-from moko.problem.sparse_rows import first_alike, fold, from_entries, stacked, take
+from moko.problem.sparse_rows import first_alike, fold, from_dicts, on_literals, stacked, take
 
 _ROUNDS, _MOST_NEW, _LONGEST = 15, 60, 40
 _WHOLE, _LEAST_EXCESS, _LEAST_FALL = 1e-6, 0.02, 0.02
@@ -69,10 +69,7 @@ def with_cuts(model: SparseModel, cuts: Rows) -> SparseModel:
 def separate(rows: Rows, shares: Floats) -> Rows:
     """Return the cuts that these shares break most, for their length."""
     values = np.column_stack([shares, 1 - shares]).ravel()
-    limits = rows.upper - rows.totals(rows.value.clip(None, 0))
-    sums = Rows(
-        rows.start, 2 * rows.column + (rows.value < 0), np.abs(rows.value), rows.lower, limits
-    )
+    sums = on_literals(rows)
     found = [*_cliques(sums, values), *_covers(sums, values), *_zero_halves(rows, shares)]
     cuts = _as_rows([cut for cut in found if 0 < len(cut[0]) <= max(_LONGEST, len(shares) // 4)])
     excess = cuts.totals(cuts.value * shares[cuts.column]) - cuts.upper
@@ -160,6 +157,5 @@ def _at_most(literals: Ints, count: int) -> Cut:
 
 
 def _as_rows(cuts: list[Cut]) -> Rows:
-    entries = [(i, j, weight) for i, (own, _) in enumerate(cuts) for j, weight in own.items()]
-    rows = from_entries(len(cuts), *np.array(entries, np.int64).reshape(-1, 3).T)
+    rows = from_dicts([weights for weights, _ in cuts])
     return rows._replace(upper=np.array([limit for _, limit in cuts], np.int64))

@@ -13,7 +13,7 @@ from moko.methods.exact_core.learning.solver import ClauseSolver
 from moko.methods.exact_core.open_zones import OpenZones
 from moko.pareto.dominance import uncovered
 from moko.problem import Rows
-from moko.problem.sparse_rows import fold, from_entries, stacked, take
+from moko.problem.sparse_rows import fold, from_dicts, on_literals, stacked, take
 
 _SLICE = 2e7  # of work between two looks at the limits
 _CALL_WORK, _WORK_PER_ENTRY = 1e5, 200
@@ -69,7 +69,7 @@ class Learning:
         ):
             yield from self._boost(total := Loss(self._items.profits.sum(axis=0), self._places))
             sums = stacked(sums, _trade_off(total, self._losses, counters))
-        solver.set_sums(sums, _as_rows([loss.weights for loss in self._losses]))
+        solver.set_sums(sums, from_dicts([loss.weights for loss in self._losses]))
         for k, marks in enumerate(counters):
             for value, literal in marks.items():
                 solver.mark(k, value, literal)
@@ -169,8 +169,8 @@ class Learning:
 
 def _as_literals(rows: Rows) -> tuple[Rows, Rows]:
     """Return the rows that forbid only that all their literals are true, and the other rows."""
-    weights, limits = np.abs(rows.value), rows.upper - rows.totals(rows.value.clip(None, 0))
-    rows = rows._replace(column=2 * rows.column + (rows.value < 0), value=weights, upper=limits)
+    rows = on_literals(rows)
+    weights, limits = rows.value, rows.upper
     is_clause = (rows.totals(weights) - fold(np.minimum, rows, weights, 0) <= limits) | (limits < 0)
     binds = rows.totals(weights) > limits
     clauses = take(rows, np.flatnonzero(is_clause & binds))
@@ -194,9 +194,4 @@ def _trade_off(total: Loss, losses: list[Loss], counters: list[dict[int, int]]) 
         both = min(weights[literal], weights[literal ^ 1])
         weights.subtract({literal: both, literal ^ 1: both})
         limit -= both
-    return _as_rows([+weights])._replace(upper=np.array([max(limit, 0)]))
-
-
-def _as_rows(sums: list[dict[int, int]]) -> Rows:
-    entries = [(k, j, weight) for k, own in enumerate(sums) for j, weight in own.items()]
-    return from_entries(len(sums), *np.array(entries, np.int64).reshape(-1, 3).T)
+    return from_dicts([+weights])._replace(upper=np.array([max(limit, 0)]))
