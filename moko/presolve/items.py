@@ -6,6 +6,7 @@ import numpy as np
 
 from moko.base.arrays import Bits, Bools, Ints, runs
 from moko.base.bit_packing import word_count
+from moko.presolve.outclassed_items import outclassed_items
 from moko.presolve.postsolve import follow
 from moko.presolve.replaceable_items import needed_items
 from moko.problem import UNLIMITED, Rows
@@ -37,6 +38,8 @@ class ReducedItems:
         room = rows.upper - rows.totals(rows.value.clip(None, 0))
         if np.any(2 * rows.value > room.repeat(np.diff(rows.start))):  # two may exclude each other
             kept = np.flatnonzero(needed_items(sparse_model(items.profits, rows)))
+        left = with_columns(rows, kept, count) if len(kept) < count else rows
+        kept = kept[~outclassed_items(items.profits[:, kept], left)]
         members, sizes, alone = _bundles(items, kept)
         if 0 < len(sizes) < count:
             start = np.append(0, sizes.cumsum())

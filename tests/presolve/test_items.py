@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
@@ -5,6 +7,7 @@ from hypothesis import strategies as st
 import moko
 from moko.models.knapsack import knapsack_problem
 from moko.presolve.items import ReducedItems
+from moko.presolve.outclassed_items import outclassed_items
 from moko.problem.items import to_items
 from tests.truth import efficient_solutions
 
@@ -40,3 +43,28 @@ def test_copies_and_conflicts_keep_the_front(seed):
     pairs = efficient_solutions(profits, weights, capacity, ["max"] * 2, [range(2)] * 10)
     front = moko.solve(moko.knapsack(profits, weights, capacity), moko.ExactCore())
     assert front.points.tolist() == np.unique([point for point, _ in pairs], axis=0).tolist()
+
+
+def line_up(seed, clubs, players):
+    """Two of the first half and two of the second, at most two of a club, within a budget."""
+    draw = np.random.default_rng(seed)
+    skill, club = draw.integers(0, 6, players), draw.integers(0, clubs, players)
+    profits = skill + draw.integers(0, 2, (2, players))
+    halves = np.eye(2, dtype=int)[np.arange(players) % 2].T
+    weights = np.vstack([halves, -halves, np.eye(clubs, dtype=int)[club].T, 1 + skill % 2])
+    return profits, weights, [2, 2, -2, -2, *[2] * clubs, 6]
+
+
+def test_most_players_of_a_line_up_are_outclassed():
+    assert len(reduced(*line_up(0, clubs=8, players=200)).variable) < 40
+
+
+@given(st.integers(0, 10**6), st.integers(2, 6))
+def test_outclassed_players_are_not_missed(seed, clubs):
+    profits, weights, capacity = line_up(seed, clubs, players=24)
+    teams = np.array(list(itertools.combinations(range(24), 4)))
+    teams = teams[(capacity >= weights[:, teams].sum(axis=2).T).all(axis=1)]
+    kept = ~outclassed_items(profits, to_items(knapsack_problem(profits, weights, capacity)).rows)
+    points = profits[:, teams].sum(axis=2).T
+    left = np.unique(points[kept[teams].all(axis=1)], axis=0)
+    assert (left[:, None] >= np.unique(points, axis=0)).all(axis=2).any(axis=0).all()

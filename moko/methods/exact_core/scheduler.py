@@ -26,9 +26,10 @@ _EXACT_SHARE, _LONG_RUN = 0.5, 1e10  # of all work; a run this long keeps half o
 class Engine(Protocol):
     """Works on some `OpenZones`, and can pause and go on.
 
-    It may have three numbers for the scheduler. `ahead` is the work that it needs before it
+    It may have four numbers for the scheduler. `ahead` is the work that it needs before it
     can gain anything, which is infinite once it has no more to offer. `progress` adds up those of
     its gains that do not show in the zones. `hope` is a share of a long run that it asks for.
+    `underway` is how many zones' worth of work it has done on zones that are still open.
     """
 
     def step(self, work: float) -> bool:
@@ -94,13 +95,13 @@ class Scheduler:
     def __init__(self, zones: OpenZones, entrants: list[Entrant]) -> None:
         self.zones, self._state, self._entrants = zones, zones.state, entrants
         self._total, self._open, self._points = 0.0, 1, zones.state.found[0][:0]
-        self._closings = [(0.0, 0)]  # the exact engines' work after each turn, and the zones closed
+        self._closings = [(0.0, 0.0)]  # after each exact turn: their work, and the zones closed
 
     def turn(self, most: float = _MOST_TURN) -> None:
         """Let one engine do at most about this much work."""
         zones, state, entrant = self.zones, self._state, self._next()
         size = min(max(_GROWTH * entrant.granted, _LEAST_PART * self._total), most)
-        start, closed, progress = entrant.granted, zones.closed, entrant.ask("progress")
+        start, closed, progress = entrant.granted, self._closed(), entrant.ask("progress")
         entrant.granted += max(size, state.settings.turn)
         self._points = self._points if self._total else state.points()
         with state.engine(entrant.name):
@@ -111,8 +112,8 @@ class Scheduler:
         entrant.granted = max(entrant.granted, entrant.spent)
         self._total += entrant.granted - start
         if not entrant.most_share:
-            self._closings.append((self._closings[-1][0] + entrant.granted - start, zones.closed))
-        closed, before, self._points = zones.closed - closed, self._points, state.points()
+            self._closings.append((self._closings[-1][0] + entrant.granted - start, self._closed()))
+        closed, before, self._points = max(self._closed() - closed, 0), self._points, state.points()
         progress = entrant.ask("progress") - progress
         new = uncovered(before, self._points).mean() if len(self._points) else 0.0
         gain = closed / max(closed + self._open, 1) + progress + _POINTS * new
@@ -129,12 +130,18 @@ class Scheduler:
         self._state.search.check()
         return willing
 
+    def _closed(self) -> float:
+        """Return the zones that are closed, with the parts of others that have been searched."""
+        return self.zones.closed + sum(entrant.ask("underway") for entrant in self._entrants)
+
     def _need(self) -> float:
         """Return from 0 to 1 how far off the end is, if zones go on closing as in the last half."""
         earlier = self._closings[
             bisect_right(self._closings, (self._closings[-1][0] / 2, math.inf)) - 1
         ][1]
-        return self._open / (self._open + 2 * _FAR_OFF * (self.zones.closed - earlier) + 1e-9)
+        closed = self._closed()
+        left = max(self._open + self.zones.closed - closed, 0)
+        return left / (left + 2 * _FAR_OFF * max(closed - earlier, 0) + 1e-9)
 
     def _candidates(self) -> list[tuple[Entrant, float]]:
         """Return the entrants and their waits, but only exact ones if those are short of work.
@@ -158,5 +165,6 @@ class Scheduler:
                 return entrant
             hope = entrant.hope * _HOPE / (1 + entrant.granted / _PATIENCE)
             gain = entrant.late_gain + hope + one_zone * (not entrant.hope)
+            gain *= max(need, _LEAST_SHARE) if entrant.most_share else 1
             guesses.append(entrant.handicap * (entrant.late_work + wait) / gain)
         return candidates[guesses.index(min(guesses))][0]

@@ -29,6 +29,7 @@ class State(Effort):
         own_rows: those of `items` that presolve has not added.
         found, empty: all points and empty corners so far, in the order of their batches. With each
             batch of corners goes whoever has already taken it in.
+        uncut_work: that of all trees, or minus infinity once cuts have been looked for.
         planes: rows of weights and then a bound on that weighted sum of every solution.
     """
 
@@ -41,6 +42,7 @@ class State(Effort):
         self.items = replace(items.items, profits=_paired(items.items.profits.T).T.copy())
         self.own_rows = np.arange(len(self.given.capacity))
         self.offset = _paired(self.given.offset[None])[0]
+        self.uncut_work = 0.0
         self.found = [self.points()]
         recalled = search.recall(LISTED) if every else empty_corners(search, self.given)
         self.empty: list[tuple[Ints, object]] = [(_paired(recalled), None)] * bool(len(recalled))

@@ -14,6 +14,7 @@ from moko.problem.propagation import (
     partial_packing,
     propagate,
     propagate_all,
+    remaining,
     undo,
 )
 from moko.problem.sparse_model import FREE, SparseModel
@@ -58,26 +59,24 @@ def dive(
     Then come the items of followers, the largest first, which gives each its best value.
     """
     count, begin = len(reduced), partial.lengths[0]
-    doubt, wanted, alone = filled(count, _UNSURE), filled(count, 0), filled(len(partial.slack), 0)
+    free, wanted, alone = remaining(partial)[0], filled(count, 0), filled(len(partial.slack), 0)
+    doubt = filled(len(free), 0)
     for j in range(count):
         if model.columns.start[j + 1] - model.columns.start[j] == 1:
             alone[model.columns.member[model.columns.start[j]]] += 1
-    for j in range(count):
-        if partial.value[j] == FREE:
-            gain, e = item_score(model, prices, j, 1), model.columns.start[j]
-            for k in range(0 if gain else len(model.offset)):
-                gain += model.profits[k, j]
-            wanted[j] = gain > 0 if gain else shares[j] > 0.5
-            gap = abs(shares[j] - wanted[j]) + 0.5 * (gain == 0)
-            gap += 2 * (model.columns.start[j + 1] == e + 1 and alone[model.columns.member[e]] == 1)
-            doubt[j] = (int(256 * gap + 0.5) << 52) + (reduced[j] >> 8) * (1 - 2 * wanted[j])
-            if model.follows[model.item[j]]:
-                wanted[j] = (
-                    model.columns.weight[e] > 0 if e < model.columns.start[j + 1] else gain > 0
-                )
-                doubt[j] = _UNSURE - 1 - model.item[j]
+    for i, j in enumerate(free):
+        gain, e = item_score(model, prices, j, 1), model.columns.start[j]
+        for k in range(0 if gain else len(model.offset)):
+            gain += model.profits[k, j]
+        wanted[j] = gain > 0 if gain else shares[j] > 0.5
+        gap = abs(shares[j] - wanted[j]) + 0.5 * (gain == 0)
+        gap += 2 * (model.columns.start[j + 1] == e + 1 and alone[model.columns.member[e]] == 1)
+        doubt[i] = (int(256 * gap + 0.5) << 52) + (reduced[j] >> 8) * (1 - 2 * wanted[j])
+        if model.follows[model.item[j]]:
+            wanted[j] = model.columns.weight[e] > 0 if e < model.columns.start[j + 1] else gain > 0
+            doubt[i] = _UNSURE - 1 - model.item[j]
     found = np.empty((1, len(model.offset) + len(model.packed)), np.int64)
-    feasible = _descend(model, partial, sorted_order(doubt), wanted)
+    feasible = _descend(model, partial, free, sorted_order(doubt), wanted)
     if feasible:
         _store(model, partial.value, found[0])
     undo(model, partial, begin)
@@ -85,8 +84,9 @@ def dive(
 
 
 @leaf
-def _descend(model: SparseModel, partial: Partial, order: Ints, wanted: Ints) -> bool:
-    for j in order:
+def _descend(model: SparseModel, partial: Partial, free: Ints, order: Ints, wanted: Ints) -> bool:
+    for i in order:
+        j = free[i]
         if partial.value[j] == FREE:
             length = partial.lengths[0]
             fix(model, partial, j, wanted[j])

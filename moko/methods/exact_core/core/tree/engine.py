@@ -9,7 +9,7 @@ from moko.methods.exact_core.core.cuts import strengthen, with_cuts
 from moko.methods.exact_core.core.diagrams.engine import Windows
 from moko.methods.exact_core.core.relaxation import objective_scale
 from moko.methods.exact_core.core.tree.balance import CLASSES, DIAGRAM, TABLE
-from moko.methods.exact_core.core.tree.branching import Experience, Pending, TreeRequest
+from moko.methods.exact_core.core.tree.nodes import Experience, Pending, TreeRequest
 from moko.methods.exact_core.core.tree.pseudo_costs import COLUMNS
 from moko.methods.exact_core.core.tree.subtrees import Subtree, TreeTask, joined, search_subtree
 from moko.methods.exact_core.open_zones import OpenZones
@@ -36,15 +36,23 @@ class Trees:
         self._closers = ("tables" in closers) << TABLE
         self._closers |= ("diagrams" in closers and len(model.offset) == 2) << DIAGRAM
         self._work, self._started = 3e6, 6.0  # of late, and the zones that it went on
-        settings, self._spent = zones.state.settings, 0.0
+        settings, self._model = zones.state.settings, model
         size = len(model.rows.member) + 30 * len(model.capacity)
         self._cuts_due = _CUT_WORK * size * settings.setup if settings.cuts else np.inf
 
+    @property
+    def underway(self) -> float:
+        """About how many zones' worth of the unfinished trees have been searched."""
+        return sum(tree.explored for tree in self._trees)
+
     def step(self, work: float) -> bool:
         """Start on some zones that no tree covers, and go on with the trees."""
-        if self._spent > self._cuts_due:
+        if self._state.uncut_work > self._cuts_due:
             self._cut()
             return True
+        if self._model is not self._state.model:  # it has got cuts, here or in another pass
+            self._trees, self._windows = [], self._windows and Windows(self._zones)
+            self._model = self._state.model
         owned, free = self._assign()
         if self._windows and len(free):
             with self._state.engine("diagrams"):
@@ -62,9 +70,9 @@ class Trees:
         return True
 
     def _cut(self) -> None:
-        """Once, look for cuts at a few zones. If they pay, start again on the model with them."""
+        """Once, look for cuts at a few zones. If they pay, add them to the model."""
         state, targets = self._state, self._zones.targets(self._zones.open())
-        targets, self._cuts_due = targets[np.lexsort(targets.T)], np.inf
+        targets, state.uncut_work = targets[np.lexsort(targets.T)], -np.inf
         inner = targets[(targets > state.items.lowest).all(axis=1)]
         corners = list(inner[len(inner) // (2 * _CUT_ZONES) :: 1 + len(inner) // _CUT_ZONES])
         with state.engine("cuts"):
@@ -73,7 +81,6 @@ class Trees:
         before = sum(max(result.before, 0) for result in results)
         if sum(max(result.after, 0) for result in results) < (1 - _LEAST_FALL) * before:
             state.model = with_cuts(state.model, reduce(stacked, [r.cuts for r in results]))
-            self._trees, self._windows = [], self._windows and Windows(self._zones)
 
     def _assign(self) -> tuple[list[Ints], Ints]:
         """Drop the trees that have no zone. Return the zones of the others, and those of none."""
@@ -117,14 +124,14 @@ class Trees:
         request = TreeRequest(self._scale(), state.every, self._closers, cells, 0, int(quota) + 1)
         tasks = []
         for number, (tree, own) in enumerate(zip(trees[:count], owned, strict=False)):
-            values, holds = tree.nodes_for(zones.targets(own))
-            if not len(values):
+            pending = tree.nodes_for(zones.targets(own))
+            if not len(pending.values):
                 zones.close(own)
             known = Experience(history[np.append(tree.core.item, -1)], classes)
             given = None if tree.core is state.model else tree.core, zones.excerpt(own), zones.lift
-            parts = min(max(shares, 1), len(values))
+            parts = min(max(shares, 1), len(pending.values))
             for k in range(parts):
-                nodes = Pending(values[k::parts], holds[k::parts])
+                nodes = Pending(*(part[k::parts] for part in pending))
                 tasks.append(TreeTask(number, *given, nodes, known, request))
         self._trees = trees[count:]
         self._perform(tasks, trees)
@@ -142,7 +149,7 @@ class Trees:
             history[np.append(core.item, -1)] += result.experience.history - task.experience.history
             classes.append(result.experience.classes)
             shares.append(result.left)
-            self._work, self._spent = self._work + result.work, self._spent + result.work
+            self._work, state.uncut_work = self._work + result.work, state.uncut_work + result.work
             if len(shares) == due[task.number]:
                 left, empty = joined(core, shares)
                 state.close(empty)

@@ -9,8 +9,9 @@ import numpy as np
 from moko.base.arrays import Bools, Ints
 from moko.base.halt import Halt, Stop
 from moko.methods.exact_core.core.relaxation import CornerLp
-from moko.methods.exact_core.core.tree.branching import Experience, Pending, TreeRequest, branch
+from moko.methods.exact_core.core.tree.branching import branch
 from moko.methods.exact_core.core.tree.local_zones import local_zones, open_parts
+from moko.methods.exact_core.core.tree.nodes import Experience, Pending, TreeRequest
 from moko.pareto.dominance import differs_from_previous, nondominated_rows
 from moko.problem.sparse_model import FREE, SparseModel
 
@@ -33,13 +34,19 @@ class Subtree(NamedTuple):
     @staticmethod
     def root(core: SparseModel, corners: Ints) -> "Subtree":
         """Return the search of a whole core for some corners."""
-        start = Pending(np.full((1, len(core.item)), FREE), np.ones((1, len(corners)), bool))
-        return Subtree(core, corners, corners, start)
+        values, holds = np.full((1, len(core.item)), FREE), np.ones((1, len(corners)), bool)
+        return Subtree(core, corners, corners, Pending(values, holds, np.ones(1)))
+
+    @property
+    def explored(self) -> float:
+        """About how many zones' worth of it have been searched."""
+        left = (self.pending.weights @ self.pending.holds).clip(max=1)
+        return len(self.covered) * float(1 - left.mean())
 
     def nodes_for(self, targets: Ints) -> Pending:
         """Return the nodes that can reach these targets, each of which must be covered."""
         holds = self.pending.holds @ _reaches(targets, self.corners).T
-        return Pending(self.pending.values[holds.any(axis=1)], holds[holds.any(axis=1)])
+        return Pending(*(part[holds.any(axis=1)] for part in self.pending._replace(holds=holds)))
 
 
 class TreeTask(NamedTuple):
@@ -70,7 +77,7 @@ def search_subtree(whole: SparseModel, task: TreeTask, halt: Halt) -> TreeResult
     zones = local_zones(*task.excerpt, task.lift, _SPARE_ZONES[len(model.offset) > 2] + 2 * count)
     holds = np.zeros((len(task.pending.holds), len(zones.targets)), bool)
     holds[:, 1 : count + 1] = task.pending.holds
-    nodes, experience = list(zip(task.pending.values, holds, strict=True)), task.experience
+    nodes, experience = list(zip(*task.pending._replace(holds=holds), strict=True)), task.experience
     experience = Experience(experience.history.copy(), experience.classes.copy())
     space, memory = np.empty(_TABLE_CELLS, np.int16), max(halt.memory, _LEAST_MEMORY)
     large = len(model.item) * len(model.capacity) > request.cells
@@ -97,7 +104,7 @@ def search_subtree(whole: SparseModel, task: TreeTask, halt: Halt) -> TreeResult
     for zone in np.flatnonzero(holds.any(axis=0)) if large else ():  # it may have been split since
         holds[:, open_parts(zones, np.array([zone]))] |= holds[:, zone, None]
     kept = zones.points[len(task.excerpt[1]) : zones.counts[1]].copy()
-    ends = zones.targets[leaves], Pending(values, holds[:, leaves])
+    ends = zones.targets[leaves], Pending(values, holds[:, leaves], np.array([n[2] for n in nodes]))
     return TreeResult(np.concatenate(found), kept, ends, experience, work)
 
 
@@ -115,7 +122,8 @@ def joined(core: SparseModel, shares: list[tuple[Ints, Pending]]) -> tuple[Subtr
             row, column = row + len(nodes.holds), column + len(leaves)
         depths = np.concatenate([np.arange(-len(nodes.holds), 0) for _, nodes in shares])
         order = np.argsort(depths, kind="stable")
-        pending = Pending(values[order], holds[order])
+        weights = np.concatenate([nodes.weights for _, nodes in shares])
+        pending = Pending(values[order], holds[order], weights[order])
         waits = _reaches(covered, corners[holds.any(axis=0)]).any(axis=1)
     used = pending.holds.any(axis=0)
     left = Subtree(
