@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-QUICK := tests/base tests/pareto tests/front tests/models tests/bounds
+QUICK := tests/base tests/pareto tests/front tests/models tests/translation tests/bounds
 
 .PHONY: browser demo kernels lint quick test types
 

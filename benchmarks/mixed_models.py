@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 import moko
-from moko.models.linear import Constraint, LinearModel, Objective, Variable, to_problem
+from moko.translation.linear import Constraint, LinearModel, Objective, Variable, to_problem
 
 
 class MixedModel(NamedTuple):

@@ -7,8 +7,8 @@ import moocore
 import numpy as np
 
 from moko.front import Front
-from moko.models.linear import Constraint, LinearModel, Objective, Variable, to_problem
 from moko.problem import Problem
+from moko.translation.linear import Constraint, LinearModel, Objective, Variable, to_problem
 
 
 class Row(NamedTuple):

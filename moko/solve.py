@@ -14,10 +14,10 @@ from moko.base.options import require_amount, require_count
 from moko.front import Front, Status
 from moko.methods.protocol import Method
 from moko.methods.registry import method_name, resolve_method
-from moko.models.convert import as_problem
 from moko.problem import Problem
 from moko.runtime.limits.signals import Signals
 from moko.runtime.progress import Observer
+from moko.translation.convert import as_problem
 
 #: Runs a method on a problem, and returns its front even after Ctrl-C.
 Runner = Callable[[Problem, Method], Front]
@@ -79,10 +79,10 @@ def solve(
     prepare = None if start is None else _starting_from(start, problem)
     signals = Signals()
     with signals.handled():  # from here on, a signal gives a front, even during slow imports
-        from moko.models.reformulation.hiding import without_helpers
         from moko.runtime.checkpoints.file_format import method_of
         from moko.runtime.driving import Call, Options, drive
-        from moko.runtime.rounding_check import judged
+        from moko.translation.reformulation.hiding import without_helpers
+        from moko.translation.rounding.check import judged
 
         # An earlier version may have fallen back on it, for a model that is now solved natively.
         if method is None and method_of(checkpoint) == "epsilon-constraint":
@@ -115,8 +115,8 @@ def solve(
 
 
 def _starting_from(start: Any, problem: Problem) -> Callable[..., None]:
+    from moko.methods.old_solutions import matched
     from moko.methods.start import take_start
-    from moko.models.old_solutions import matched
 
     old = matched(start, problem)
     # A run that rounding has misled is repeated with more variables, and without the start.

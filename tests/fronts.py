@@ -7,7 +7,7 @@ import numpy as np
 
 import moko
 from moko.base.bit_packing import pack
-from moko.models.linear import Constraint, LinearModel, Objective, Variable, to_problem
+from moko.translation.linear import Constraint, LinearModel, Objective, Variable, to_problem
 from tests.truth import efficient_solutions
 
 PROJECTS = Path(__file__).parents[1] / "examples" / "projects.csv"

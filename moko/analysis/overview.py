@@ -18,13 +18,13 @@ from moko.base.names import printable
 from moko.front import Front, Status, require_front
 from moko.front.in_words import counted, extent, size, verdict
 from moko.methods.registry import named_method, refusal
-from moko.models.convert import as_problem
 from moko.problem import Problem
 from moko.problem.helpers import own_variables
 from moko.problem.items import to_items
 from moko.problem.special_knapsacks import count_limits
 from moko.runtime.limits.solution_count import spelled
 from moko.solve import solve
+from moko.translation.convert import as_problem
 
 _HULL_OBJECTIVES = 4
 _NAMES_SHOWN = 12

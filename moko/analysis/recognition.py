@@ -10,8 +10,6 @@ import numpy as np
 from moko.base.decimals import plain
 from moko.base.errors import MethodError
 from moko.bounds.equal_weights import efficient_counts
-from moko.models.convert import as_problem
-from moko.models.linear import Objective, from_problem, to_problem
 from moko.problem import Problem
 from moko.problem.items import to_items
 from moko.problem.special_knapsacks import (
@@ -22,6 +20,8 @@ from moko.problem.special_knapsacks import (
     equal_weights_obstacle,
     profit_sums,
 )
+from moko.translation.convert import as_problem
+from moko.translation.linear import Objective, from_problem, to_problem
 
 
 @dataclass(frozen=True)

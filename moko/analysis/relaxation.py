@@ -20,11 +20,11 @@ from moko.bounds import lp_frontier as sweeps
 from moko.bounds.lp_frontier import SLACK
 from moko.bounds.lp_frontier import LPFrontier as LPFrontier
 from moko.methods.core_heuristic.partitions import WEIGHTLESS
-from moko.models.convert import as_problem
 from moko.pareto.dominance import signs
 from moko.problem import Problem
 from moko.problem.items import Items, to_items
 from moko.problem.special_knapsacks import binary_obstacle, common_scale, knapsack_obstacle
+from moko.translation.convert import as_problem
 
 
 def relaxation_obstacle(problem: Problem) -> str | None:

@@ -12,9 +12,9 @@ from typing import Any
 class Upward(Enum):
     """A function of a higher package. Call it as you would call the function."""
 
-    COMPILE_MODEL = "moko.models.pyomo.reading:compile_model"
-    LOAD_VALUES = "moko.models.pyomo.loading:load_values"
-    BUILD_MODEL = "moko.models.pyomo.writing:build_model"
+    COMPILE_MODEL = "moko.translation.pyomo.reading:compile_model"
+    LOAD_VALUES = "moko.translation.pyomo.loading:load_values"
+    BUILD_MODEL = "moko.translation.pyomo.writing:build_model"
     READ_SOLUTIONS = "moko.files.fronts.points:read_solutions"
     WRITE_FRONT = "moko.files.fronts.writing:write_front"
     PLOT_FRONT = "moko.plots.fronts:front"

@@ -10,8 +10,8 @@ from moko.files.fronts.json_format import is_front
 from moko.files.models import lp, mobkp, mps, opb, python_model, voptlib, zitzler_thiele
 from moko.files.tables.options import TableOptions
 from moko.files.text import decode, is_workbook, read_bytes
-from moko.models.convert import as_problem
 from moko.problem import Problem
+from moko.translation.convert import as_problem
 
 _TABLE_EXTENSIONS = ".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"
 _FORMATS = mps, opb, lp, zitzler_thiele, mobkp, voptlib

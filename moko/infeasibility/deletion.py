@@ -15,7 +15,7 @@ from moko.base.errors import MokoError
 from moko.base.halt import Halt, Stop
 from moko.infeasibility.conditions import Condition, Conditions, VariableBound
 from moko.infeasibility.propagation import Propagation, Undecided
-from moko.models.reformulation.implied_bounds import rows_behind_helpers
+from moko.translation.reformulation.implied_bounds import rows_behind_helpers
 
 _Kind = TypeVar("_Kind", str, VariableBound)
 _QUICK_WORK = 8000  # steps of propagation that take about as long as starting HiGHS
@@ -145,7 +145,7 @@ def _refutation(conditions: Conditions, trial: Propagation, halt: Halt) -> set[C
 def _highs_finds_a_solution(conditions: Conditions, trial: Propagation, halt: Halt) -> bool:
     from moko.highs.jobs import no_floor, objective
     from moko.highs.milp import Milp, Setup
-    from moko.models.as_given import broken_rows
+    from moko.translation.rounding.as_given import broken_rows
 
     problem = conditions.problem_of(trial.rows, trial.ends)
     milp = Milp(Setup.of(problem))

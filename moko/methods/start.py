@@ -12,8 +12,8 @@ from moko.base.halt import Halt
 from moko.front.in_words import counted
 from moko.highs.floats import FloatModel, LiftLp
 from moko.methods.exact_core.local_search.searches import Guide, Site, repaired
+from moko.methods.old_solutions import OldSolutions
 from moko.methods.registry import method_name
-from moko.models.old_solutions import OldSolutions
 from moko.presolve.pipeline import partly_presolved, presolve
 from moko.presolve.search import presolved
 from moko.problem import Problem

@@ -1,8 +1,8 @@
-"""Models: builders that return Pyomo models, and the way from Pyomo to `Problem` and back.
+"""Builders that return Pyomo models, and generators of instances.
 
 The public names are listed in `__init__.pyi`. Each loads on first use, since Pyomo is slow to load.
 
-It may import `front`, and what that may import.
+It may import `translation`, and what that may import.
 """
 
 import lazy_loader

@@ -5,9 +5,9 @@ from typing import Any
 
 from moko.base.decimals import Exact, exact
 from moko.base.errors import ModelError
-from moko.models.linear import Constraint, LinearModel, Objective, Variable, to_problem
 from moko.models.series import Order, is_list, labels_of
 from moko.problem import Problem
+from moko.translation.linear import Constraint, LinearModel, Objective, Variable, to_problem
 
 
 def knapsack(
@@ -34,7 +34,7 @@ def knapsack(
     >>> print(model.capacity[0].expr)
     2*x[0] + 2*x[1] + 3*x[2]  <=  4
     """
-    from moko.models.pyomo.writing import build_model
+    from moko.translation.pyomo.writing import build_model
 
     return build_model(linear_knapsack(profits, weights, capacity, senses, constants))
 

@@ -28,8 +28,8 @@ from moko.models.catalogue import (
     numbers_for,
     plain_name,
 )
-from moko.models.pyomo.writing import pyomo_number
 from moko.models.synergies import synergies_of
+from moko.translation.pyomo.writing import pyomo_number
 
 
 def multidimensional_knapsack(

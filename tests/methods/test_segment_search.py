@@ -15,8 +15,8 @@ from benchmarks.segments import distance_to_published, published_spots
 from moko.front.spots import outline
 from moko.highs import Solver
 from moko.methods.segment_search import jobs
-from moko.models.linear import Constraint, LinearModel, Objective, Variable, to_problem
 from moko.pareto.ceiling import gap_below
+from moko.translation.linear import Constraint, LinearModel, Objective, Variable, to_problem
 from tests import plans
 from tests.runtime.support import STORED, solve_until
 from tests.truth import instance

@@ -3,8 +3,8 @@
 import pytest
 
 import moko
-from moko.models.linear import Constraint, LinearModel, Objective, Variable, to_problem
 from moko.problem import Rows
+from moko.translation.linear import Constraint, LinearModel, Objective, Variable, to_problem
 
 
 @pytest.fixture

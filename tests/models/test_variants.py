@@ -156,7 +156,7 @@ def test_a_bad_rule_leaves_the_model_unchanged(add, message):
 
 
 def test_the_package_loads_without_pyomo():
-    code = "import sys, moko.models.convert; sys.exit('pyomo' in sys.modules)"
+    code = "import sys, moko.translation.convert; sys.exit('pyomo' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 

@@ -8,7 +8,9 @@ import numpy as np
 
 from benchmarks.structured_models import structured_model
 from moko.base.bit_packing import pack, unpack
-from moko.models.linear import (
+from moko.pareto.dominance import is_nondominated
+from moko.problem import Problem
+from moko.translation.linear import (
     Constraint,
     LinearModel,
     Objective,
@@ -16,8 +18,6 @@ from moko.models.linear import (
     from_problem,
     to_problem,
 )
-from moko.pareto.dominance import is_nondominated
-from moko.problem import Problem
 from tests.runtime.support import CAPACITY, FRONT, PROFITS, WEIGHTS
 
 

@@ -20,12 +20,12 @@ from moko.front.in_words import counted
 from moko.front.spots import OUTLINE_STEP, outline
 from moko.methods.protocol import Method
 from moko.methods.registry import METHODS, method_name, named_method, refusal, resolve_method
-from moko.models.convert import as_problem
 from moko.pareto.dominance import is_nondominated, signs
 from moko.problem import Problem
 from moko.problem.solution_check import Checker
 from moko.runtime.progress import Observer
 from moko.solve import Runner, front_so_far
+from moko.translation.convert import as_problem
 
 _TITLES = "method", "seconds", "points", "share", "hypervolume", "epsilon", "IGD+", "status"
 

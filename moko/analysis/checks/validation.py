@@ -20,9 +20,6 @@ from moko.front import Front, Status
 from moko.methods.epsilon_constraint import EpsilonConstraint
 from moko.methods.protocol import Method
 from moko.methods.registry import EXACT, METHODS, may_have_segments, method_name, resolve_method
-from moko.models.as_given import broken_rows
-from moko.models.convert import as_problem
-from moko.models.pyomo.evaluation import Evaluator
 from moko.pareto.dominance import signs
 from moko.pareto.segments import between
 from moko.presolve import without_presolve
@@ -31,6 +28,9 @@ from moko.problem.helpers import HelperValues, is_helper, own_variables
 from moko.problem.solution_check import TOLERANCE, Checker
 from moko.runtime.progress import Observer
 from moko.solve import Runner, front_so_far
+from moko.translation.convert import as_problem
+from moko.translation.pyomo.evaluation import Evaluator
+from moko.translation.rounding.as_given import broken_rows
 
 _INNER_SHARE = 0.381966  # at which a mix of two different whole numbers is not whole
 
@@ -89,7 +89,7 @@ def evaluator_of(
     """Return what judges solutions by the user's own expressions, if the model has any."""
     if isinstance(model, Problem):
         return None
-    from moko.models.pyomo.evaluation import Evaluator
+    from moko.translation.pyomo.evaluation import Evaluator
 
     return Evaluator(model, objectives, own_variables(problem))
 

@@ -20,11 +20,11 @@ from moko.front.choosing import PerObjective, position_of
 from moko.front.in_words import aligned, amount, counted, some, verdict
 from moko.infeasibility import Clash
 from moko.infeasibility.clashes import find_clash
-from moko.models.convert import as_problem
 from moko.pareto.dominance import signs
 from moko.problem import Problem
 from moko.problem.editing import with_row
 from moko.problem.helpers import own_variables
+from moko.translation.convert import as_problem
 
 _NAMED = 12
 _DIGITS = 6  # to which points of continuous variables are matched, as shares of their size

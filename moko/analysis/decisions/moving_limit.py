@@ -12,13 +12,13 @@ from moko.base.decimals import Exact
 from moko.base.errors import OptionError
 from moko.base.names import labels
 from moko.front.choosing import position_of
-from moko.models.convert import as_problem
-from moko.models.linear import Constraint, from_problem, to_problem
-from moko.models.reformulation.implied_bounds import rows_behind_helpers
 from moko.problem import UNLIMITED, Problem, Rows
 from moko.problem.activity import Activity
 from moko.problem.helpers import is_own_row
 from moko.problem.sparse_rows import take, upper_limits
+from moko.translation.convert import as_problem
+from moko.translation.linear import Constraint, from_problem, to_problem
+from moko.translation.reformulation.implied_bounds import rows_behind_helpers
 
 _log = logging.getLogger("moko")
 _SIGNS = {"upper": 1, "lower": -1}
@@ -48,7 +48,7 @@ class MovingLimit:
             self._check_loosening(values)
         else:
             # Bounds and big-Ms may come from the limit, so they must come from its loosest value.
-            from moko.models.pyomo.reading import compile_model
+            from moko.translation.pyomo.reading import compile_model
 
             def loosest(row: Constraint) -> Constraint:
                 return self._moved(row, min(values), max(values)) if row.name == names[k] else row

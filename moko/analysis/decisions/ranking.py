@@ -18,8 +18,6 @@ from moko.front.choosing import PerObjective, numbers_of
 from moko.infeasibility.clashes import LEAST_SECONDS, find_clash
 from moko.methods.murty_ranking.ranking import Ranked, rank_items
 from moko.methods.registry import exact_method_for
-from moko.models.as_given import broken_rows
-from moko.models.convert import as_problem
 from moko.models.knapsack import number_list
 from moko.problem import Problem, Unit
 from moko.problem.editing import with_row
@@ -27,6 +25,8 @@ from moko.problem.helpers import HelperValues, is_helper
 from moko.problem.items import to_items
 from moko.problem.solution_check import Checker
 from moko.problem.special_knapsacks import equal_weights_obstacle
+from moko.translation.convert import as_problem
+from moko.translation.rounding.as_given import broken_rows
 
 _log = logging.getLogger("moko")
 _MOST_LISTED = 16  # free variables, whose solutions are all listed sooner than HiGHS finds a few

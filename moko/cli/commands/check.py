@@ -13,7 +13,7 @@ from moko.cli.terminal import ExitCode, say
 from moko.files.reading import read_source
 from moko.files.tables.options import TableOptions
 from moko.front import Status
-from moko.models.convert import as_problem
+from moko.translation.convert import as_problem
 
 
 @table_options

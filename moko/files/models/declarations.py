@@ -6,7 +6,7 @@ from typing import TypeAlias
 from moko.base.decimals import Exact
 from moko.base.errors import FileError
 from moko.files.models.tokens import parse_number
-from moko.models.linear import Variable
+from moko.translation.linear import Variable
 
 #: A bound or a limit, which is a float only if it is infinite.
 End: TypeAlias = Exact | float

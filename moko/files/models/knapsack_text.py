@@ -4,8 +4,8 @@ import numpy as np
 
 from moko.base.errors import FileError
 from moko.files.models.tokens import in_decimals, number_text
-from moko.models.linear import from_problem
 from moko.problem import Problem
+from moko.translation.linear import from_problem
 
 
 def knapsack_text(

@@ -20,8 +20,8 @@ from moko.files.models.declarations import (
 from moko.files.models.lp_terms import TermReader
 from moko.files.models.lp_tokens import SECTIONS, Token, Tokens
 from moko.files.models.tokens import truncated
-from moko.models.linear import Constraint, LinearModel, Objective, Terms, Variable, to_problem
 from moko.problem import Problem
+from moko.translation.linear import Constraint, LinearModel, Objective, Terms, Variable, to_problem
 
 _ATTRIBUTES = "priority", "weight", "abstol", "reltol"
 _MIRRORED = {"<": ">", ">": "<", "=": "="}

@@ -7,7 +7,7 @@ from moko.files.models.declarations import Columns, End, fault, parse_end
 from moko.files.models.lp_tokens import SECTIONS, Tokens
 from moko.files.models.nonlinear_parts import NonlinearParts
 from moko.files.models.tokens import parse_number
-from moko.models.linear import Terms
+from moko.translation.linear import Terms
 
 
 class TermReader:

@@ -9,7 +9,7 @@ from moko.base.decimals import Exact
 from moko.files.models.declarations import Columns, End, as_end, fault, finite
 from moko.files.models.nonlinear_parts import NonlinearParts
 from moko.files.models.tokens import is_number
-from moko.models.linear import Terms
+from moko.translation.linear import Terms
 
 #: The name of a row may follow these on the same line.
 QUADRATIC = "QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"

@@ -4,12 +4,12 @@ from typing import TypeVar
 
 from moko.base.decimals import Exact
 from moko.files.models.declarations import fault
-from moko.models.linear import Constraint, LinearModel, Objective, Variable
-from moko.models.reformulation.domains import Domain, Piece, clipped, united
-from moko.models.reformulation.pipeline import Extras, NamedTruth, reformulate
-from moko.models.reformulation.special_sets import SpecialSet
-from moko.models.reformulation.sums import Sum, total
-from moko.models.reformulation.symbols import NotLinear, Symbols
+from moko.translation.linear import Constraint, LinearModel, Objective, Variable
+from moko.translation.reformulation.domains import Domain, Piece, clipped, united
+from moko.translation.reformulation.pipeline import Extras, NamedTruth, reformulate
+from moko.translation.reformulation.special_sets import SpecialSet
+from moko.translation.reformulation.sums import Sum, total
+from moko.translation.reformulation.symbols import NotLinear, Symbols
 
 _Row = TypeVar("_Row", Objective, Constraint)
 

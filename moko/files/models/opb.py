@@ -14,11 +14,11 @@ from collections.abc import Iterator
 from moko.base.decimals import Exact
 from moko.base.errors import FileError
 from moko.files.models.tokens import parse_number, truncated
-from moko.models.linear import Constraint, LinearModel, Objective, Terms, Variable, to_problem
-from moko.models.reformulation.pipeline import Extras, reformulate
-from moko.models.reformulation.sums import Sum
-from moko.models.reformulation.symbols import NotLinear, Symbols
 from moko.problem import Problem
+from moko.translation.linear import Constraint, LinearModel, Objective, Terms, Variable, to_problem
+from moko.translation.reformulation.pipeline import Extras, reformulate
+from moko.translation.reformulation.sums import Sum
+from moko.translation.reformulation.symbols import NotLinear, Symbols
 
 _NAME = re.compile(r"[A-Za-z_][\w\[\](){},.^$#'-]*")
 _OPERATOR = re.compile(r"(>=|<=|=)")

@@ -63,7 +63,7 @@ def _raised(where: object, error: BaseException) -> str:
 def _models(names: dict[str, Any]) -> dict[str, Any]:
     import pyomo.environ as pyo
 
-    from moko.models.pyomo.kernel_models import is_kernel
+    from moko.translation.pyomo.kernel_models import is_kernel
 
     found = {
         name: v

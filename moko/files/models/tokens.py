@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from moko.base.decimals import Exact, exact, is_decimal
 from moko.base.errors import FileError
-from moko.models.linear import Constraint
+from moko.translation.linear import Constraint
 
 _NUMBER = re.compile(r"[+-]?([0-9]{1,200}\.?[0-9]{0,200}|\.[0-9]{1,200})([eE][+-]?[0-9]{1,3})?")
 _TYPED_DIGITS, _TYPED_PLACES = 15, 6

@@ -7,7 +7,7 @@ from typing import Any
 from moko.base.atomic_writes import replace_file
 from moko.base.errors import FileError, OptionError
 from moko.files.models import mobkp, mps_writing, voptlib, zitzler_thiele
-from moko.models.convert import as_problem
+from moko.translation.convert import as_problem
 
 #: The formats by name. Each yields the lines of a problem's file.
 FORMATS = {

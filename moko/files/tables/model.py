@@ -17,8 +17,8 @@ from moko.files.tables.rules.items import TableItems
 from moko.files.tables.rules.rule import Rule
 from moko.files.tables.table import Table, open_table
 from moko.front.in_words import counted, some
-from moko.models.linear import Constraint, LinearModel, Objective, Variable, to_problem
 from moko.problem import Problem
+from moko.translation.linear import Constraint, LinearModel, Objective, Variable, to_problem
 
 
 class Portfolio(NamedTuple):
@@ -115,7 +115,7 @@ def table_model(source: Any, options: TableOptions) -> Any:
     """Return a `ConcreteModel` whose components are indexed by the user's names."""
     import pyomo.environ as pyo
 
-    from moko.models.pyomo.writing import pyomo_relation, pyomo_sum
+    from moko.translation.pyomo.writing import pyomo_relation, pyomo_sum
 
     items, objectives, rules = _portfolio(source, options)
     model = pyo.ConcreteModel()

@@ -16,11 +16,11 @@ from moko.front.in_words import amount
 from moko.highs.jobs import Ledger, no_floor, objective, unbounded
 from moko.highs.milp import Milp, Solution, Unbounded
 from moko.highs.options import checked_options
-from moko.models.as_given import broken_rows
 from moko.presolve.search import presolved
 from moko.problem import UNLIMITED, Problem
 from moko.problem.solution_check import Checker
 from moko.runtime.search import Search
+from moko.translation.rounding.as_given import broken_rows
 
 _JOURNAL = "stages"
 

@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 import pytest
 
 import moko
-from moko.models.pyomo import reading
+from moko.translation.pyomo import reading
 from tests.linear_models import linear_model
 from tests.truth import brute_front, efficient_solutions
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import moko
 from moko.files.models import mps
 from moko.files.models.writing import model_text
-from moko.models.linear import (
+from moko.translation.linear import (
     Constraint,
     LinearModel,
     Objective,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from moko.base.decimals import Exact, plain
 from moko.front.in_words import amount
-from moko.models.linear import Terms
+from moko.translation.linear import Terms
 
 
 class Rule(NamedTuple):

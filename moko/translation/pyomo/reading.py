@@ -8,8 +8,9 @@ import pyomo.environ as pyo
 from pyomo.common.errors import PyomoException
 
 from moko.base.errors import ModelError
-from moko.models.linear import Constraint, LinearModel, Objective, Terms, Variable, to_problem
-from moko.models.pyomo.components import (
+from moko.problem import Problem
+from moko.translation.linear import Constraint, LinearModel, Objective, Terms, Variable, to_problem
+from moko.translation.pyomo.components import (
     active_parts,
     binary_of,
     booleans,
@@ -17,17 +18,16 @@ from moko.models.pyomo.components import (
     model_variables,
     require_understood,
 )
-from moko.models.pyomo.disjunctions import Disjunctions, Nesting
-from moko.models.pyomo.kernel_models import is_kernel
-from moko.models.pyomo.logic import LogicReader
-from moko.models.pyomo.piecewise import piece_rules
-from moko.models.pyomo.templates import objective_body, row_parts
-from moko.models.pyomo.variables import VariableReader, limit
-from moko.models.reformulation.pipeline import Extras, NamedTruth, reformulate
-from moko.models.reformulation.special_sets import SpecialSet
-from moko.models.reformulation.sums import Sum
-from moko.models.reformulation.symbols import Symbols
-from moko.problem import Problem
+from moko.translation.pyomo.disjunctions import Disjunctions, Nesting
+from moko.translation.pyomo.kernel_models import is_kernel
+from moko.translation.pyomo.logic import LogicReader
+from moko.translation.pyomo.piecewise import piece_rules
+from moko.translation.pyomo.templates import objective_body, row_parts
+from moko.translation.pyomo.variables import VariableReader, limit
+from moko.translation.reformulation.pipeline import Extras, NamedTruth, reformulate
+from moko.translation.reformulation.special_sets import SpecialSet
+from moko.translation.reformulation.sums import Sum
+from moko.translation.reformulation.symbols import Symbols
 
 Edit = Callable[[Constraint], Constraint]
 _Part = TypeVar("_Part")

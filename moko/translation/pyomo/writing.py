@@ -10,8 +10,8 @@ import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression, NPV_DivisionExpression
 
 from moko.base.decimals import Exact, exact
-from moko.models.linear import LinearModel, Terms, from_problem
 from moko.problem import Problem
+from moko.translation.linear import LinearModel, Terms, from_problem
 
 _NAME = re.compile(r"([^\W\d]\w*)(?:\[(.+)\])?", re.DOTALL)
 _SHORT = 10**7  # a numerator and a denominator up to this give a decimal that any float keeps

@@ -9,11 +9,11 @@ from pyomo.core.expr.numeric_expr import MaxExpression, MinExpression
 
 from moko.base.decimals import Exact, plain
 from moko.base.errors import ModelError
-from moko.models.linear import Variable
-from moko.models.pyomo.domains import Span, pieces_of, span_of
-from moko.models.pyomo.expressions import Reader
-from moko.models.pyomo.kernel_models import domain_of
-from moko.models.reformulation.domains import Domain
+from moko.translation.linear import Variable
+from moko.translation.pyomo.domains import Span, pieces_of, span_of
+from moko.translation.pyomo.expressions import Reader
+from moko.translation.pyomo.kernel_models import domain_of
+from moko.translation.reformulation.domains import Domain
 
 
 class VariableReader:

@@ -5,8 +5,8 @@ from fractions import Fraction
 
 from moko.base.decimals import Exact
 from moko.base.errors import ModelError
-from moko.models.linear import Constraint, Variable
-from moko.models.reformulation.sums import Sum, size
+from moko.translation.linear import Constraint, Variable
+from moko.translation.reformulation.sums import Sum, size
 
 WIDE = 1000  # a bound beyond this is worth tightening, since HiGHS copes badly with a large M
 _ROUNDS = 20

@@ -22,10 +22,10 @@ from pyomo.core.kernel.variable import IVariable
 
 from moko.base.decimals import Exact, exact, plain
 from moko.base.errors import ModelError
-from moko.models.linear import Terms
-from moko.models.pyomo.domains import fixed_value
-from moko.models.reformulation.sums import Sum
-from moko.models.reformulation.symbols import NotLinear, Symbols
+from moko.translation.linear import Terms
+from moko.translation.pyomo.domains import fixed_value
+from moko.translation.reformulation.sums import Sum
+from moko.translation.reformulation.symbols import NotLinear, Symbols
 
 _SHOWN = 80  # characters of an offending term
 # These count as linear only where their arguments are constant.

@@ -6,8 +6,15 @@ from fractions import Fraction
 
 from moko.base.arrays import Array
 from moko.base.decimals import Exact
-from moko.models.linear import Constraint, LinearModel, Terms, Variable, from_problem, to_problem
 from moko.problem import Problem
+from moko.translation.linear import (
+    Constraint,
+    LinearModel,
+    Terms,
+    Variable,
+    from_problem,
+    to_problem,
+)
 
 _WIDE_GAP = 1000  # a narrower one saves too few digits
 

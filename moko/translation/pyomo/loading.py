@@ -8,9 +8,9 @@ import pyomo.environ as pyo
 
 from moko.base.errors import ModelError
 from moko.base.names import labels
-from moko.models.pyomo.components import binary_of, booleans, model_variables
-from moko.models.pyomo.disjunctions import Nesting
-from moko.models.pyomo.evaluation import Judge
+from moko.translation.pyomo.components import binary_of, booleans, model_variables
+from moko.translation.pyomo.disjunctions import Nesting
+from moko.translation.pyomo.evaluation import Judge
 
 
 def load_values(model: Any, names: Sequence[str], values: Sequence[float]) -> None:

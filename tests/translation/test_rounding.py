@@ -8,8 +8,8 @@ from fractions import Fraction
 import pytest
 
 import moko
-from moko.models.linear import Constraint, LinearModel, Objective, Variable, to_problem
 from moko.runtime import driving
+from moko.translation.linear import Constraint, LinearModel, Objective, Variable, to_problem
 from tests.linear_models import linear_model
 from tests.toy_methods import Enumerate
 from tests.truth import brute_front

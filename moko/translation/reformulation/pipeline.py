@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from moko.base.errors import ModelError
-from moko.models.linear import Constraint, LinearModel, Objective
-from moko.models.reformulation.builder import Builder
-from moko.models.reformulation.domains import Domain, add_domain
-from moko.models.reformulation.linearising import ABOVE, BELOW, EXACT, Lineariser
-from moko.models.reformulation.special_sets import SpecialSet, add_special_set
-from moko.models.reformulation.sums import TRUE, Sum
-from moko.models.reformulation.symbols import Symbols
+from moko.translation.linear import Constraint, LinearModel, Objective
+from moko.translation.reformulation.builder import Builder
+from moko.translation.reformulation.domains import Domain, add_domain
+from moko.translation.reformulation.linearising import ABOVE, BELOW, EXACT, Lineariser
+from moko.translation.reformulation.special_sets import SpecialSet, add_special_set
+from moko.translation.reformulation.sums import TRUE, Sum
+from moko.translation.reformulation.symbols import Symbols
 
 
 class NamedTruth(NamedTuple):

@@ -8,7 +8,7 @@ from pyomo.core.base.range import NumericRange
 
 from moko.base.decimals import Exact, exact, plain
 from moko.base.errors import ModelError
-from moko.models.reformulation.domains import Piece, clipped, united
+from moko.translation.reformulation.domains import Piece, clipped, united
 
 #: How far from its domain a solver may leave a value. It is Gurobi's and CPLEX's for integers.
 _SOLVER_NOISE = 1e-5

@@ -10,7 +10,7 @@ from pyomo.core.base.component import ActiveComponent
 from pyomo.gdp import Disjunct
 
 from moko.base.errors import ModelError
-from moko.models.pyomo import kernel_models
+from moko.translation.pyomo import kernel_models
 
 # These kinds are read, or have no effect except through an expression that is read.
 _UNDERSTOOD = {

@@ -7,10 +7,10 @@ its row by a big-M when it fails.
 from collections.abc import Iterator
 
 from moko.base.errors import ModelError
-from moko.models.reformulation.builder import Builder
-from moko.models.reformulation.sums import FALSE, TRUE, Sum, size, total
-from moko.models.reformulation.symbols import Relation, Symbols
 from moko.problem.activity import LARGEST_BOUND
+from moko.translation.reformulation.builder import Builder
+from moko.translation.reformulation.sums import FALSE, TRUE, Sum, size, total
+from moko.translation.reformulation.symbols import Relation, Symbols
 
 #: How a linear sum may differ from what it stands for. One that is `ABOVE` may be too large, as
 #: long as it can also be right. That does no harm in a row with an upper limit.

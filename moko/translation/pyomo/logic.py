@@ -11,10 +11,10 @@ from pyomo.core.expr.relational_expr import NotEqualExpression
 
 from moko.base.decimals import Exact
 from moko.base.errors import ModelError
-from moko.models.pyomo.components import binary_of
-from moko.models.pyomo.expressions import Reader
-from moko.models.reformulation.sums import FALSE, TRUE, Sum, total
-from moko.models.reformulation.symbols import Symbols
+from moko.translation.pyomo.components import binary_of
+from moko.translation.pyomo.expressions import Reader
+from moko.translation.reformulation.sums import FALSE, TRUE, Sum, total
+from moko.translation.reformulation.symbols import Symbols
 
 _COUNTS = nodes.ExactlyExpression, nodes.AtLeastExpression, nodes.AtMostExpression
 

@@ -13,7 +13,7 @@ from pyomo.core import expr as nodes
 from pyomo.core.expr import ProductExpression, StreamBasedExpressionVisitor
 
 from moko.base.arrays import Floats
-from moko.models.pyomo.components import binary_of
+from moko.translation.pyomo.components import binary_of
 
 #: What a sum may be off by, as a share of the largest number in it.
 FINE_ERROR, COARSE_ERROR = 1e-9, 1e-5  # the second beside a continuous variable

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from moko.base.decimals import Exact
 from moko.base.errors import ModelError
-from moko.models.reformulation.builder import Builder
-from moko.models.reformulation.linearising import ABOVE, EXACT, Lineariser
-from moko.models.reformulation.sums import TRUE, Sum, total
-from moko.models.reformulation.symbols import Symbols
+from moko.translation.reformulation.builder import Builder
+from moko.translation.reformulation.linearising import ABOVE, EXACT, Lineariser
+from moko.translation.reformulation.sums import TRUE, Sum, total
+from moko.translation.reformulation.symbols import Symbols
 
 
 class SpecialSet(NamedTuple):

@@ -8,11 +8,11 @@ import numpy as np
 import pyomo.environ as pyo
 
 from moko.base.arrays import Array, Bools, Floats
-from moko.models.pyomo.components import active_parts, model_objectives, model_variables
-from moko.models.pyomo.disjunctions import Nesting
-from moko.models.pyomo.kernel_models import domain_of
-from moko.models.pyomo.templates import objective_body, row_parts
-from moko.models.pyomo.walker import COARSE_ERROR, Walker
+from moko.translation.pyomo.components import active_parts, model_objectives, model_variables
+from moko.translation.pyomo.disjunctions import Nesting
+from moko.translation.pyomo.kernel_models import domain_of
+from moko.translation.pyomo.templates import objective_body, row_parts
+from moko.translation.pyomo.walker import COARSE_ERROR, Walker
 
 #: Which solutions have a fault, and what it is.
 Fault = tuple[Bools, str]

@@ -238,7 +238,7 @@ def test_a_check_judges_logic_by_the_models_own_expressions(m, monkeypatch):
     rule(m, pyo.lor(m.x[0] <= 0, m.x[1] <= 0))
     special(m, [m.x[1], m.x[2]], [1, 2], 1)
     m.either = Disjunction(expr=[[m.x[0] <= 0], [m.x[2] <= 0]])
-    monkeypatch.setattr("moko.models.pyomo.reading.reformulate", lambda model, _: model)
+    monkeypatch.setattr("moko.translation.pyomo.reading.reformulate", lambda model, _: model)
     reasons = moko.validate(m, solve(m), workers=1).reasons
     assert [reason.split()[-1] for _, reason in sorted(reasons.items())] == ["s", "either", "rule"]
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from moko.base.errors import MethodError, ModelError
 from moko.front import Front, Status
-from moko.models import as_given
-from moko.models.cuts import tightened
 from moko.problem import Problem
+from moko.translation.rounding import as_given
+from moko.translation.rounding.cuts import tightened
 
 _MOST_RUNS = 20
 _ENDS = Status.FINISHED, Status.GAP_REACHED

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from moko.base.decimals import Exact
-from moko.models.linear import Terms, Variable
-from moko.models.reformulation.sums import Sum, total
+from moko.translation.linear import Terms, Variable
+from moko.translation.reformulation.sums import Sum, total
 
 _LONG = 256  # terms of a product, beyond which it is not multiplied out any further
 _SYMBOL = Variable("")

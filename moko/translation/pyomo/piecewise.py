@@ -11,9 +11,9 @@ from typing import Any
 
 from pyomo.core.base.piecewise import PiecewiseData
 
-from moko.models.pyomo.expressions import Reader
-from moko.models.reformulation.pipeline import NamedTruth
-from moko.models.reformulation.sums import Sum, total
+from moko.translation.pyomo.expressions import Reader
+from moko.translation.reformulation.pipeline import NamedTruth
+from moko.translation.reformulation.sums import Sum, total
 
 
 def piece_rules(block: Any, reader: Reader) -> Iterator[NamedTruth]:

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from moko.models.reformulation.ranges import WIDE
 from moko.problem import Problem
 from moko.problem.helpers import is_own_row
+from moko.translation.reformulation.ranges import WIDE
 
 
 def rows_behind_helpers(problem: Problem, rows: Sequence[int]) -> list[int]:

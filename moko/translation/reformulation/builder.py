@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from moko.base.decimals import Exact
-from moko.models.linear import Constraint, Variable
-from moko.models.reformulation.ranges import Ranges
-from moko.models.reformulation.sums import Sum
 from moko.problem.helpers import HELPER, LINEARISED
+from moko.translation.linear import Constraint, Variable
+from moko.translation.reformulation.ranges import Ranges
+from moko.translation.reformulation.sums import Sum
 
 
 class Builder:

@@ -6,9 +6,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from moko.base.decimals import Exact
-from moko.models.linear import Variable
-from moko.models.reformulation.builder import Builder
-from moko.models.reformulation.sums import Sum, total
+from moko.translation.linear import Variable
+from moko.translation.reformulation.builder import Builder
+from moko.translation.reformulation.sums import Sum, total
 
 _FEW, _MOST_LISTED = 100, 10**6  # values
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from moko.base.decimals import Exact
-from moko.models.linear import Terms
+from moko.translation.linear import Terms
 
 
 @dataclass(slots=True)

@@ -13,10 +13,10 @@ import pyomo.environ as pyo
 from pyomo.gdp import Disjunct, Disjunction
 
 from moko.base.errors import ModelError
-from moko.models.pyomo.components import active_parts
-from moko.models.pyomo.logic import LogicReader
-from moko.models.reformulation.pipeline import NamedTruth
-from moko.models.reformulation.sums import TRUE, Sum, total
+from moko.translation.pyomo.components import active_parts
+from moko.translation.pyomo.logic import LogicReader
+from moko.translation.reformulation.pipeline import NamedTruth
+from moko.translation.reformulation.sums import TRUE, Sum, total
 
 
 class Nested(NamedTuple):
