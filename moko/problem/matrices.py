@@ -113,6 +113,7 @@ class Problem:
     constraints: tuple[str, ...]
     objective_units: tuple[Unit, ...]
     row_units: tuple[Unit, ...]
+    _notes: tuple[str, ...] = ()  # on how the model was read, for each of its fronts
 
     def __post_init__(self) -> None:
         for array in self._arrays():

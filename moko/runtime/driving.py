@@ -69,8 +69,8 @@ def drive(call: Call, options: Options, signals: Signals) -> Front:
     compiling, stats = Compiling(limits), dict[str, Any]()
     with compiling.watch(), observe(options.progress) as observer:
         findings = RunState(call.problem, bool(getattr(call.method, "all_solutions", False)))
-        if call.why:
-            findings.note(call.why)
+        for sentence in filter(None, (call.why, *call.problem._notes)):
+            findings.note(sentence)
         checkpoint = None
         if options.checkpoint is not None:
             checkpoint = Checkpoint(options.checkpoint, findings, _owner(call))
