@@ -66,6 +66,7 @@ nav:
       - decisions.md
       - figures.md
       - checking.md
+      - comparing.md
       - analysis.md
       - files.md
       - stopped-runs.md
