@@ -9,7 +9,6 @@ import numpy as np
 
 from moko.base.arrays import Array, Bools
 from moko.base.bit_packing import pack
-from moko.base.decimals import exact
 from moko.bounds.equal_weights import (
     count_optima,
     edge_weights,
@@ -29,6 +28,7 @@ from moko.problem.special_knapsacks import (
 from moko.runtime.limits.solution_count import most_solutions, too_many
 from moko.runtime.search import Search
 from moko.solve import solve
+from moko.translation.rounding.meaning import exact
 
 _BLOCK_VALUES = 2**22
 _FLAT = 1e-10

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Sequence
 
-from moko.base.decimals import exact
 from moko.base.names import labels, printable
 from moko.front import Front
 from moko.front.in_words import aligned, allowance, amount, counted
+from moko.translation.rounding.meaning import exact
 
 
 def points(

@@ -12,6 +12,7 @@ from moko.files.tables.options import TableOptions
 from moko.files.text import decode, is_workbook, read_bytes
 from moko.problem import Problem
 from moko.translation.convert import as_problem
+from moko.translation.rounding.meaning import reads_numbers
 
 _TABLE_EXTENSIONS = ".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"
 _FORMATS = mps, opb, lp, zitzler_thiele, mobkp, voptlib
@@ -68,7 +69,7 @@ def _model_file(path: str | os.PathLike[str]) -> Problem | None:
         raise FileError(f"{path} is a saved front, not a model. `moko choose` reads it.")
     if file_format := file_format or _CLAIMED.get(_extension(path)):
         try:
-            return file_format.parse(text)
+            return reads_numbers(file_format.parse)(text)
         except MokoError as error:
             kind = _UnsolvableFile if isinstance(error, ModelError) else FileError
             raise kind(f"{path}: {error}") from error

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 
 from moko.base.arrays import Array, Bools, Floats, Ints
-from moko.base.decimals import Exact, exact
+from moko.base.decimals import Exact, as_printed
 from moko.base.errors import OptionError
 from moko.base.names import folded, labels, suggestion
 from moko.base.options import require_count
@@ -59,10 +59,10 @@ def best(front: Front, weights: PerObjective, scaled: bool) -> int:
             "weights must be 0 or more, and not all 0; a minimised objective needs no minus sign"
         )
     gains = _gains(front)
-    factors = {k: exact(weight, "a weight") for k, weight in given.items()}
+    factors = {k: as_printed(weight) for k, weight in given.items()}
     if scaled:
         for k in factors:
-            span = exact(gains[:, k].max(), "a value") - exact(gains[:, k].min(), "a value")
+            span = as_printed(gains[:, k].max()) - as_printed(gains[:, k].min())
             factors[k] = _ratio(factors[k], span)
     largest = max(factors.values())
     terms = gains[:, list(factors)] * [float(_ratio(f, largest)) for f in factors.values()]
@@ -70,7 +70,7 @@ def best(front: Front, weights: PerObjective, scaled: bool) -> int:
     close = np.flatnonzero(scores >= scores.max() - 1e-12 * np.abs(terms).max())
     return max(
         close.tolist(),
-        key=lambda i: sum(f * exact(gains[i, k].item(), "a value") for k, f in factors.items()),
+        key=lambda i: sum(f * as_printed(gains[i, k].item()) for k, f in factors.items()),
     )
 
 

@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moko.base.decimals import exact, plain
+from moko.base.decimals import plain
 from moko.problem import UNLIMITED, Problem, Unit
 from moko.problem.helpers import HELPER, LINEARISED, is_helper
 from moko.problem.sparse_rows import take
+from moko.translation.rounding.meaning import exact
 
 
 class VariableBound(NamedTuple):

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
 
-from moko.base.decimals import exact, plain
+from moko.base.decimals import plain
 from moko.base.names import labels
 from moko.front.in_words import amount, counted, some
 from moko.infeasibility.conditions import Condition, Conditions, RowSide, VariableBound
 from moko.infeasibility.propagation import Propagation, Undecided
 from moko.problem import UNLIMITED
 from moko.problem.helpers import is_own_row, own_variables
+from moko.translation.rounding.meaning import exact
 
 _INDEXED = re.compile(r"(\w+)\[(.*)\]", re.DOTALL)
 _MOST_CLAUSES, _MOST_TERMS = 8, 4

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from moko.base.decimals import Exact, exact
+from moko.base.decimals import Exact
 from moko.base.errors import ModelError
 from moko.base.names import suggestion
 from moko.models.series import Order, columns, entries, is_list, is_numbering, labels_of
+from moko.translation.rounding.meaning import exact
 
 #: Numbers by the name of their objective or resource, then by item.
 Table = dict[Any, dict[Any, Exact]]

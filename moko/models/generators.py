@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from moko.base.arrays import Ints
-from moko.base.decimals import exact
 from moko.base.errors import OptionError
 from moko.base.options import require_count
 from moko.models.knapsack import knapsack_problem
 from moko.problem import Problem
+from moko.translation.rounding.meaning import exact
 
 _MOST_COEFFICIENTS = 50_000_000
 _LARGEST_COEFFICIENT = 10**12

@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
-from moko.base.decimals import Exact, exact
+from moko.base.decimals import Exact
 from moko.base.errors import ModelError
 from moko.models.series import Order, is_list, labels_of
 from moko.problem import Problem
 from moko.translation.linear import Constraint, LinearModel, Objective, Variable, to_problem
+from moko.translation.rounding.meaning import exact, reads_numbers
 
 
+@reads_numbers
 def knapsack(
     profits: Any,
     weights: Any,
@@ -39,6 +41,7 @@ def knapsack(
     return build_model(linear_knapsack(profits, weights, capacity, senses, constants))
 
 
+@reads_numbers
 def knapsack_problem(profits: Any, weights: Any, capacity: Any) -> Problem:
     """Return the `Problem` of `knapsack(...)` without going through Pyomo."""
     return to_problem(linear_knapsack(profits, weights, capacity))

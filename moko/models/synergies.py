@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from moko.base.decimals import Exact, exact
+from moko.base.decimals import Exact
 from moko.base.errors import ModelError
 from moko.base.names import suggestion
 from moko.models.catalogue import Catalogue, one_for_each
 from moko.models.series import columns, is_list
+from moko.translation.rounding.meaning import exact
 
 #: An objective, some items, and what they add to it when all of them are taken.
 Synergy = tuple[Any, tuple[Any, ...], Exact]

@@ -30,8 +30,10 @@ from moko.models.catalogue import (
 )
 from moko.models.synergies import synergies_of
 from moko.translation.pyomo.writing import pyomo_number
+from moko.translation.rounding.meaning import reads_numbers
 
 
+@reads_numbers
 def multidimensional_knapsack(
     profits: Any,
     weights: Any,
@@ -51,6 +53,7 @@ def multidimensional_knapsack(
     return _one_knapsack(Catalogue.of(profits, weights, items, senses), capacity, pyo.Binary)
 
 
+@reads_numbers
 def bounded_knapsack(
     profits: Any,
     weights: Any,
@@ -80,6 +83,7 @@ def bounded_knapsack(
     return model
 
 
+@reads_numbers
 def multiple_choice_knapsack(
     profits: Any,
     weights: Any,
@@ -107,6 +111,7 @@ def multiple_choice_knapsack(
     return model
 
 
+@reads_numbers
 def multiple_knapsack(
     profits: Any,
     weights: Any,
@@ -144,6 +149,7 @@ def multiple_knapsack(
     return model
 
 
+@reads_numbers
 def quadratic_knapsack(
     profits: Any,
     weights: Any,

@@ -3,12 +3,12 @@
 import numpy as np
 
 from moko.base.arrays import Floats, Ints
-from moko.base.decimals import exact
 from moko.presolve.forms import Forms, require_room
 from moko.presolve.model import Model
 from moko.problem import UNLIMITED, Problem, Rows
 from moko.problem.activity import LARGEST_BOUND
 from moko.problem.sparse_rows import from_entries, stacked
+from moko.translation.rounding.meaning import exact
 
 
 def to_model(problem: Problem, all_solutions: bool) -> Model:

@@ -114,6 +114,7 @@ class Problem:
     objective_units: tuple[Unit, ...]
     row_units: tuple[Unit, ...]
     _notes: tuple[str, ...] = ()  # on how the model was read, for each of its fronts
+    _other: tuple[Problem, str] | None = None  # a second reading of unclear numbers, and why
 
     def __post_init__(self) -> None:
         for array in self._arrays():

@@ -10,14 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moko.base.decimals import SUM_LIMIT, Exact, Whole, blurs, exact, moved, to_whole
+from moko.base.decimals import SUM_LIMIT, Exact
 from moko.base.errors import ModelError
 from moko.problem import UNLIMITED, Given, Problem, Rows, Unit
+from moko.translation.rounding.meaning import exact
+from moko.translation.rounding.scaling import Whole, blurs, moved, to_whole
 
 Terms = dict[int, Exact]  # coefficients by column
 
 _WIDE = 1000  # a range of an integer that costs its coefficients three digits
-_LARGEST_BOUND = 2**53
+_LARGEST_BOUND, _FAR = 2**53, 10**6
 
 
 class Variable(NamedTuple):
@@ -61,12 +63,15 @@ def to_problem(model: LinearModel) -> Problem:
     if not model.objectives:
         raise ModelError("the model has no objective; declare at least one")
     if not any(map(_is_wide, model.variables)):
-        return _scaled(model)
+        return _scaled(model, {})
     # Sums must fit at the bounds, so a generous bound takes digits from the coefficients.
     with suppress(ModelError):
-        if not (problem := _scaled(model)).resolution:
+        if not (problem := _scaled(model, _reaches(model))).resolution:
             return problem
-    return _scaled(model._replace(variables=_narrowed(model)))
+    model = model._replace(variables=_narrowed(model))
+    with suppress(ModelError):
+        return _scaled(model, _reaches(model))
+    return _scaled(model, {})
 
 
 def _is_wide(variable: Variable) -> bool:
@@ -102,12 +107,50 @@ def _narrowed(model: LinearModel) -> list[Variable]:
     return variables
 
 
-def _scaled(model: LinearModel) -> Problem:
+def _reaches(model: LinearModel) -> dict[int, tuple[int, bool]]:
+    """Return how far each integer without a bound may go, and whether that is certain.
+
+    It is certain for one that only costs, once it meets each of its constraints by itself.
+    """
+    variables = model.variables
+    sizes = {j: 0.0 for j, v in enumerate(variables) if v.integer and None in (v.lower, v.upper)}
+    gains = [(o.terms, 1 if o.sense == "max" else -1) for o in model.objectives]
+    certain = {
+        j
+        for j in sizes
+        if variables[j].lower is not None
+        and max(own := [sign * terms.get(j, 0) for terms, sign in gains]) <= 0
+        and min(own) < 0
+    }
+    for _, terms, lower, upper, constant in model.constraints if sizes else ():
+        for sign, limit in (1, lower), (-1, upper):
+            if limit is None or sizes.keys().isdisjoint(terms):
+                continue
+            ends = {j: variables[j][1 + (sign * a < 0)] for j, a in terms.items() if a}
+            need = sign * (limit - constant - sum(terms[j] * (e or 0) for j, e in ends.items()))
+            for j in sizes.keys() & ends.keys():
+                sizes[j] = max(sizes[j], min(abs(need / terms[j]), _FAR))
+            if None in ends.values():
+                certain -= {j for j in ends if sign * terms[j] > 0}
+    own_bounds = {j: math.ceil(abs(variables[j].lower or variables[j].upper or 0)) for j in sizes}
+    return {
+        j: (own_bounds[j] + math.ceil(size) + 1, True)
+        if j in certain and size < _FAR
+        else (own_bounds[j] + min(_WIDE + 10 * math.ceil(size), _FAR), False)
+        for j, size in sizes.items()
+    }
+
+
+def _scaled(model: LinearModel, reaches: dict[int, tuple[int, bool]]) -> Problem:
     variables, objectives, constraints = model
     bounds = np.array([_bounds(variable) for variable in variables], float).reshape(-1, 2)
     sizes = np.where(np.isfinite(bounds), np.abs(bounds), 1).max(axis=1, initial=1)
     # A continuous variable's sums are floats, so its size cannot overflow them.
     reach = [int(size) if v.integer else 1 for v, size in zip(variables, sizes, strict=True)]
+    endless = {j for j, v in enumerate(variables) if v.integer and None in (v.lower, v.upper)}
+    for j, (far, is_certain) in reaches.items():
+        reach[j] = far
+        endless -= {j} if is_certain else set()
 
     profits = np.zeros((len(objectives), len(variables)), np.int64)
     objective_units = []
@@ -122,12 +165,12 @@ def _scaled(model: LinearModel) -> Problem:
         given = None
         if whole.rounded:
             numbers = list(objective.terms.values())
-            blurred = blurs(numbers, whole) or _is_endless(objective.terms, whole, variables)
+            blurred = blurs(numbers, whole) or _is_endless(objective.terms, whole, endless)
             given = Given({j: value for j, value in objective.terms.items() if value}, blurred)
         constant = Fraction(objective.constant)
         objective_units.append(Unit(sign * whole.step, constant, whole.rounded, given))
 
-    scaled = [_scale_row(constraint, variables, reach) for constraint in constraints]
+    scaled = [_scale_row(constraint, variables, reach, endless) for constraint in constraints]
     return Problem(
         profits=profits,
         rows=Rows(
@@ -148,11 +191,12 @@ def _scaled(model: LinearModel) -> Problem:
     )
 
 
-def _is_endless(terms: Terms, whole: Whole, variables: Sequence[Variable]) -> bool:
-    """Whether an integer without a bound multiplies a rounding error."""
-    members = (variables[j] for j in terms)
-    endless = [v.integer and (v.lower is None or v.upper is None) for v in members]
-    return any(endless) and any(endless[i] for i in moved(list(terms.values()), whole))
+def _is_endless(terms: Terms, whole: Whole, endless: set[int]) -> bool:
+    """Whether an integer that may grow without end multiplies a rounding error."""
+    columns = list(terms)
+    return not endless.isdisjoint(columns) and any(
+        columns[i] in endless for i in moved(list(terms.values()), whole)
+    )
 
 
 def _bounds(variable: Variable) -> tuple[float, float]:
@@ -175,7 +219,9 @@ class _Row(NamedTuple):
     unit: Unit
 
 
-def _scale_row(constraint: Constraint, variables: Sequence[Variable], reach: list[int]) -> _Row:
+def _scale_row(
+    constraint: Constraint, variables: Sequence[Variable], reach: list[int], endless: set[int]
+) -> _Row:
     name, terms, lower, upper, constant = constraint
     columns = sorted(j for j, value in terms.items() if value)
     numbers, times = [terms[j] for j in columns], [reach[j] for j in columns]
@@ -196,7 +242,7 @@ def _scale_row(constraint: Constraint, variables: Sequence[Variable], reach: lis
     given = None
     if whole.rounded:  # a row over integers is checked exactly, so blurring it loses nothing
         kept, mixed = dict(zip(columns, numbers, strict=True)), not all(v.integer for v in members)
-        blurred = (mixed and blurs(numbers, whole)) or _is_endless(kept, whole, variables)
+        blurred = (mixed and blurs(numbers, whole)) or _is_endless(kept, whole, endless)
         given = Given(kept, blurred, lower, upper)
     unit = Unit(whole.step, Fraction(constant), whole.rounded, given)
     values = whole.multiples[: len(columns)]

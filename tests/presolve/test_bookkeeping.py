@@ -12,11 +12,11 @@ from hypothesis import strategies as st
 import moko
 from benchmarks import programmes
 from benchmarks.engine_models import WAYS
-from moko.base.decimals import exact
 from moko.methods.exact_core.method import tuned
 from moko.pareto.dominance import is_nondominated
 from moko.presolve import reduced
 from moko.problem.items import to_items
+from moko.translation.rounding.meaning import exact
 
 CHOICES = np.array([*itertools.product((0, 1), repeat=9)])
 

@@ -11,7 +11,7 @@ import numpy as np
 from moko.analysis.decisions.runs import Runs
 from moko.analysis.decisions.sweeps import best_values
 from moko.base.arrays import Array, Bools
-from moko.base.decimals import exact, plain
+from moko.base.decimals import plain
 from moko.base.errors import OptionError
 from moko.base.halt import Halt
 from moko.base.names import labels, printable
@@ -25,6 +25,7 @@ from moko.problem import Problem
 from moko.problem.editing import with_row
 from moko.problem.helpers import own_variables
 from moko.translation.convert import as_problem
+from moko.translation.rounding.meaning import exact
 
 _NAMED = 12
 _DIGITS = 6  # to which points of continuous variables are matched, as shares of their size

@@ -57,8 +57,12 @@ class MovingLimit:
 
     def at(self, value: Exact) -> Problem:
         """Return the problem with the limit at this value."""
-        problem, i = self.problem, self._row
-        columns = self._side().column
+        other = self.problem._other
+        other = other and (self._at(other[0], value), other[1])
+        return replace(self._at(self.problem, value), _notes=self.problem._notes, _other=other)
+
+    def _at(self, problem: Problem, value: Exact) -> Problem:
+        i, columns = self._row, self._side().column
         ends = problem.lower[columns], problem.upper[columns]
         if problem.row_units[i].given or not (problem.integer[columns] & np.isfinite(ends)).all():
             model = from_problem(problem)
@@ -68,7 +72,7 @@ class MovingLimit:
         lower, upper, steps = (
             problem.rows.lower.copy(),
             problem.rows.upper.copy(),
-            self._steps(value),
+            self._steps(value, problem),
         )
         if self.sign <= 0:
             lower[i] = math.ceil(steps)
@@ -86,8 +90,8 @@ class MovingLimit:
     def _side(self) -> Rows:
         return take(self.problem.rows, np.array([self._row]))
 
-    def _steps(self, value: Exact) -> Exact:
-        unit = self.problem.row_units[self._row]
+    def _steps(self, value: Exact, problem: Problem) -> Exact:
+        unit = problem.row_units[self._row]
         steps = (value - unit.offset) / unit.step
         return steps if abs(steps) < UNLIMITED else UNLIMITED if steps > 0 else -UNLIMITED
 
@@ -100,7 +104,10 @@ class MovingLimit:
     def _check_loosening(self, values: Sequence[Exact]) -> None:
         """A finished problem may hold bounds that were drawn from the limit as it stood."""
         problem, row = self.problem, self._side()
-        if all(int(row.lower[0]) <= self._steps(value) <= int(row.upper[0]) for value in values):
+        if all(
+            int(row.lower[0]) <= self._steps(value, problem) <= int(row.upper[0])
+            for value in values
+        ):
             return
         if self._row in rows_behind_helpers(problem, range(len(problem.constraints))):
             raise OptionError(

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from moko.base.arrays import Array, blocks
-from moko.base.decimals import plain, to_whole
+from moko.base.decimals import plain
 from moko.base.errors import MethodError, ModelError, OptionError, SolverFailure
 from moko.base.halt import Halt
 from moko.base.options import require_count
@@ -27,6 +27,7 @@ from moko.problem.solution_check import Checker
 from moko.problem.special_knapsacks import equal_weights_obstacle
 from moko.translation.convert import as_problem
 from moko.translation.rounding.as_given import broken_rows
+from moko.translation.rounding.scaling import to_whole
 
 _log = logging.getLogger("moko")
 _MOST_LISTED = 16  # free variables, whose solutions are all listed sooner than HiGHS finds a few

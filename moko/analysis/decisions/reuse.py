@@ -34,7 +34,11 @@ def tighter_front(
         only_loses: whether the limit is on an objective, so that no point can be new.
         may_add_rows: whether `solve` returns a whole front, whatever the rows.
     """
-    if not (looser.complete and len(looser) and problem.integer.all()) or problem.resolution:
+    if (
+        not (looser.complete and len(looser) and problem.integer.all())
+        or problem.resolution
+        or problem._other
+    ):
         return solve(problem)
     fits, sums = _still_fit(looser, problem)
     if fits.all() or (only_loses and fits.any()):

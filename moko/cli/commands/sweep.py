@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from moko.base.decimals import Exact, exact
+from moko.base.decimals import Exact
 from moko.base.errors import Interrupted, ModelError, OptionError
 from moko.base.names import tidy
 from moko.cli.methods import make_method
@@ -18,6 +18,7 @@ from moko.cli.tables import table_options
 from moko.cli.terminal import ExitCode, worst_exit_code
 from moko.files.reading import read_source
 from moko.files.tables.options import Bound, TableOptions
+from moko.translation.rounding.meaning import exact
 
 _MOST_VALUES = 1000
 

@@ -3,15 +3,15 @@
 import math
 import re
 from collections.abc import Iterator
-from decimal import Context, Decimal, Inexact
+from decimal import Context, Inexact
 from fractions import Fraction
 
-from moko.base.decimals import Exact, exact, is_decimal
+from moko.base.decimals import Exact, is_decimal
 from moko.base.errors import FileError
 from moko.translation.linear import Constraint
+from moko.translation.rounding.meaning import spelled_number
 
 _NUMBER = re.compile(r"[+-]?([0-9]{1,200}\.?[0-9]{0,200}|\.[0-9]{1,200})([eE][+-]?[0-9]{1,3})?")
-_TYPED_DIGITS, _TYPED_PLACES = 15, 6
 
 
 def data_lines(text: str) -> Iterator[tuple[int, list[str]]]:
@@ -31,23 +31,6 @@ def parse_number(word: str, line: int, what: str) -> Exact:
     if not is_number(word):
         raise FileError(f"line {line}: expected a number for {what}, but found {word[:40]!r}")
     return spelled_number(word, f"{what} in line {line}")
-
-
-def spelled_number(word: str, what: str) -> Exact:
-    """Return the value of a well-formed number. A printed float is read as that float would be.
-
-    >>> spelled_number("0.07000000000000001", "a cell"), spelled_number("1e3", "a cell")
-    (Fraction(7, 100), 1000)
-    """
-    if word.isdigit():
-        return int(word)
-    decimal = Decimal(word)
-    _, digits, exponent = decimal.as_tuple()
-    if len(digits) > _TYPED_DIGITS and int(exponent) < -_TYPED_PLACES:
-        printed = repr(float(word)), f"{float(word):.{len(digits) - 1}e}"
-        if decimal in map(Decimal, printed):
-            return exact(float(word), what)
-    return exact(decimal, what)
 
 
 def number_text(number: Exact) -> str:

@@ -7,12 +7,12 @@ from fractions import Fraction
 from numbers import Real
 from typing import Any, NamedTuple
 
-from moko.base.decimals import Exact, exact
+from moko.base.decimals import Exact
 from moko.base.errors import ModelError
 from moko.base.names import tidy
-from moko.files.models.tokens import spelled_number
 from moko.files.tables.grid import Percentage
 from moko.files.tables.words import MULTIPLES
+from moko.translation.rounding.meaning import exact, spelled_number
 
 _LONGEST = 100
 _PLAIN = str.maketrans("\u2212\u2013\u2019\u02bc", "--''") | {

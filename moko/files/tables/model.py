@@ -19,6 +19,7 @@ from moko.files.tables.table import Table, open_table
 from moko.front.in_words import counted, some
 from moko.problem import Problem
 from moko.translation.linear import Constraint, LinearModel, Objective, Variable, to_problem
+from moko.translation.rounding.meaning import reads_numbers
 
 
 class Portfolio(NamedTuple):
@@ -100,6 +101,7 @@ def limit_amounts(source: Any, options: TableOptions, column: str, typed: list[s
 
 
 @_no_collections()
+@reads_numbers
 def table_problem(source: Any, options: TableOptions) -> Problem:
     """Return the `Problem` of a table without going through Pyomo, under the bare item names."""
     items, objectives, rules = _portfolio(source, options)
@@ -111,6 +113,7 @@ def table_problem(source: Any, options: TableOptions) -> Problem:
 
 
 @_no_collections()
+@reads_numbers
 def table_model(source: Any, options: TableOptions) -> Any:
     """Return a `ConcreteModel` whose components are indexed by the user's names."""
     import pyomo.environ as pyo

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from moko.base.arrays import Array
-from moko.base.decimals import Exact, exact, plain
+from moko.base.decimals import Exact, plain
 from moko.base.errors import ModelError, OptionError
 from moko.base.names import labels
 from moko.front.in_words import amount
@@ -21,6 +21,7 @@ from moko.problem import UNLIMITED, Problem
 from moko.problem.solution_check import Checker
 from moko.runtime.search import Search
 from moko.translation.rounding.as_given import broken_rows
+from moko.translation.rounding.meaning import exact
 
 _JOURNAL = "stages"
 

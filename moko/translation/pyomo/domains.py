@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 from pyomo.core.base.range import NumericRange
 
-from moko.base.decimals import Exact, exact, plain
+from moko.base.decimals import Exact, plain
 from moko.base.errors import ModelError
 from moko.translation.reformulation.domains import Piece, clipped, united
+from moko.translation.rounding.meaning import exact
 
 #: How far from its domain a solver may leave a value. It is Gurobi's and CPLEX's for integers.
 _SOLVER_NOISE = 1e-5

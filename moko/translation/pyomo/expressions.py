@@ -20,12 +20,13 @@ from pyomo.core.expr.template_expr import TemplateSumExpression, resolve_templat
 from pyomo.core.kernel.parameter import IParameter
 from pyomo.core.kernel.variable import IVariable
 
-from moko.base.decimals import Exact, exact, plain
+from moko.base.decimals import Exact, plain
 from moko.base.errors import ModelError
 from moko.translation.linear import Terms
 from moko.translation.pyomo.domains import fixed_value
 from moko.translation.reformulation.sums import Sum
 from moko.translation.reformulation.symbols import NotLinear, Symbols
+from moko.translation.rounding.meaning import exact
 
 _SHOWN = 80  # characters of an offending term
 # These count as linear only where their arguments are constant.

@@ -28,12 +28,14 @@ from moko.translation.reformulation.pipeline import Extras, NamedTruth, reformul
 from moko.translation.reformulation.special_sets import SpecialSet
 from moko.translation.reformulation.sums import Sum
 from moko.translation.reformulation.symbols import Symbols
+from moko.translation.rounding.meaning import reads_numbers
 
 Edit = Callable[[Constraint], Constraint]
 _Part = TypeVar("_Part")
 _PYOMO_ERRORS = PyomoException, ArithmeticError, AttributeError, LookupError, TypeError, ValueError
 
 
+@reads_numbers
 def compile_model(
     model: Any, objectives: Iterable[Any] | None = None, edit: Edit = lambda row: row
 ) -> Problem:

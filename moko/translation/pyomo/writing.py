@@ -9,9 +9,10 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression, NPV_DivisionExpression
 
-from moko.base.decimals import Exact, exact
+from moko.base.decimals import Exact
 from moko.problem import Problem
 from moko.translation.linear import LinearModel, Terms, from_problem
+from moko.translation.rounding.meaning import exact
 
 _NAME = re.compile(r"([^\W\d]\w*)(?:\[(.+)\])?", re.DOTALL)
 _SHORT = 10**7  # a numerator and a denominator up to this give a decimal that any float keeps

@@ -140,6 +140,11 @@ def without_doubtful_proofs(front: Front, problem: Problem) -> Front:
         return front
     if front.complete and not len(front) and not _blurred_row(problem):
         return front  # no objective can make a model feasible
+    return unproven(front, cause)
+
+
+def unproven(front: Front, cause: str) -> Front:
+    """Take back every proof, and say why."""
     return replace(
         front,
         proven=np.zeros(len(front), bool),
