@@ -4,7 +4,8 @@ import numpy as np
 
 import moko
 from moko.models.knapsack import knapsack_problem
-from moko.translation.linear import Constraint, LinearModel, Objective, Variable, to_problem
+from moko.translation.linear import Constraint, LinearModel, Objective, Variable
+from moko.translation.rounding.problems import to_problem
 
 
 def _half_full(profits: list[np.ndarray], weights: np.ndarray) -> moko.Problem:

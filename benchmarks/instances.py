@@ -7,7 +7,8 @@ import numpy as np
 
 import moko
 from moko.models.knapsack import knapsack_problem
-from moko.translation.linear import Constraint, LinearModel, Objective, Variable, to_problem
+from moko.translation.linear import Constraint, LinearModel, Objective, Variable
+from moko.translation.rounding.problems import to_problem
 
 ROOT = Path(__file__).parents[1]
 #: The folder that holds `mobkp`, `voptlib`, `zitzler-thiele`, `mavrotas` and `field`.

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 import moko
-from moko.translation.linear import Constraint, LinearModel, Objective, Variable, to_problem
+from moko.translation.linear import Constraint, LinearModel, Objective, Variable
+from moko.translation.rounding.problems import to_problem
 
 
 class MixedModel(NamedTuple):

@@ -8,7 +8,8 @@ import numpy as np
 
 from moko.front import Front
 from moko.problem import Problem
-from moko.translation.linear import Constraint, LinearModel, Objective, Variable, to_problem
+from moko.translation.linear import Constraint, LinearModel, Objective, Variable
+from moko.translation.rounding.problems import to_problem
 
 
 class Row(NamedTuple):

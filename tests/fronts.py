@@ -7,7 +7,8 @@ import numpy as np
 
 import moko
 from moko.base.bit_packing import pack
-from moko.translation.linear import Constraint, LinearModel, Objective, Variable, to_problem
+from moko.translation.linear import Constraint, LinearModel, Objective, Variable
+from moko.translation.rounding.problems import to_problem
 from tests.truth import efficient_solutions
 
 PROJECTS = Path(__file__).parents[1] / "examples" / "projects.csv"

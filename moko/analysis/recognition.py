@@ -21,7 +21,8 @@ from moko.problem.special_knapsacks import (
     profit_sums,
 )
 from moko.translation.convert import as_problem
-from moko.translation.linear import Objective, from_problem, to_problem
+from moko.translation.linear import Objective
+from moko.translation.rounding.problems import from_problem, to_problem
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,9 @@ from moko.base.decimals import Exact
 from moko.base.errors import ModelError
 from moko.models.series import Order, is_list, labels_of
 from moko.problem import Problem
-from moko.translation.linear import Constraint, LinearModel, Objective, Variable, to_problem
+from moko.translation.linear import Constraint, LinearModel, Objective, Variable
 from moko.translation.rounding.meaning import exact, reads_numbers
+from moko.translation.rounding.problems import to_problem
 
 
 @reads_numbers

@@ -18,14 +18,8 @@ from moko.base.errors import ModelError
 from moko.presolve.forms import TooLarge
 from moko.problem import Problem
 from moko.problem.sparse_rows import stacked, take
-from moko.translation.linear import (
-    Constraint,
-    LinearModel,
-    Objective,
-    Terms,
-    from_problem,
-    to_problem,
-)
+from moko.translation.linear import Constraint, LinearModel, Objective, Terms
+from moko.translation.rounding.problems import from_problem, to_problem
 
 _LONG = 10**6  # int64 is room enough for rows without a coefficient of this size
 _MOST_WORK = 300_000  # in operations on fractions

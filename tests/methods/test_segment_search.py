@@ -16,7 +16,8 @@ from moko.front.spots import outline
 from moko.highs import Solver
 from moko.methods.segment_search import jobs
 from moko.pareto.ceiling import gap_below
-from moko.translation.linear import Constraint, LinearModel, Objective, Variable, to_problem
+from moko.translation.linear import Constraint, LinearModel, Objective, Variable
+from moko.translation.rounding.problems import to_problem
 from tests import plans
 from tests.runtime.support import STORED, solve_until
 from tests.truth import instance

@@ -4,7 +4,8 @@ import pytest
 
 import moko
 from moko.problem import Rows
-from moko.translation.linear import Constraint, LinearModel, Objective, Variable, to_problem
+from moko.translation.linear import Constraint, LinearModel, Objective, Variable
+from moko.translation.rounding.problems import to_problem
 
 
 @pytest.fixture

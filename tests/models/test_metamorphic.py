@@ -10,7 +10,7 @@ import pytest
 
 import moko
 from moko.files.models.tokens import in_decimals, number_text
-from moko.translation.linear import from_problem
+from moko.translation.rounding.problems import from_problem
 from tests.truth import brute_front
 
 ITEMS = 5

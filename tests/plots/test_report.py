@@ -7,7 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 import moko
-from moko.translation.linear import Constraint, LinearModel, Objective, Variable, to_problem
+from moko.translation.linear import Constraint, LinearModel, Objective, Variable
+from moko.translation.rounding.problems import to_problem
 from tests import fronts, plans
 from tests.plots.reports import cells, click, downloaded, place, position
 

@@ -10,14 +10,8 @@ from benchmarks.structured_models import structured_model
 from moko.base.bit_packing import pack, unpack
 from moko.pareto.dominance import is_nondominated
 from moko.problem import Problem
-from moko.translation.linear import (
-    Constraint,
-    LinearModel,
-    Objective,
-    Variable,
-    from_problem,
-    to_problem,
-)
+from moko.translation.linear import Constraint, LinearModel, Objective, Variable
+from moko.translation.rounding.problems import from_problem, to_problem
 from tests.runtime.support import CAPACITY, FRONT, PROFITS, WEIGHTS
 
 

@@ -9,7 +9,8 @@ import pytest
 
 import moko
 from moko.runtime import driving
-from moko.translation.linear import Constraint, LinearModel, Objective, Variable, to_problem
+from moko.translation.linear import Constraint, LinearModel, Objective, Variable
+from moko.translation.rounding.problems import to_problem
 from tests.linear_models import linear_model
 from tests.toy_methods import Enumerate
 from tests.truth import brute_front

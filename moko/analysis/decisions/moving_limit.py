@@ -17,8 +17,9 @@ from moko.problem.activity import Activity
 from moko.problem.helpers import is_own_row
 from moko.problem.sparse_rows import take, upper_limits
 from moko.translation.convert import as_problem
-from moko.translation.linear import Constraint, from_problem, to_problem
+from moko.translation.linear import Constraint
 from moko.translation.reformulation.implied_bounds import rows_behind_helpers
+from moko.translation.rounding.problems import from_problem, to_problem
 
 _log = logging.getLogger("moko")
 _SIGNS = {"upper": 1, "lower": -1}

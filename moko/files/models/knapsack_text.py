@@ -5,7 +5,7 @@ import numpy as np
 from moko.base.errors import FileError
 from moko.files.models.tokens import in_decimals, number_text
 from moko.problem import Problem
-from moko.translation.linear import from_problem
+from moko.translation.rounding.problems import from_problem
 
 
 def knapsack_text(

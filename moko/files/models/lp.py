@@ -21,7 +21,8 @@ from moko.files.models.lp_terms import TermReader
 from moko.files.models.lp_tokens import SECTIONS, Token, Tokens
 from moko.files.models.tokens import truncated
 from moko.problem import Problem
-from moko.translation.linear import Constraint, LinearModel, Objective, Terms, Variable, to_problem
+from moko.translation.linear import Constraint, LinearModel, Objective, Terms, Variable
+from moko.translation.rounding.problems import to_problem
 
 _ATTRIBUTES = "priority", "weight", "abstol", "reltol"
 _MIRRORED = {"<": ">", ">": "<", "=": "="}

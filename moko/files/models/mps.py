@@ -22,7 +22,8 @@ from moko.files.models.mps_rows import EXTENSIONS, QUADRATIC, Extensions, MpsRow
 from moko.files.models.nonlinear_parts import NonlinearParts
 from moko.files.models.tokens import is_number, parse_number, truncated
 from moko.problem import Problem
-from moko.translation.linear import Constraint, LinearModel, Objective, to_problem
+from moko.translation.linear import Constraint, LinearModel, Objective
+from moko.translation.rounding.problems import to_problem
 
 #: A comment that names an N row which was negated to fit the file's one sense.
 NEGATED = "* moko: negated objective"

@@ -8,7 +8,8 @@ from moko.base.names import printable
 from moko.files.models.mps import NEGATED
 from moko.files.models.tokens import in_decimals, number_text
 from moko.problem import Problem
-from moko.translation.linear import Constraint, Variable, from_problem
+from moko.translation.linear import Constraint, Variable
+from moko.translation.rounding.problems import from_problem
 
 
 def spell(problem: Problem) -> Iterator[str]:

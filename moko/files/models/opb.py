@@ -15,10 +15,11 @@ from moko.base.decimals import Exact
 from moko.base.errors import FileError
 from moko.files.models.tokens import parse_number, truncated
 from moko.problem import Problem
-from moko.translation.linear import Constraint, LinearModel, Objective, Terms, Variable, to_problem
+from moko.translation.linear import Constraint, LinearModel, Objective, Terms, Variable
 from moko.translation.reformulation.pipeline import Extras, reformulate
 from moko.translation.reformulation.sums import Sum
 from moko.translation.reformulation.symbols import NotLinear, Symbols
+from moko.translation.rounding.problems import to_problem
 
 _NAME = re.compile(r"[A-Za-z_][\w\[\](){},.^$#'-]*")
 _OPERATOR = re.compile(r"(>=|<=|=)")

@@ -18,8 +18,9 @@ from moko.files.tables.rules.rule import Rule
 from moko.files.tables.table import Table, open_table
 from moko.front.in_words import counted, some
 from moko.problem import Problem
-from moko.translation.linear import Constraint, LinearModel, Objective, Variable, to_problem
+from moko.translation.linear import Constraint, LinearModel, Objective, Variable
 from moko.translation.rounding.meaning import reads_numbers
+from moko.translation.rounding.problems import to_problem
 
 
 class Portfolio(NamedTuple):

@@ -9,7 +9,7 @@ from pyomo.common.errors import PyomoException
 
 from moko.base.errors import ModelError
 from moko.problem import Problem
-from moko.translation.linear import Constraint, LinearModel, Objective, Terms, Variable, to_problem
+from moko.translation.linear import Constraint, LinearModel, Objective, Terms, Variable
 from moko.translation.pyomo.components import (
     active_parts,
     binary_of,
@@ -29,6 +29,7 @@ from moko.translation.reformulation.special_sets import SpecialSet
 from moko.translation.reformulation.sums import Sum
 from moko.translation.reformulation.symbols import Symbols
 from moko.translation.rounding.meaning import reads_numbers
+from moko.translation.rounding.problems import to_problem
 
 Edit = Callable[[Constraint], Constraint]
 _Part = TypeVar("_Part")

@@ -11,8 +11,9 @@ from pyomo.core.expr import LinearExpression, MonomialTermExpression, NPV_Divisi
 
 from moko.base.decimals import Exact
 from moko.problem import Problem
-from moko.translation.linear import LinearModel, Terms, from_problem
+from moko.translation.linear import LinearModel, Terms
 from moko.translation.rounding.meaning import exact
+from moko.translation.rounding.problems import from_problem
 
 _NAME = re.compile(r"([^\W\d]\w*)(?:\[(.+)\])?", re.DOTALL)
 _SHORT = 10**7  # a numerator and a denominator up to this give a decimal that any float keeps

@@ -7,14 +7,8 @@ from fractions import Fraction
 from moko.base.arrays import Array
 from moko.base.decimals import Exact
 from moko.problem import Problem
-from moko.translation.linear import (
-    Constraint,
-    LinearModel,
-    Terms,
-    Variable,
-    from_problem,
-    to_problem,
-)
+from moko.translation.linear import Constraint, LinearModel, Terms, Variable
+from moko.translation.rounding.problems import from_problem, to_problem
 
 _WIDE_GAP = 1000  # a narrower one saves too few digits
 

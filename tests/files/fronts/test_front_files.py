@@ -13,7 +13,8 @@ from python_calamine import load_workbook
 import moko
 from moko.files.fronts import csv_format, xlsx_format
 from moko.files.fronts.writing import check_output
-from moko.translation.linear import Constraint, LinearModel, Objective, Variable, to_problem
+from moko.translation.linear import Constraint, LinearModel, Objective, Variable
+from moko.translation.rounding.problems import to_problem
 from tests import fronts, plans
 
 SAMPLES = Path(__file__).parent / "samples"

@@ -9,14 +9,8 @@ from hypothesis import strategies as st
 import moko
 from moko.files.models import mps
 from moko.files.models.writing import model_text
-from moko.translation.linear import (
-    Constraint,
-    LinearModel,
-    Objective,
-    Variable,
-    from_problem,
-    to_problem,
-)
+from moko.translation.linear import Constraint, LinearModel, Objective, Variable
+from moko.translation.rounding.problems import from_problem, to_problem
 from tests import fronts
 from tests.toy_methods import Enumerate
 from tests.truth import brute_front, instance

@@ -5,7 +5,8 @@ import pytest
 
 import moko
 from moko.problem.helpers import HELPER
-from moko.translation.linear import Constraint, LinearModel, Objective, Variable, to_problem
+from moko.translation.linear import Constraint, LinearModel, Objective, Variable
+from moko.translation.rounding.problems import to_problem
 
 POINTS = [[3, 7], [6, 6], [10, 3]]
 SOLUTIONS = [[0, 1, 1], [1, 1, 0], [1, 0, 1]]
