@@ -10,6 +10,7 @@ import random
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.expr.numeric_expr import MaxExpression, MinExpression
 from pyomo.gdp import Disjunct, Disjunction
 
 import moko
@@ -94,6 +95,21 @@ class Written:
         switched = self.model.x[1] * self.numbers[-1]
         self.model.rows.add(self.linear() + self.product() + switched <= self.draw.randint(0, 5))
 
+    def extreme(self, depth=1, mixed=False):
+        """Return a random absolute value, greatest or least, perhaps nested or switched."""
+        draw = self.draw
+        parts = [self.linear(2, mixed) + draw.randint(-2, 2) for _ in range(draw.randint(2, 3))]
+        parts[-1] = draw.choice([parts[-1], 0.5])
+        parts[0] += self.extreme(depth - 1, mixed) if depth and draw.random() < 0.3 else 0
+        node = draw.choice([abs(parts[0]), MaxExpression(parts), MinExpression(parts)])
+        return draw.choice([-2, -1, 0.5, 1, 1, self.model.x[0]]) * node
+
+    def with_extremes(self):
+        """Let abs, max and min into the objectives and the constraints."""
+        self.extra = self.extreme
+        body, limit = self.linear() + self.extreme(mixed=True), self.draw.randint(0, 5)
+        self.model.rows.add(self.draw.choice([body <= limit, pyo.inequality(-3, body, limit)]))
+
     def with_domain(self):
         """Add a variable whose values have gaps."""
         values = self.draw.choice(DOMAINS)
@@ -170,6 +186,8 @@ class Written:
 KINDS = {
     "products": [Written.with_products],
     "domains": [Written.with_domain, Written.with_products],
+    "extremes": [Written.with_extremes],
+    "extreme logic": [Written.with_extremes, Written.with_logic, Written.with_lists],
     "sets": [Written.with_domain, Written.with_sets],
     "logic": [Written.with_logic],
     "lists": [Written.with_products, Written.with_lists],

@@ -82,6 +82,7 @@ def solve(
         from moko.runtime.checkpoints.file_format import method_of
         from moko.runtime.driving import Call, Options, drive
         from moko.translation.reformulation.hiding import without_helpers
+        from moko.translation.reformulation.slack import without_slack
         from moko.translation.rounding.check import judged
 
         # An earlier version may have fallen back on it, for a model that is now solved natively.
@@ -98,7 +99,7 @@ def solve(
             options = Options(
                 seconds, memory_limit, workers, progress, checkpoint, executor, float(gap or 0)
             )
-            front = drive(call, options, signals)
+            front = without_slack(drive(call, options, signals), problem)
             if compiling := compiling + front.stats.get("compile_seconds", 0):
                 front.stats["compile_seconds"] = front.stats["uncompiled_seconds"] = compiling
             return front

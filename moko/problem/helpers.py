@@ -37,6 +37,23 @@ def is_own_row(name: str) -> bool:
     return HELPER not in name and LINEARISED not in name
 
 
+def has_slack_objective(problem: Problem) -> Bools:
+    """Mark the objectives that count a helper which its own rows hold only from below.
+
+    A solution that is not efficient may have such a helper too large, and so understate itself.
+    """
+    if not (slack := is_helper(problem.variables) & problem.profits.any(axis=0)).any():
+        return np.zeros(len(problem.objectives), bool)
+    rows = _definitions(problem)
+    last = rows.start[1:][np.diff(rows.start) > 0] - 1  # a row defines the latest of its columns
+    slack[rows.column[last][rows.value[last] > 0]] = False
+    return np.asarray(problem.profits[:, slack].any(axis=1))
+
+
+def _definitions(problem: Problem) -> Rows:
+    return upper_limits(take(problem.rows, np.flatnonzero(is_helper(problem.constraints))))[0]
+
+
 class HelperValues:
     """Extends (k, n) solutions in the user's variables to all columns of a problem.
 
@@ -64,8 +81,7 @@ class HelperValues:
 
     @cached_property
     def _definitions(self) -> Rows:
-        defining = np.flatnonzero(is_helper(self._problem.constraints))
-        return upper_limits(take(self._problem.rows, defining))[0]
+        return _definitions(self._problem)
 
     @cached_property
     def _entries(self) -> list[tuple[int, Ints]]:

@@ -21,7 +21,7 @@ from moko.methods.registry import exact_method_for
 from moko.models.knapsack import number_list
 from moko.problem import Problem, Unit
 from moko.problem.editing import with_row
-from moko.problem.helpers import HelperValues, is_helper
+from moko.problem.helpers import HelperValues, has_slack_objective, is_helper
 from moko.problem.items import to_items
 from moko.problem.solution_check import Checker
 from moko.problem.special_knapsacks import equal_weights_obstacle
@@ -84,7 +84,14 @@ def ranking(
     if differ == 1 and is_plain and equal_weights_obstacle(problem) is None:
         return rank_items(to_items(problem), given)
     ranker = _Ranker(problem, given, int(differ))
-    return ranker.by_listing() if free.sum() <= _MOST_LISTED else ranker.by_highs(halt)
+    if free.sum() <= _MOST_LISTED:
+        return ranker.by_listing()
+    for k in np.flatnonzero(has_slack_objective(problem) & [weight < 0 for weight in given]):
+        raise MethodError(
+            f"rank cannot give a negative weight to {problem.objectives[k]}, which has abs, max "
+            "or min. Reverse that objective's sense instead."
+        )
+    return ranker.by_highs(halt)
 
 
 def _weights(problem: Problem, weights: PerObjective | None) -> list[Fraction]:

@@ -32,8 +32,7 @@ _SHOWN = 80  # characters of an offending term
 # These count as linear only where their arguments are constant.
 _FUNCTIONS = (
     *(nodes.PowExpression, nodes.UnaryFunctionExpression, nodes.ExternalFunctionExpression),
-    *(MaxExpression, MinExpression, nodes.RelationalExpression),
-    *(nodes.AndExpression, nodes.OrExpression, nodes.NotExpression),
+    *(nodes.RelationalExpression, nodes.AndExpression, nodes.OrExpression, nodes.NotExpression),
 )
 
 
@@ -161,6 +160,13 @@ class Reader:
                 raise _nonlinear(node, where)
             with _naming(node, where):
                 return 1, self.symbols.power(base, int(power))
+        if isinstance(node, MaxExpression | MinExpression | nodes.AbsExpression):
+            parts = [self.sum(part, where) for part in node.args]
+            if isinstance(node, MinExpression):
+                return -1, self.symbols.greatest([-part for part in parts])
+            return 1, self.symbols.greatest(
+                parts if isinstance(node, MaxExpression) else [parts[0], -parts[0]]
+            )
         if isinstance(node, _FUNCTIONS):
             return self._function(node, where), 1
         if isinstance(node, nodes.GetItemExpression):
@@ -205,9 +211,6 @@ class Reader:
             raise _nonlinear(node, where) from None
 
     def _function(self, node: Any, where: str) -> Exact:
-        if isinstance(node, MaxExpression | MinExpression):
-            ends = [self._argument(node, i, where) for i in range(node.nargs())]
-            return max(ends) if isinstance(node, MaxExpression) else min(ends)
         numbers = [self._plain(node, i, where) for i in range(node.nargs())]
         try:
             value = pyo.value(node.create_node_with_local_data(tuple(numbers)))

@@ -11,6 +11,7 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core import expr as nodes
 from pyomo.core.expr import ProductExpression, StreamBasedExpressionVisitor
+from pyomo.core.expr.numeric_expr import MaxExpression, MinExpression
 
 from moko.base.arrays import Floats
 from moko.translation.pyomo.components import binary_of
@@ -18,7 +19,7 @@ from moko.translation.pyomo.components import binary_of
 #: What a sum may be off by, as a share of the largest number in it.
 FINE_ERROR, COARSE_ERROR = 1e-9, 1e-5  # the second beside a continuous variable
 
-_LOGIC = nodes.BooleanExpression, nodes.CountIfExpression
+_ONE_AT_A_TIME = nodes.BooleanExpression, nodes.CountIfExpression, MaxExpression, MinExpression
 
 
 class Walker(StreamBasedExpressionVisitor):  # type: ignore[misc]
@@ -63,7 +64,7 @@ class Walker(StreamBasedExpressionVisitor):  # type: ignore[misc]
         try:
             result = (
                 _applied(node, values)
-                if isinstance(node, _LOGIC)
+                if isinstance(node, _ONE_AT_A_TIME)
                 else node._apply_operation(values)
             )
         except (ArithmeticError, LookupError, TypeError, ValueError):

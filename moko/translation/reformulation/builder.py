@@ -18,13 +18,14 @@ class Builder:
     Attributes:
         variables: the user's, then the helpers.
         rules, definitions: the new rows.
+        ranges, bounds: how large a sum can be, with and without help from the constraints.
     """
 
     def __init__(self, variables: Sequence[Variable]) -> None:
         self.variables = list(variables)
         self.rules: list[Constraint] = []
         self.definitions: list[Constraint] = []
-        self.ranges = Ranges(self.variables)
+        self.ranges, self.bounds = Ranges(self.variables), Ranges(self.variables)
         self._own = len(variables)
 
     def helper(self, lower: Exact | None = 0, upper: Exact | None = 1, integer: bool = True) -> Sum:

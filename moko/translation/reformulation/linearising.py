@@ -9,8 +9,9 @@ from collections.abc import Iterator
 from moko.base.errors import ModelError
 from moko.problem.activity import LARGEST_BOUND
 from moko.translation.reformulation.builder import Builder
+from moko.translation.reformulation.greatest import add_greatest
 from moko.translation.reformulation.sums import FALSE, TRUE, Sum, size, total
-from moko.translation.reformulation.symbols import Relation, Symbols
+from moko.translation.reformulation.symbols import Greatest, Relation, Symbols
 
 #: How a linear sum may differ from what it stands for. One that is `ABOVE` may be too large, as
 #: long as it can also be right. That does no harm in a row with an upper limit.
@@ -57,10 +58,14 @@ class Lineariser:
         if j >= 0:
             return self.replaced.get(j) or Sum.of(j)
         meaning = self._symbols.meanings[j]
-        side = side if isinstance(meaning, Relation) else EXACT
+        if not (isinstance(meaning, Relation) or (isinstance(meaning, Greatest) and side == ABOVE)):
+            side = EXACT
         if (j, side) not in self._known:
             if isinstance(meaning, Relation):
                 self._known[j, side] = self._truth(meaning, side, where)
+            elif isinstance(meaning, Greatest):
+                parts = [self.linear(part, side, where) for part in meaning.parts]
+                self._known[j, side] = add_greatest(parts, side == EXACT, self._builder, where)
             elif isinstance(meaning, Sum):
                 self._known[j, side] = self._named(self.linear(meaning, side, where), where)
             else:

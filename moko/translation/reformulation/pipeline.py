@@ -66,6 +66,8 @@ def _constraint(row: Constraint, lineariser: Lineariser) -> Constraint:
 
 
 def _objective(objective: Objective, lineariser: Lineariser) -> Objective:
-    name, terms, _, constant = objective
-    body = lineariser.linear(Sum(terms, constant), EXACT, f"objective {name}")
+    """An objective may look worse than it is, since no efficient solution leaves it so."""
+    name, terms, sense, constant = objective
+    side = ABOVE if sense == "min" else BELOW
+    body = lineariser.linear(Sum(terms, constant), side, f"objective {name}")
     return objective._replace(terms=body.terms, constant=body.constant)

@@ -1,6 +1,7 @@
 """The nonlinear parts of a model, named so that a reader can treat each as one more variable."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from moko.base.decimals import Exact
@@ -23,8 +24,16 @@ class Relation(NamedTuple):
         return Relation(-self.body, not self.strict)
 
 
-#: A product of columns and symbols, the truth of a relation as 0 or 1, or a sum taken as a whole.
-Meaning = tuple[int, ...] | Relation | Sum
+@dataclass(frozen=True)
+class Greatest:
+    """The greatest of two sums or more."""
+
+    parts: Sequence[Sum]
+
+
+#: A product of columns and symbols, the truth of a relation as 0 or 1, a sum taken as a whole, or
+#: the greatest of some sums.
+Meaning = tuple[int, ...] | Relation | Sum | Greatest
 
 
 class NotLinear(Exception):
@@ -43,6 +52,7 @@ class Symbols:
         self.variable = variable
         self._products: dict[tuple[int, ...], int] = {}
         self._complements: dict[int, int] = {}
+        self._greatest: dict[object, int] = {}
 
     def is_binary(self, j: int) -> bool:
         """Whether a column is a binary variable, or the truth of a relation."""
@@ -56,9 +66,7 @@ class Symbols:
         seen = {j for terms in sums for j, value in terms.items() if value}
         pending = [j for j in seen if j < 0]
         while pending:
-            meaning = self.meanings[pending.pop()]
-            meaning = meaning.body if isinstance(meaning, Relation) else meaning
-            new = set(meaning.terms if isinstance(meaning, Sum) else meaning) - seen
+            new = _mentioned(self.meanings[pending.pop()]) - seen
             seen |= new
             pending += [j for j in new if j < 0]
         return {j for j in seen if j >= 0}
@@ -78,6 +86,19 @@ class Symbols:
         sides = [] if lower is None else [lower - body]
         sides += [] if upper is None else [body - upper]
         return self.all_of([self.truth(side) for side in sides])
+
+    def greatest(self, parts: Sequence[Sum]) -> Sum:
+        """Return the greatest of one sum or more. The least is `-greatest(negated parts)`."""
+        best: dict[frozenset[tuple[int, Exact]], Exact] = {}  # the constant, by the terms
+        for part in parts:
+            terms = frozenset(term for term in part.terms.items() if term[1])
+            best[terms] = max(best.get(terms, part.constant), part.constant)
+        parts = [Sum(dict(sorted(terms)), constant) for terms, constant in best.items()]
+        if len(parts) == 1:
+            return parts[0]
+        if (key := frozenset(best.items())) not in self._greatest:
+            self._greatest[key] = self._new(Greatest(parts))
+        return Sum.of(self._greatest[key])
 
     def times(self, one: Sum, other: Sum) -> Sum:
         """Multiply two sums out."""
@@ -143,7 +164,9 @@ class Symbols:
 
     def _factors(self, j: int) -> tuple[int, ...]:
         meaning = self.meanings.get(j)
-        return (j,) if meaning is None or isinstance(meaning, Relation | Sum) else meaning
+        return (
+            (j,) if meaning is None or isinstance(meaning, Relation | Sum | Greatest) else meaning
+        )
 
     def _product(self, i: int, j: int) -> int:
         factors = self._factors(i) + self._factors(j)
@@ -154,3 +177,11 @@ class Symbols:
         if factors not in self._products:
             self._products[factors] = self._new(factors)
         return self._products[factors]
+
+
+def _mentioned(meaning: Meaning) -> set[int]:
+    """Return the columns and symbols that a meaning names directly."""
+    if isinstance(meaning, Greatest):
+        return {j for part in meaning.parts for j in part.terms}
+    meaning = meaning.body if isinstance(meaning, Relation) else meaning
+    return set(meaning.terms if isinstance(meaning, Sum) else meaning)
