@@ -6,7 +6,7 @@ import numpy as np
 import pyomo.environ as pyo
 from hypothesis import strategies as st
 
-from moko.highs import Solver
+from moko.solvers import Solver
 from tests.truth import brute_front
 
 

@@ -12,9 +12,9 @@ from benchmarks.harness import publish
 from benchmarks.page import Settings, cases
 from benchmarks.page.cases import Case
 from moko.analysis.checks.indicators import Yardstick
-from moko.highs import Program, Solver
 from moko.methods.scatter_search.bounds import even_weights
 from moko.pareto.dominance import is_nondominated
+from moko.solvers import Program, Solver
 
 _UNSOLVED = partial(moko.generate, "multidimensional", 1000, constraints=30, seed=100)
 _CASES = [

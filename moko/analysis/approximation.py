@@ -11,13 +11,13 @@ from moko.base.errors import MethodError, ModelError, OptionError
 from moko.base.halt import Halt
 from moko.base.options import require_count
 from moko.front import Front
-from moko.highs import Program, Relaxation
 from moko.methods.scatter_search.bounds import GAP_WEIGHTS, even_weights, relative_gaps
 from moko.methods.scatter_search.published.surrogate import SurrogateDiversification
 from moko.pareto.dominance import signs
 from moko.problem import Problem
 from moko.problem.items import items_obstacle, to_items
 from moko.problem.knapsack import Knapsack
+from moko.solvers import Program, Relaxation
 from moko.translation.convert import as_problem
 
 _REGIONS = 20

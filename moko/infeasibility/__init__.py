@@ -1,6 +1,6 @@
 """Why a model has no solution: a minimal set of conditions that clash, in the user's words.
 
-It may import `highs`, and what that may import.
+It may import `solvers`, and what that may import.
 """
 
 from moko.infeasibility.clashes import Clash, clash, explained

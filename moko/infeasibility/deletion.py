@@ -143,8 +143,8 @@ def _refutation(conditions: Conditions, trial: Propagation, halt: Halt) -> set[C
 
 
 def _highs_finds_a_solution(conditions: Conditions, trial: Propagation, halt: Halt) -> bool:
-    from moko.highs.jobs import no_floor, objective
-    from moko.highs.milp import Milp, Setup
+    from moko.solvers.jobs import no_floor, objective
+    from moko.solvers.milp import Milp, Setup
     from moko.translation.rounding.as_given import broken_rows
 
     problem = conditions.problem_of(trial.rows, trial.ends)

@@ -4,9 +4,9 @@ import math
 import pkgutil
 from typing import Any
 
-from moko.highs.jobs import Ledger
 from moko.problem import Problem
 from moko.runtime.search import Search
+from moko.solvers.jobs import Ledger
 
 _PROJECTIONS = "moko.methods.exact_core.local_search.projection:Projections"
 

@@ -10,7 +10,6 @@ from moko.base.bit_packing import unpack
 from moko.base.errors import ModelError
 from moko.base.halt import Halt
 from moko.front.in_words import counted
-from moko.highs.floats import FloatModel, LiftLp
 from moko.methods.exact_core.local_search.searches import Guide, Site, repaired
 from moko.methods.old_solutions import OldSolutions
 from moko.methods.registry import method_name
@@ -22,6 +21,7 @@ from moko.problem.knapsack import Knapsack
 from moko.problem.solution_check import Checker
 from moko.runtime.search import Search
 from moko.scouting.provisional import ProvisionalSearch
+from moko.solvers.floats import FloatModel, LiftLp
 
 _WORK = 3e7  # for all repairs, in entries of the model
 _LEAST_SIZE = 10**4  # what each repair costs at least

@@ -10,14 +10,14 @@ import numpy as np
 from moko.base.arrays import Array, Floats
 from moko.base.errors import SolverFailure
 from moko.base.halt import Halt, Stop
-from moko.highs.floats import MARGIN, RANGE, FloatModel, LiftLp
-from moko.highs.meter import Meter, solve_work
-from moko.highs.program import Program
-from moko.highs.relaxation import Relaxation
-from moko.highs.solver import Outcome, Solver
 from moko.pareto.dominance import is_nondominated
 from moko.pareto.holes import Bounds
 from moko.scouting.survey import Hole, Holes, Survey
+from moko.solvers.floats import MARGIN, RANGE, FloatModel, LiftLp
+from moko.solvers.highs import Outcome, Solver
+from moko.solvers.meter import Meter, solve_work
+from moko.solvers.program import Program
+from moko.solvers.relaxation import Relaxation
 
 _TASKS, _MOST_TASKS = 2, 16
 _ROOT_POLLS = 200  # in a first turn

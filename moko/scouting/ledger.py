@@ -16,10 +16,6 @@ import numpy as np
 
 from moko.base.arrays import Array, Floats
 from moko.base.halt import Halt, Stop
-from moko.highs.floats import FloatModel
-from moko.highs.jobs import Findings, Ledger
-from moko.highs.milp import Setup
-from moko.highs.options import option_doubt
 from moko.pareto.holes import Bounds
 from moko.problem import Problem
 from moko.runtime.effort import Effort
@@ -29,6 +25,10 @@ from moko.scouting.highs import HighsScout, MilpTurns, SmallMilps
 from moko.scouting.provisional import ProvisionalSearch
 from moko.scouting.survey import Survey
 from moko.scouting.team import Scout, Team
+from moko.solvers.floats import FloatModel
+from moko.solvers.jobs import Findings, Ledger
+from moko.solvers.milp import Setup
+from moko.solvers.options import option_doubt
 
 #: Makes a scout for a model in floats.
 Recruit = Callable[[Survey, FloatModel], Scout]

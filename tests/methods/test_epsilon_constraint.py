@@ -11,9 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moko
-from moko.highs import Solver, jobs, milp
 from moko.methods.epsilon_constraint import closing
 from moko.presolve import without_presolve
+from moko.solvers import Solver, jobs, milp
 from tests.linear_models import fail_after, integer_models, linear_model
 from tests.toy_methods import Enumerate
 from tests.truth import brute_front, case_model, instance, published_front, trap_cases

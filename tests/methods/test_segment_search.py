@@ -13,9 +13,9 @@ import moko
 from benchmarks.mixed_models import mixed_model
 from benchmarks.segments import distance_to_published, published_spots
 from moko.front.spots import outline
-from moko.highs import Solver
 from moko.methods.segment_search import jobs
 from moko.pareto.ceiling import gap_below
+from moko.solvers import Solver
 from moko.translation.linear import Constraint, LinearModel, Objective, Variable
 from moko.translation.rounding.problems import to_problem
 from tests import plans

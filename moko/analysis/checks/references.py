@@ -7,13 +7,13 @@ import numpy as np
 
 from moko.analysis.checks.matching import to_sums
 from moko.base.arrays import Array, Floats
-from moko.highs.jobs import Ledger, objective, undominated
-from moko.highs.milp import Milp, Solution
 from moko.methods.epsilon_constraint import EpsilonConstraint
 from moko.methods.segment_search import SegmentSearch
 from moko.pareto.segments import as_pieces, undominated_parts
 from moko.problem import Problem
 from moko.runtime.search import Search
+from moko.solvers.jobs import Ledger, objective, undominated
+from moko.solvers.milp import Milp, Solution
 
 # A claimed point may lie a rounding error beyond the front.
 _ALLOWANCES = 0, 1e-8, 1e-6

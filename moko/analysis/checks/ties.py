@@ -9,11 +9,11 @@ import numpy as np
 
 from moko.analysis.checks.references import Seeded
 from moko.base.arrays import Array, Bools, Floats
-from moko.highs.jobs import Ledger
-from moko.highs.milp import Goal, Milp, Setup, Solution
 from moko.problem import UNLIMITED, Problem, Rows, Unit
 from moko.problem.helpers import is_helper
 from moko.runtime.search import Search
+from moko.solvers.jobs import Ledger
+from moko.solvers.milp import Goal, Milp, Setup, Solution
 
 
 def telling_variables(problem: Problem) -> Bools:

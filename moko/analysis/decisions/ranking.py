@@ -137,8 +137,8 @@ class _Ranker:
 
     def by_highs(self, halt: Halt) -> Iterator[Ranked]:
         """Solve a MILP for each solution, with a row that keeps it away from each earlier one."""
-        from moko.highs.jobs import no_floor, objective
-        from moko.highs.milp import Milp, Setup
+        from moko.solvers.jobs import no_floor, objective
+        from moko.solvers.milp import Milp, Setup
 
         problem, free = self._weighted(), self._free
         while True:

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from moko.base.options import require_count
-from moko.highs.jobs import Ledger
-from moko.highs.options import checked_options
 from moko.methods.epsilon_constraint.closing import Closing
 from moko.methods.epsilon_constraint.region import Region
 from moko.methods.epsilon_constraint.sampling import Sampling
@@ -15,6 +13,8 @@ from moko.methods.scouted import ledger_for
 from moko.presolve.search import presolved
 from moko.problem import Problem
 from moko.runtime.search import Search
+from moko.solvers.jobs import Ledger
+from moko.solvers.options import checked_options
 
 __all__ = ["EpsilonConstraint"]
 

@@ -13,8 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from moko.base.arrays import Array, Floats, Ints
-from moko.highs.formulation import is_set
-from moko.highs.jobs import (
+from moko.methods.epsilon_constraint.region import Proofs, Region
+from moko.pareto.zones import NO_BOUND
+from moko.runtime.workers.tasks import Tasks
+from moko.solvers.formulation import is_set
+from moko.solvers.jobs import (
     Findings,
     best_in,
     objective,
@@ -22,10 +25,7 @@ from moko.highs.jobs import (
     polished,
     undominated,
 )
-from moko.highs.milp import FLOAT_NOISE, Milp, Setup, Solution, sum_errors
-from moko.methods.epsilon_constraint.region import Proofs, Region
-from moko.pareto.zones import NO_BOUND
-from moko.runtime.workers.tasks import Tasks
+from moko.solvers.milp import FLOAT_NOISE, Milp, Setup, Solution, sum_errors
 
 _NO_ZONE = -1
 _WORTH_HALVING = 3  # in mean steps between points

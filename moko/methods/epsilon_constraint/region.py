@@ -4,13 +4,13 @@ import numpy as np
 
 from moko.base.arrays import Array, Bools, Floats, Ints
 from moko.base.errors import SolverFailure
-from moko.highs.formulation import is_set
-from moko.highs.jobs import Ledger
-from moko.highs.milp import SOLVER_NOISE, Solution, sum_errors
 from moko.pareto.dominance import in_zones
 from moko.pareto.leeway import Leeway
 from moko.pareto.zones import NO_BOUND, Zones
 from moko.runtime.search import Search
+from moko.solvers.formulation import is_set
+from moko.solvers.jobs import Ledger
+from moko.solvers.milp import SOLVER_NOISE, Solution, sum_errors
 
 _JOURNAL = "cleared corners"
 _FLOOR_NOISE = 1e-6  # of a continuous sum

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from moko.base.arrays import Array, Floats, Ints
-from moko.highs.formulation import is_set
-from moko.highs.jobs import best_in, no_floor, undominated
-from moko.highs.milp import Milp, Solution
 from moko.methods.epsilon_constraint.region import Region
 from moko.pareto.zones import NO_BOUND
+from moko.solvers.formulation import is_set
+from moko.solvers.jobs import best_in, no_floor, undominated
+from moko.solvers.milp import Milp, Solution
 
 _JOURNAL = "sample ends"
 _PROMISE = 0.8  # a point in hand is taken unless a hole promises one this much farther out

@@ -3,13 +3,13 @@
 import numpy as np
 
 from moko.base.arrays import Floats
-from moko.highs.jobs import Ledger
-from moko.highs.milp import Solution, sum_errors
 from moko.methods.epsilon_constraint.closing import Closing, leading_objective
 from moko.methods.epsilon_constraint.region import Region
 from moko.pareto.leeway import Leeway
 from moko.runtime.gap import with_leeway
 from moko.runtime.search import Search
+from moko.solvers.jobs import Ledger
+from moko.solvers.milp import Solution, sum_errors
 
 _FINEST = 1e-5  # of a continuous sum: the tolerances of HiGHS would swallow a smaller step
 

@@ -7,12 +7,12 @@ import numpy as np
 from moko.base.arrays import Array, Ints
 from moko.base.errors import SolverFailure
 from moko.base.halt import Halt
-from moko.highs.jobs import Findings, is_trusted, perform_within
-from moko.highs.milp import Setup, Solution
 from moko.methods.epsilon_constraint.closing import Probe, leading_objective
 from moko.methods.exact_core.open_zones import OpenZones
 from moko.pareto.dominance import in_zones
 from moko.pareto.zones import NO_BOUND
+from moko.solvers.jobs import Findings, is_trusted, perform_within
+from moko.solvers.milp import Setup, Solution
 
 _MOST_PROBES, _RETRY = 8, 2.5
 _NOTE = "HiGHS closed some zones, so the proof holds to its tolerances."

@@ -13,13 +13,13 @@ from moko.base.decimals import Exact, plain
 from moko.base.errors import ModelError, OptionError
 from moko.base.names import labels
 from moko.front.in_words import amount
-from moko.highs.jobs import Ledger, no_floor, objective, unbounded
-from moko.highs.milp import Milp, Solution, Unbounded
-from moko.highs.options import checked_options
 from moko.presolve.search import presolved
 from moko.problem import UNLIMITED, Problem
 from moko.problem.solution_check import Checker
 from moko.runtime.search import Search
+from moko.solvers.jobs import Ledger, no_floor, objective, unbounded
+from moko.solvers.milp import Milp, Solution, Unbounded
+from moko.solvers.options import checked_options
 from moko.translation.rounding.as_given import broken_rows
 from moko.translation.rounding.meaning import exact
 

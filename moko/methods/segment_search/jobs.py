@@ -8,12 +8,12 @@ import numpy as np
 from moko.base.arrays import Bools, Floats
 from moko.base.errors import SolverFailure
 from moko.base.halt import Halt, Stop
-from moko.highs import Outcome, Solver
-from moko.highs.jobs import best_in, no_floor, worker_milp
-from moko.highs.milp import Milp, Setup, Solution
-from moko.highs.program import SMALLEST
 from moko.methods.segment_search.slices import Edge, Slice
 from moko.pareto.segments import as_pieces, depths, not_positive, sides
+from moko.solvers import Outcome, Solver
+from moko.solvers.jobs import best_in, no_floor, worker_milp
+from moko.solvers.milp import Milp, Setup, Solution
+from moko.solvers.program import SMALLEST
 
 # In tolerances: a depth up to which a zone is empty, the least that counts as progress, and the
 # gap that HiGHS may leave. Where there is a point to find, one of half the greatest depth will do.

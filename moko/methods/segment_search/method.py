@@ -8,8 +8,6 @@ import numpy as np
 
 from moko.base.arrays import Floats
 from moko.base.errors import SolverFailure
-from moko.highs.jobs import Ledger
-from moko.highs.options import checked_options
 from moko.methods.registry import exact_method_for, may_have_segments
 from moko.methods.scouted import ledger_for
 from moko.methods.segment_search.jobs import MostOf
@@ -18,6 +16,8 @@ from moko.pareto.patchwork import Patchwork
 from moko.pareto.segments import as_pieces
 from moko.problem import Problem
 from moko.runtime.search import Search
+from moko.solvers.jobs import Ledger
+from moko.solvers.options import checked_options
 
 _JOURNAL = "extremes"
 

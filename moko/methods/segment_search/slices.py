@@ -7,13 +7,13 @@ import numpy as np
 
 from moko.base.arrays import Floats
 from moko.base.errors import SolverFailure
-from moko.highs import Program, Relaxation
-from moko.highs.jobs import no_floor
-from moko.highs.milp import Milp, Solution
-from moko.highs.program import shrinking
 from moko.pareto.patchwork import NOISE
 from moko.pareto.segments import normals, sides
 from moko.problem import UNLIMITED, Problem
+from moko.solvers import Program, Relaxation
+from moko.solvers.jobs import no_floor
+from moko.solvers.milp import Milp, Solution
+from moko.solvers.program import shrinking
 
 _BULGE = 4 * NOISE  # the least by which a new vertex lies beyond an edge
 _PARALLEL = 1e-9

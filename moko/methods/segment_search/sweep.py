@@ -4,12 +4,12 @@ import numpy as np
 
 from moko.base.arrays import Bools, Floats
 from moko.base.errors import SolverFailure
-from moko.highs.jobs import Ledger
 from moko.methods.segment_search.jobs import Beyond, Refine, Sighting, perform
 from moko.pareto.patchwork import NOISE, Patchwork
 from moko.pareto.segments import depths, reaches
 from moko.problem import Problem
 from moko.runtime.search import Search
+from moko.solvers.jobs import Ledger
 
 _JOURNAL = "unbeaten"
 # The tolerance as a share of an objective's range. It is halved only when half of it is too much.

@@ -7,13 +7,13 @@ from typing import Any, ClassVar
 
 from moko.base.decimals import plain
 from moko.base.errors import ModelError, OptionError
-from moko.highs.jobs import Ledger, whole_weights
-from moko.highs.options import checked_options
 from moko.methods.weighted_sum.extremes import Extremes, Weighing, is_among
 from moko.models.knapsack import number_rows
 from moko.presolve.search import presolved
 from moko.problem import Problem
 from moko.runtime.search import Search
+from moko.solvers.jobs import Ledger, whole_weights
+from moko.solvers.options import checked_options
 
 _JOURNAL = "weights done"
 

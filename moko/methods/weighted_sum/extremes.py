@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from moko.base.arrays import Array
-from moko.highs.jobs import Findings, Ledger, no_floor, perform, undominated
-from moko.highs.milp import Goal, Milp, Setup, Solution
 from moko.methods.weighted_sum.envelope import Envelope, Ray
 from moko.runtime.search import Search
 from moko.runtime.workers.tasks import Tasks
+from moko.solvers.jobs import Findings, Ledger, no_floor, perform, undominated
+from moko.solvers.milp import Goal, Milp, Setup, Solution
 
 _SOLUTIONS, _POINTS, _SETTLED = "supported solutions", "supported points", "settled weights"
 _NOISE = 1e-8

@@ -7,8 +7,8 @@ import numpy as np
 from moko.base.arrays import Floats, Ints
 from moko.base.errors import SolverFailure
 from moko.base.halt import Halt
-from moko.highs import Program, Relaxation
 from moko.problem.sparse_model import FREE, SparseModel
+from moko.solvers import Program, Relaxation
 
 #: Devex pricing costs nothing to set up for a new basis, and the rows are scaled already.
 _OPTIONS = {"simplex_dual_edge_weight_strategy": 1, "simplex_scale_strategy": 0}

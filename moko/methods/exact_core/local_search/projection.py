@@ -12,8 +12,6 @@ import numpy as np
 
 from moko.base.arrays import Floats
 from moko.base.bit_packing import unpack
-from moko.highs.floats import FloatModel, LiftLp
-from moko.highs.meter import Meter
 from moko.methods.exact_core.local_search.searches import (
     CORE_SIZE,
     Guide,
@@ -25,6 +23,8 @@ from moko.problem.items import Items, integer_part
 from moko.problem.knapsack import Knapsack
 from moko.scouting.highs import Job, Report, SmallMilps
 from moko.scouting.survey import Survey
+from moko.solvers.floats import FloatModel, LiftLp
+from moko.solvers.meter import Meter
 
 _STEPS = 2.0**30  # of the range of an objective
 _EFFORT, _COMPLETED = 10, 6

@@ -10,7 +10,6 @@ from moko.base.arrays import Bools
 from moko.base.errors import SolverFailure
 from moko.base.halt import Halt
 from moko.base.options import require_count
-from moko.highs import Program, Solver
 from moko.methods.exact_core.local_search.searches import (
     CORE_SIZE,
     Guide,
@@ -21,6 +20,7 @@ from moko.methods.exact_core.local_search.searches import (
 )
 from moko.methods.scatter_search.components import Subset, Trial
 from moko.problem.knapsack import Knapsack
+from moko.solvers import Program, Solver
 
 _MANY_ROWS, _CHAINS = 50, 0.7
 _MILP_OPTIONS = {"mip_max_nodes": 500, "mip_rel_gap": 0.01, "threads": 1}

@@ -12,13 +12,13 @@ from moko.base.arrays import Floats
 from moko.base.errors import SolverFailure
 from moko.base.halt import Halt
 from moko.base.options import require_count
-from moko.highs import Program, Relaxation
 from moko.methods.exact_core.local_search.first_order import approximate_optimum
 from moko.methods.exact_core.local_search.searches import Guide
 from moko.methods.scatter_search.bounds import even_weights
 from moko.methods.scatter_search.components import Trial
 from moko.methods.scatter_search.workers import Workers
 from moko.problem.knapsack import Knapsack, surrogate_weights
+from moko.solvers import Program, Relaxation
 
 _CHAIN = 8  # LPs in a task. Each starts from the last one's basis, so this is fixed, not by workers
 _MOST_ROUNDS = 8

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from moko.base.arrays import Floats, Ints
 from moko.base.errors import SolverFailure
 from moko.base.halt import Halt, Stop
-from moko.highs.program import Program, normalised, shrinking
-from moko.highs.solver import Outcome, Solver
+from moko.solvers.highs import Outcome, Solver
+from moko.solvers.program import Program, normalised, shrinking
 
 _BITS = 10  # rows and costs are scaled down to this size, which suits HiGHS's tolerances
 

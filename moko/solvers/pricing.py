@@ -7,8 +7,8 @@ import numpy as np
 
 from moko.base.arrays import Array, Bits, Floats, Ints
 from moko.base.bit_packing import unpack
-from moko.highs.program import Program
-from moko.highs.relaxation import Vertex
+from moko.solvers.program import Program
+from moko.solvers.relaxation import Vertex
 
 _ROUNDING = 1e-11  # a generous bound on the relative error of a sum of floats
 _MOVES = 64  # one bit each

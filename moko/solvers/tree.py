@@ -10,10 +10,10 @@ import numpy as np
 
 from moko.base.arrays import Array, Floats
 from moko.base.errors import SolverFailure
-from moko.highs.digits import Digits, Ranges
+from moko.solvers.digits import Digits, Ranges
 
 if TYPE_CHECKING:
-    from moko.highs.milp import Goal, Milp, Solution
+    from moko.solvers.milp import Goal, Milp, Solution
 
 _MOST_PARTS = 5000
 _NOISE = 1e-9

@@ -13,17 +13,17 @@ import numpy as np
 from moko.base.arrays import Array, Floats
 from moko.base.errors import SolverFailure
 from moko.base.halt import Halt, Stop
-from moko.highs.digits import LARGEST
-from moko.highs.formulation import Formulation, is_set
-from moko.highs.options import TUNED, option_doubt
-from moko.highs.pricing import price, roundings, tightened
-from moko.highs.program import Program, normalised
-from moko.highs.refinement import Refinement
-from moko.highs.relaxation import Relaxation, Vertex
-from moko.highs.solver import Outcome, Solver
-from moko.highs.tree import SplitSearch
 from moko.problem import Problem
 from moko.problem.solution_check import Checker
+from moko.solvers.digits import LARGEST
+from moko.solvers.formulation import Formulation, is_set
+from moko.solvers.highs import Outcome, Solver
+from moko.solvers.options import TUNED, option_doubt
+from moko.solvers.pricing import price, roundings, tightened
+from moko.solvers.program import Program, normalised
+from moko.solvers.refinement import Refinement
+from moko.solvers.relaxation import Relaxation, Vertex
+from moko.solvers.tree import SplitSearch
 
 #: Shares of a continuous sum: what the tolerances of HiGHS may blur, and what rounding alone may.
 SOLVER_NOISE, FLOAT_NOISE = 1e-8, 1e-11

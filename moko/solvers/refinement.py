@@ -11,8 +11,8 @@ import numpy as np
 
 from moko.base.arrays import Floats, Ints
 from moko.base.halt import Halt
-from moko.highs.program import Program
-from moko.highs.relaxation import Relaxation
+from moko.solvers.program import Program
+from moko.solvers.relaxation import Relaxation
 
 _ROUNDING = 1e-12  # a bound on the relative error of a sum of floats
 _FAR = 1e7  # a magnified limit beyond this is dropped, which can only let more in

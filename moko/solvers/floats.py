@@ -14,14 +14,14 @@ import numpy as np
 from moko.base.arrays import Array, Floats
 from moko.base.errors import SolverFailure
 from moko.base.halt import Halt
-from moko.highs.formulation import MIXED_BITS, WIDEST_RATIO
-from moko.highs.options import TUNED
-from moko.highs.pricing import price
-from moko.highs.program import Program, shrinking
-from moko.highs.refinement import Refinement
-from moko.highs.relaxation import Relaxation, Vertex
 from moko.pareto.holes import Bounds
 from moko.problem import Problem
+from moko.solvers.formulation import MIXED_BITS, WIDEST_RATIO
+from moko.solvers.options import TUNED
+from moko.solvers.pricing import price
+from moko.solvers.program import Program, shrinking
+from moko.solvers.refinement import Refinement
+from moko.solvers.relaxation import Relaxation, Vertex
 
 #: What the range of an objective comes to, in the rows and costs that HiGHS gets.
 RANGE = 1e3

@@ -11,9 +11,9 @@ import numpy as np
 from moko.base.arrays import Floats, Ints
 from moko.base.errors import OptionError, SolverFailure
 from moko.base.halt import Halt, Stop
-from moko.highs.meter import Meter, solve_work
-from moko.highs.own_thread import call_apart
-from moko.highs.program import Program
+from moko.solvers.meter import Meter, solve_work
+from moko.solvers.own_thread import call_apart
+from moko.solvers.program import Program
 
 _SMALL_LP = 6000  # one of this size ends within a moment, and needs no watching
 _UNPOLLED_SECONDS, _SILENT_SECONDS = 0.4, 0.7

@@ -11,11 +11,11 @@ import numpy as np
 from moko.base.arrays import Array, Floats
 from moko.base.errors import ModelError, SolverFailure
 from moko.base.halt import Halt, Stop
-from moko.highs.meter import Meter
-from moko.highs.milp import Goal, Milp, Setup, Solution, Unbounded
 from moko.problem import UNLIMITED, Problem
 from moko.runtime.search import Search
 from moko.runtime.workers.tasks import Result, Task, Tasks
+from moko.solvers.meter import Meter
+from moko.solvers.milp import Goal, Milp, Setup, Solution, Unbounded
 
 _LARGEST_SUM = 1e8
 _SETUP_WORK = 1.5e6

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from moko.base.arrays import Array, Bools, Floats, Ints
-from moko.highs.digits import LARGEST, Digits, Ranges
-from moko.highs.program import SMALLEST, Program, shrinking
 from moko.problem import UNLIMITED, Problem
 from moko.problem.activity import Activity
 from moko.problem.sparse_rows import upper_limits
+from moko.solvers.digits import LARGEST, Digits, Ranges
+from moko.solvers.program import SMALLEST, Program, shrinking
 
 MIXED_BITS = 4  # a row with continuous variables is scaled until theirs are this small
 _PRESOLVED = 2**11

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moko
-from moko.highs import Outcome, Program, Relaxation, Solver
-from moko.highs.digits import LARGEST, Digits
+from moko.solvers import Outcome, Program, Relaxation, Solver
+from moko.solvers.digits import LARGEST, Digits
 
 
 @pytest.mark.parametrize("size", [1e3, 1e9, 1e17])

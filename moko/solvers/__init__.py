@@ -3,8 +3,8 @@
 It may import `runtime`, and what that may import.
 """
 
-from moko.highs.program import Program
-from moko.highs.relaxation import Relaxation, Vertex
-from moko.highs.solver import Outcome, Solver
+from moko.solvers.highs import Outcome, Solver
+from moko.solvers.program import Program
+from moko.solvers.relaxation import Relaxation, Vertex
 
 __all__ = ["Outcome", "Program", "Relaxation", "Solver", "Vertex"]

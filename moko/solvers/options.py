@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from moko.base.errors import OptionError
-from moko.highs.program import Program
-from moko.highs.solver import Solver
+from moko.solvers.highs import Solver
+from moko.solvers.program import Program
 
 #: A front takes many small MILPs that start from a good solution. Their time goes into the proof,
 #: so work that looks for solutions, or that pays off only in a large tree, is switched off.
