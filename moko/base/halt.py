@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 
 import numpy as np
 
@@ -21,7 +22,8 @@ class Halt:
         # Not zero once work should stop. Kernels read it with `halted(flag)`.
         self.flag = np.zeros(1, np.int64)
         self.memory = memory
-        self._deadline = time.perf_counter() + seconds
+        self._clock: Callable[[], float] = time.perf_counter
+        self._deadline = self._clock() + seconds
         self._paused: float | None = None
 
     def __bool__(self) -> bool:
@@ -30,7 +32,7 @@ class Halt:
     @property
     def seconds_left(self) -> float:
         """The time until the deadline: infinite without one, and never negative."""
-        now = self._paused or time.perf_counter()
+        now = self._paused or self._clock()
         left = self._deadline - now
         if left > 0:
             return left
@@ -38,12 +40,18 @@ class Halt:
         self.flag[0] = 1
         return 0.0
 
+    def _keep_time_by(self, clock: Callable[[], float], seconds: float) -> None:
+        """End after `seconds` on another clock than the wall's, such as one of processor time."""
+        offset = self._clock() - clock()  # so that a thread that looks in between sees no jump
+        self._clock = lambda: clock() + offset
+        self._deadline = self._clock() + seconds
+
     def _pause(self) -> None:
-        self._paused = time.perf_counter()
+        self._paused = self._clock()
 
     def _resume(self) -> float:
         """Start the clock again, and return how long it stood."""
-        spent = 0.0 if self._paused is None else time.perf_counter() - self._paused
+        spent = 0.0 if self._paused is None else self._clock() - self._paused
         self._deadline += spent
         self._paused = None
         return spent

@@ -39,6 +39,7 @@ class Run:
         engine: the part of the method that is at work.
         wanted_gap, bound: the gap at which to end, and what is proven so far.
         fallbacks: solutions to show if there are no others.
+        listener: is given the sums of each batch of solutions that the method hands in.
         status: why the run ended.
     """
 
@@ -66,6 +67,7 @@ class Run:
         self.stopped_at: float | None = None
         self.ceiling: Callable[[], ArrayLike] | None = None
         self.fallbacks: list[Entries] = []
+        self.listener: Callable[[Array], None] = lambda _sums: None
         self.status = Status.FINISHED
         self._signals = signals
         self._checkpoint = checkpoint

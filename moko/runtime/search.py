@@ -203,6 +203,7 @@ class Search:
 
     def _set_aside(self, entries: Entries) -> None:
         self._findings.provisional.add(entries)
+        self._run.listener(entries.sums)
 
     def _to_run(self, ceiling: ArrayLike) -> ArrayLike:
         return ceiling
@@ -231,6 +232,7 @@ class Search:
 
     def _accept(self, entries: Entries) -> Array:
         self._archive.add(entries)
+        self._run.listener(entries.sums)
         self._findings.changes += len(entries.sums)
         self._run.limits.reserve = len(self._archive) * self._archive.row_bytes
         self.check()

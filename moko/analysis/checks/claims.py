@@ -8,9 +8,12 @@ import numpy as np
 
 from moko.base.arrays import Array, Floats
 from moko.base.decimals import Exact, plain
-from moko.base.errors import ModelError, OptionError
+from moko.base.errors import FileError, ModelError, MokoError, OptionError
 from moko.base.names import labels
+from moko.files.fronts.json_format import MAX_FRONT_BYTES
 from moko.files.fronts.points import read_ends, read_points
+from moko.files.models import mobkp
+from moko.files.text import decode, is_workbook, read_bytes
 from moko.front import Front
 from moko.models.knapsack import number_rows
 from moko.models.series import entries
@@ -24,18 +27,22 @@ class Claims(NamedTuple):
     Attributes:
         all_solutions: whether those are said to be all the efficient solutions.
         ends: if the claim covers segments, the (s, 2, 2) ends of those and their solutions.
+        front: the `Front` that makes the claims, if one does.
     """
 
     points: Array
     solutions: Iterator[Array]
     all_solutions: bool = False
     ends: tuple[Floats, Floats] | None = None
+    front: Front | None = None
 
 
 def claims_of(source: Any, problem: Problem, decimal: str | None = None) -> Claims:
     """Return the claims of a `Front`, of rows of numbers, or of the file at a path."""
     own = own_variables(problem)
     if isinstance(source, str | os.PathLike):
+        if (published := published_front(source, problem)) is not None:
+            return Claims(published, iter([]))
         source = read_points(path := source, problem, decimal)
         if not isinstance(source, Front):
             read = [_array(source.solutions, len(own))] if source.solutions else []
@@ -47,10 +54,12 @@ def claims_of(source: Any, problem: Problem, decimal: str | None = None) -> Clai
             return claims._replace(ends=(pairs[0], pairs[1]))
     if isinstance(source, Front):
         objectives = _order(source.objectives, problem.objectives, "objectives")
+        if not source.variables:  # it was made of bare points
+            return Claims(source.points[:, objectives], iter([]), front=source)
         variables = _order(source.variables, own, "variables")
         ordered = (block[:, variables] for _, block in source._blocks())
         every = bool(source.settings.get("all_solutions"))
-        claims = Claims(source.points[:, objectives], ordered, every)
+        claims = Claims(source.points[:, objectives], ordered, every, front=source)
         if len(objectives) != 2 or (source.tolerance is None and not source.complete):
             return claims
         solved = source._end_solutions.reshape(len(source._end_solutions), 2, len(own))
@@ -62,6 +71,25 @@ def claims_of(source: Any, problem: Problem, decimal: str | None = None) -> Clai
     return Claims(_numbers(points, problem.objectives), blocks)
 
 
+def published_front(path: str | os.PathLike[str], problem: Problem) -> Array | None:
+    """Return the front that follows the problem in its own mobkp file. Other files have none."""
+    data = read_bytes(path, MAX_FRONT_BYTES)
+    if is_workbook(data) or not mobkp.matches(text := decode(data, path)):
+        return None
+    try:
+        theirs = mobkp.parse(text)
+    except MokoError:  # a file of points can begin in the same way
+        return None
+    try:
+        if (rows := mobkp.published_front(text)) is None:
+            return None
+        if problem.constraints and theirs.fingerprint != problem.fingerprint:
+            raise FileError("it holds another model, so its front is not this model's")
+        return _numbers(rows, problem.objectives)
+    except MokoError as error:
+        raise FileError(f"{path}: {error}") from error
+
+
 def _columns(frame: Any, names: Sequence[str]) -> list[tuple[Any, ...]] | None:
     """Return the rows of these columns, if `frame` is a data frame that has them all."""
     for titles in names, labels(names):
@@ -71,6 +99,9 @@ def _columns(frame: Any, names: Sequence[str]) -> list[tuple[Any, ...]] | None:
 
 
 def _numbers(table: Any, names: Sequence[str]) -> Array:
+    is_plain = type(table) is np.ndarray and table.dtype in (np.int64, np.float64)
+    if is_plain and table.shape[1:] == (len(names),) and np.all(np.abs(table) < 2**53):
+        return table.astype(np.int64 if np.all(table == np.rint(table)) else float)
     try:
         rows = number_rows(list(table) if isinstance(table, set) else table, "points")
     except ModelError as error:

@@ -12,6 +12,7 @@ from moko.analysis.checks.faults import Faults, Validation, shown
 from moko.analysis.checks.matching import matches, tied_away, to_sums, tolerances
 from moko.analysis.checks.references import PointByPoint, Seeded, SpotChecked
 from moko.analysis.checks.segments import differences
+from moko.analysis.checks.solutions import check_solutions
 from moko.analysis.checks.ties import WithTies, telling_variables
 from moko.base.arrays import Array, Floats
 from moko.base.errors import Interrupted, OptionError
@@ -24,13 +25,11 @@ from moko.pareto.dominance import signs
 from moko.pareto.segments import between
 from moko.presolve import without_presolve
 from moko.problem import Problem
-from moko.problem.helpers import HelperValues, is_helper, own_variables
-from moko.problem.solution_check import TOLERANCE, Checker
+from moko.problem.helpers import is_helper, own_variables
 from moko.runtime.progress import Observer
 from moko.solve import Runner, front_so_far
 from moko.translation.convert import as_problem
 from moko.translation.pyomo.evaluation import Evaluator
-from moko.translation.rounding.as_given import broken_rows
 
 _INNER_SHARE = 0.381966  # at which a mix of two different whole numbers is not whole
 
@@ -103,7 +102,7 @@ def check_claims(
 ) -> Validation:
     """Do the work of `validate`."""
     problem = without_presolve(problem)  # or a fault in presolve would confirm itself
-    invalid, feasible, sound_points = _check_solutions(problem, claims, evaluator)
+    invalid, feasible, sound_points = check_solutions(problem, claims, evaluator)
     points = np.unique(claims.points, axis=0)
     if claims.all_solutions and len(points) and not feasible:
         raise OptionError("a check for all solutions needs the values of the variables too")
@@ -159,7 +158,7 @@ def _check_segments(
         segments, solutions = claims.ends
         for share in (0, 1, _INNER_SHARE) if len(segments) == len(solutions) > 0 else ():
             spots, mixes = (between(pairs.swapaxes(0, 1), share) for pairs in claims.ends)
-            invalid |= _check_solutions(problem, Claims(spots, iter([mixes])), evaluator)[0]
+            invalid |= check_solutions(problem, Claims(spots, iter([mixes])), evaluator)[0]
     found = differences(problem, points, segments, reference)
     invalid = found.unattainable | invalid
     dominated = {spot: reason for spot, reason in found.dominated.items() if spot not in invalid}
@@ -240,42 +239,6 @@ def _exact_method(method: Method | str | None, problem: Problem) -> Method:
             f"Choose from {', '.join(EXACT)}."
         )
     return method
-
-
-def _check_solutions(
-    problem: Problem, claims: Claims, evaluator: Evaluator | None
-) -> tuple[Faults, list[Array], list[tuple[Array, Array]]]:
-    """Return the faults, the feasible solutions, and the sound ones' claimed and actual points."""
-    checker, helpers, done = Checker(problem), HelperValues(problem), 0
-    own = ~helpers.helper
-    invalid: Faults = {}
-    feasible, sound_points = [], []
-    for block in claims.solutions:
-        claimed, done = claims.points[done : done + len(block)], done + len(block)
-        if block.dtype.kind == "f":  # a solver's 0.9999999 stands for 1
-            near = problem.integer[own] & (np.abs(block - np.rint(block)) <= TOLERANCE)
-            block = np.where(near, np.rint(block), block)
-        checked = checker.check(block := helpers(block))
-        actual = problem.to_points(checked.sums)
-        differs = np.any(np.abs(actual - claimed) > tolerances(problem, claimed, actual), axis=1)
-        rejected = {i: checker.fault(block[i]) for i in np.flatnonzero(~checked.feasible).tolist()}
-        within = np.flatnonzero(checked.feasible)
-        for row, positions in broken_rows(problem, block[within]):
-            reason = f"it breaks constraint {problem.constraints[row]}, if only just"
-            rejected |= dict.fromkeys(within[positions].tolist(), reason)
-        if evaluator is not None:
-            faults = evaluator.faults(block[within][:, own], actual[within])
-            rejected |= {int(within[i]): reason for i, reason in faults.items()}
-        fits = ~np.isin(np.arange(len(block)), list(rejected))
-        sound_points.append((claimed[fits & ~differs], actual[fits & ~differs]))
-        for i in np.flatnonzero(differs | ~fits).tolist():
-            invalid[tuple(claimed[i].tolist())] = (
-                f"its solution gives {shown(actual[i].tolist())}"
-                if fits[i]
-                else f"its solution is infeasible: {rejected[i]}"
-            )
-        feasible.append(block[fits])
-    return invalid, feasible, sound_points
 
 
 def _judge(

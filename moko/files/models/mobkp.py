@@ -16,6 +16,8 @@ from moko.files.models.tokens import data_lines, parse_count, parse_number, trun
 from moko.models.knapsack import knapsack_problem
 from moko.problem import Problem
 
+_Line = tuple[int, list[str]]
+
 
 def matches(text: str) -> bool:
     """Whether the text opens with two whole numbers, then a line of one word."""
@@ -25,26 +27,39 @@ def matches(text: str) -> bool:
 
 def parse(text: str) -> Problem:
     """Return the problem. A front that follows it is not read."""
-    lines = data_lines(text)
+    return _problem(data_lines(text))[0]
 
-    def numbers(count: int, what: str) -> list[Exact]:
-        line, words = next(lines, (0, []))
-        if len(words) < count and next(lines, None) is None:
-            raise truncated(f"the end of {what}" if words else what)
-        if len(words) != count:
-            raise FileError(f"line {line}: expected {count} numbers for {what}, not {len(words)}")
-        return [parse_number(word, line, what) for word in words]
 
+def published_front(text: str) -> list[list[Exact]] | None:
+    """Return the points that follow the problem, if any do."""
+    problem, (line, words) = _problem(lines := data_lines(text))
+    if not words:
+        return None
+    count, width = parse_count(words[0], line, "the number of points"), len(problem.objectives)
+    return [_numbers(lines, width, f"point {i + 1} of {count}") for i in range(count)]
+
+
+def _numbers(lines: Iterator[_Line], count: int, what: str) -> list[Exact]:
+    line, words = next(lines, (0, []))
+    if len(words) < count and next(lines, None) is None:
+        raise truncated(f"the end of {what}" if words else what)
+    if len(words) != count:
+        raise FileError(f"line {line}: expected {count} numbers for {what}, not {len(words)}")
+    return [parse_number(word, line, what) for word in words]
+
+
+def _problem(lines: Iterator[_Line]) -> tuple[Problem, _Line]:
+    """Return the problem, and the line after it."""
     line, words = next(lines)
     items = parse_count(words[0], line, "the number of items")
     objectives = parse_count(words[1], line, "the number of objectives")
-    [capacity] = numbers(1, "the capacity")
-    rows = [numbers(1 + objectives, f"item {j + 1} of {items}") for j in range(items)]
+    [capacity] = _numbers(lines, 1, "the capacity")
+    rows = [_numbers(lines, 1 + objectives, f"item {j + 1} of {items}") for j in range(items)]
     line, words = next(lines, (0, []))
     if len(words) > 1:
         raise FileError(f"line {line}: more items follow than the {items} that the file announces")
     weights, *profits = zip(*rows, strict=True)
-    return knapsack_problem(profits, weights, capacity)
+    return knapsack_problem(profits, weights, capacity), (line, words)
 
 
 def spell(problem: Problem) -> Iterator[str]:
