@@ -17,8 +17,10 @@ from moko.files.models.declarations import (
     finite,
     weighted,
 )
+from moko.files.models.dialects import Writer, doubts_on_names, remarks_on_cuts, with_notes
 from moko.files.models.lp_terms import TermReader
 from moko.files.models.lp_tokens import SECTIONS, Token, Tokens
+from moko.files.models.nonlinear_parts import Indicator
 from moko.files.models.tokens import truncated
 from moko.problem import Problem
 from moko.translation.linear import Constraint, LinearModel, Objective, Terms, Variable
@@ -35,7 +37,9 @@ def matches(text: str) -> bool:
 
 def parse(text: str) -> Problem:
     """Return the problem."""
-    return to_problem(_LpReader(text).read())
+    reader = _LpReader(text)
+    problem = to_problem(reader.read())
+    return with_notes(problem, doubts_on_names(reader.columns), remarks_on_cuts(reader.cuts))
 
 
 class _LpReader(TermReader):
@@ -44,6 +48,7 @@ class _LpReader(TermReader):
         self.binaries: set[int] = set()
         self.objectives: dict[str, Objective] = {}
         self.constraints: list[Constraint] = []
+        self.cuts = 0
 
     def read(self) -> LinearModel:
         tokens = self.tokens
@@ -68,8 +73,15 @@ class _LpReader(TermReader):
             self.constraint()
         elif section.kind == "bounds":
             self.bound()
-        elif section.kind == "semis":
-            self.parts.semicontinuous.add(self.columns.position(self.name()))
+        elif section.kind == "cuts":
+            self.label("")
+            self.row()
+            self.cuts += 1
+        elif section.kind == "functions":
+            functions = self.parts.functions
+            functions.append(self.function(self.label(f"function{len(functions) + 1}")))
+        elif section.kind in ("semis", "semiintegers"):
+            self.semicontinuous(section.kind == "semiintegers")
         elif section.kind == "sets":
             self.set_entry()
         elif section.kind == "unread":
@@ -92,7 +104,7 @@ class _LpReader(TermReader):
             raise tokens.unexpected("a term")
         attributes: dict[str, Exact] = {}
         while first is None and tokens.next.kind == "name":
-            word = self.name()
+            word = self.name(in_term=True)
             if word.lower() in _ATTRIBUTES and tokens.next.text == "=":
                 if word.lower() in attributes:
                     raise fault(tokens.next.line, f"objective {name!r} has {word} twice")
@@ -109,20 +121,36 @@ class _LpReader(TermReader):
     def constraint(self) -> None:
         tokens, line = self.tokens, self.tokens.next.line
         name = self.label(f"c{len(self.constraints) + 1}")
-        terms, constant, ends = self.row()
-        if tokens.next.text == "->":  # what was read is the condition of an indicator
+        terms, constant, ends = self.row(may_be_set=True)
+        if ends == (None, None):  # as Xpress writes a set: x + 2 y + 3 z = S1
+            self.parts.open_set(name, int(tokens.take().text[1]))
+            for j, weight in terms.items():
+                self.parts.add_member(j, weight, line)
+            return
+        if arrow := self.arrow():  # what was read is the condition of an indicator
             if list(terms.values()) != [1] or min(terms) < 0 or constant or ends[0] != ends[1]:
                 raise fault(line, "an indicator is written as in b = 1 -> x + y <= 5")
-            tokens.take()
             value = finite(*ends, line, f"constraint {name!r}")[0] or 0
-            self.parts.indicators[len(self.constraints)] = min(terms), value, line
+            self.parts.indicators[len(self.constraints)] = Indicator(min(terms), value, arrow, line)
             terms, constant, ends = self.row()
         if not (tokens.next.starts_line or tokens.next.kind == "label" or self.at_section()):
             raise tokens.unexpected("the end of the line, after a number for the limit")
         limits = finite(*ends, line, f"constraint {name!r}")
         self.constraints.append(Constraint(name, terms, *limits, constant))
 
-    def row(self) -> tuple[Terms, Exact, Ends]:
+    def arrow(self) -> str:
+        """Read an arrow, if one follows. Elsewhere `<-` is a relation and a sign."""
+        tokens, first = self.tokens, self.tokens.next
+        if first.kind == "arrow":
+            return tokens.take().text
+        if first.text != "<" or first.starts_line:
+            return ""
+        tokens.take()
+        if (tokens.next.text, tokens.next.start) != ("-", first.start + 1):
+            raise fault(first.line, "expected the end of the line, after a number for the limit")
+        return "<" + tokens.take().text
+
+    def row(self, may_be_set: bool = False) -> tuple[Terms, Exact, Ends]:
         tokens = self.tokens
         terms: Terms = {}
         constant: Exact = 0
@@ -134,7 +162,11 @@ class _LpReader(TermReader):
             else:
                 left = constant = self.term(terms, sign) + self.further_terms(terms)
         relation = self.relation()
-        if terms:
+        if may_be_set and relation == "=" and tokens.next.text in ("S1", "S2"):
+            if min(terms, default=-1) < 0 or constant:
+                raise tokens.unexpected("a number for the limit")
+            ends: Ends = None, None
+        elif terms:
             ends = _ends(relation, self.limit())
         else:  # as in 1 <= x + y <= 2, or in a row that has no variable
             ends, constant = _ends(_MIRRORED[relation], as_end(left)), self.right_side(terms)
@@ -171,14 +203,26 @@ class _LpReader(TermReader):
                 ends = self.second_limit(relation, ends)
         elif (name := self.name()) and tokens.next.text.lower() == "free":
             tokens.take()
-            ends = -math.inf, math.inf
+            ends = -math.inf, None if tokens.writer is Writer.CBC else math.inf
         else:
             ends = _ends(self.relation(), self.limit())
         self.columns.bound(name, *ends, line)
 
+    def semicontinuous(self, integer: bool) -> None:
+        """Read a name, after which Xpress gives the least value but 0."""
+        line, name = self.tokens.next.line, self.name()
+        self.parts.semicontinuous.add(j := self.columns.position(name))
+        if integer:
+            self.columns.integers.add(j)
+        if self.tokens.next.text in (">", ">="):
+            self.columns.bound(name, *_ends(self.relation(), self.limit()), line)
+
     def set_entry(self) -> None:
-        """Read the opening of a set, as in `name: S1::`, or a member, as in `x:1`."""
+        """Read the opening of a set, as in `name: S1::`, or a member, as in `x:1` or `x`."""
         tokens, line = self.tokens, self.tokens.next.line
+        if tokens.next.kind == "name" and tokens.next.text in self.columns.positions:
+            self.parts.add_member(self.columns.position(self.name()), None, line)
+            return
         if tokens.next.kind != "label":
             raise tokens.unexpected("a set as in s: S1:: x:1 y:2")
         name = word = tokens.take().text

@@ -1,13 +1,20 @@
 """Read the numbers, names and sums of an LP file."""
 
+import re
 from fractions import Fraction
 
 from moko.base.decimals import Exact
 from moko.files.models.declarations import Columns, End, fault, parse_end
+from moko.files.models.functions import Function
 from moko.files.models.lp_tokens import SECTIONS, Tokens
 from moko.files.models.nonlinear_parts import NonlinearParts
-from moko.files.models.tokens import parse_number
+from moko.files.models.tokens import is_number, parse_number
 from moko.translation.linear import Terms
+from moko.translation.reformulation.sums import Sum
+
+_POINTS = r"((?: ?\( ?[^ (),]++ ?, ?[^ (),]++ ?\))++)"
+_CALL = re.compile(rf"(\w++) ?\( ?((?:[^ ,][^ ]*?(?: ?, | ,))*+[^ ,][^ ]*?) ?\)(?: ?:{_POINTS})?")
+_CURVE = re.compile(rf"([^ ]++) ([^ (]++){_POINTS} ?([^ ]++)")
 
 
 class TermReader:
@@ -18,9 +25,12 @@ class TermReader:
         self.columns = Columns()
         self.parts = NonlinearParts()
 
-    def name(self) -> str:
-        """Read the name of a variable."""
-        if self.tokens.next.kind != "name" or self.tokens.next.text.lower() == "free":
+    def name(self, in_term: bool = False) -> str:
+        """Read the name of a variable. Only a term can introduce one that is called free."""
+        kind, word, *_ = self.tokens.next
+        if kind != "name" or (
+            word.lower() == "free" and not (in_term or word in self.columns.positions)
+        ):
             raise self.tokens.unexpected("the name of a variable")
         return self.tokens.take().text
 
@@ -36,7 +46,7 @@ class TermReader:
         sign = self.sign()
         if self.tokens.next.kind != "number":
             raise self.tokens.unexpected(what)
-        _, word, line, _ = self.tokens.take()
+        _, word, line, *_ = self.tokens.take()
         return sign * parse_number(word, line, what)
 
     def limit(self) -> End:
@@ -44,7 +54,7 @@ class TermReader:
         sign = self.sign()
         if self.tokens.next.kind != "number":
             raise self.tokens.unexpected("a number for the limit")
-        _, word, line, _ = self.tokens.take()
+        _, word, line, *_ = self.tokens.take()
         return sign * parse_end(word, line, "a limit")
 
     def relation(self) -> str:
@@ -52,6 +62,34 @@ class TermReader:
         if self.tokens.next.kind != "relation":
             raise self.tokens.unexpected("+, -, <=, >= or =")
         return self.tokens.take().text.strip("=") or "="
+
+    def function(self, name: str) -> Function:
+        """Read `y = MAX ( a , 1 )`, `y = PWL ( x ) : (0, 1) ...` or `y = x 0 (0, 1) ... 0`."""
+        line = self.tokens.next.line
+        result = Sum.of(self.columns.position(self.name()))
+        if self.relation() != "=":
+            raise fault(line, "a general constraint is written as in y = MAX ( a , b )")
+        text = self.tokens.rest_of_entry()
+
+        def operand(word: str) -> Sum:
+            if is_number(word):
+                return Sum({}, parse_number(word, line, "an argument"))
+            return Sum.of(self.columns.position(word))
+
+        def numbers(*words: str) -> tuple[Exact, Exact]:
+            return parse_number(words[0], line, "PWL"), parse_number(words[1], line, "PWL")
+
+        if (call := _CALL.fullmatch(text)) and (call[1].upper() == "PWL") == bool(call[3]):
+            operands = [result, *map(operand, re.split(r" ?, | ,", call[2].strip()))]
+            function, corners = Function(name, call[1].upper(), line, operands), call[3] or ""
+        elif curve := _CURVE.fullmatch(text):
+            function = Function(name, "PWL", line, [result, operand(curve[1])])
+            function.slopes, corners = numbers(curve[2], curve[4]), curve[3]
+        else:
+            raise fault(line, f"moko reads no general constraint like {text[:40]!r}")
+        words = re.findall(r"[^ (),]+", corners)
+        function.points = list(map(numbers, words[::2], words[1::2]))
+        return function
 
     def sum(self, first: str | None = None) -> tuple[Terms, Exact]:
         """Read terms for as long as signs join them. `first` is a name that was read already."""
@@ -83,7 +121,7 @@ class TermReader:
                 raise tokens.unexpected("a variable")
             if tokens.next.kind != "name":
                 return value
-        j = self.columns.position(self.name())
+        j = self.columns.position(self.name(in_term=True))
         terms[j] = terms.get(j, 0) + value
         return 0
 

@@ -18,6 +18,14 @@ from moko.files.models.declarations import (
     parse_end,
     weighted,
 )
+from moko.files.models.dialects import (
+    NEGATED_BY_PULP,
+    Writer,
+    doubts_on_sense,
+    remarks_on_cuts,
+    with_notes,
+    writer_of,
+)
 from moko.files.models.mps_rows import EXTENSIONS, QUADRATIC, Extensions, MpsRow
 from moko.files.models.nonlinear_parts import NonlinearParts
 from moko.files.models.tokens import is_number, parse_number, truncated
@@ -32,11 +40,11 @@ _PULP_SENSE = "*SENSE:"  # by default, PuLP gives the sense in a comment only
 _BRANCHING = "IMPORTANCES"  # some MIPLIB files end with these hints for a solver
 _OPENING = re.compile(r"(NAME|OBJSENSE?|OBJNAME|ROWS)(\s|$)", re.I)
 _HEADINGS = "NAME", "OBJSENSE", "OBJNAME"  # a value may follow on the same line
-_LINEAR = "ROWS", "LAZYCONS", "COLUMNS", "RHS", "RANGES", "BOUNDS"
+_CUTS = "USERCUTS", "MODELCUTS"
+_ROWS = "ROWS", "LAZYCONS", "DELAYEDROWS", *_CUTS
+_LINEAR = *_ROWS, "COLUMNS", "RHS", "RANGES", "BOUNDS"
 _TABLES = *_LINEAR, *EXTENSIONS, "ENDATA"
-_UNREAD = (
-    *("CSECTION", "GENCONS", "PWLOBJ", "PWLNAM", "PWLCON", "USERCUTS", "MODELCUTS", "DELAYEDROWS"),
-)
+_UNREAD = "CSECTION", "PWLOBJ"
 _FIXED_FIELDS = (1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)
 _FORTRAN = str.maketrans("dD", "ee")
 _BOUNDS_WITHOUT_VALUE: dict[str, Ends] = {
@@ -57,20 +65,22 @@ def matches(text: str) -> bool:
 
 def parse(text: str) -> Problem:
     """Return the problem, from free format or else from fixed columns, whose names hold spaces."""
-    free, fixed = _MpsReader(fixed=False), _MpsReader(fixed=True)
+    writer = writer_of(text)
+    free, fixed = _MpsReader(writer, fixed=False), _MpsReader(writer, fixed=True)
     try:
-        model = free.read(text)
+        return free.read(text)
     except FileError as error:
         try:
-            model = fixed.read(text)
+            return fixed.read(text)
         except FileError as other:
             raise (other if fixed.line > free.line else error) from None
-    return to_problem(model)
 
 
 class _MpsReader:
-    def __init__(self, fixed: bool) -> None:
-        self.fixed = fixed
+    def __init__(self, writer: Writer, fixed: bool) -> None:
+        self.writer, self.fixed = writer, fixed
+        self.doubts: list[str] = []
+        self.cuts: set[str] = set()
         self.line = 0
         self.section = ""
         self.settings: dict[str, tuple[str, int]] = {}  # a value and its line, by section
@@ -82,7 +92,7 @@ class _MpsReader:
         self.parts = NonlinearParts()
         self.extensions = Extensions(self.columns, self.parts, self.number)
 
-    def read(self, text: str) -> LinearModel:
+    def read(self, text: str) -> Problem:
         for self.line, line in enumerate(text.split("\n"), 1):
             if line.startswith("*"):
                 self.comment(line)
@@ -94,7 +104,10 @@ class _MpsReader:
                 self.entry(self.uncommented(words) if "$" in line or "*" in line else words)
         if self.section != "ENDATA":
             raise truncated("ENDATA")
-        return self.parts.linearised(self.model())
+        model = self.parts.linearised(self.model())
+        if not (self.negated or self.settings.keys() & {"OBJSENSE", _PULP_SENSE}):
+            self.doubts += doubts_on_sense(model, self.writer)
+        return with_notes(to_problem(model), self.doubts, remarks_on_cuts(len(self.cuts)))
 
     def fault(self, message: str) -> FileError:
         return fault(self.line, message)
@@ -113,6 +126,8 @@ class _MpsReader:
             return False
         if not rest:
             opens = word in _HEADINGS or word in _TABLES or word in _UNREAD
+        elif self.section in _ROWS and word == "LAZYCONS":
+            opens = rest in (["1"], ["2"], ["3"])  # how eagerly Gurobi adds these rows
         elif self.section in _TABLES:  # a column, a set or a row may have such a name too
             opens = word in (*_HEADINGS, *_UNREAD, *EXTENSIONS) and words[0] not in self.rows
             opens = opens and len(rest) == 1 and word != "NAME"
@@ -159,7 +174,7 @@ class _MpsReader:
             self.setting(section, SENSES[words[0].lower()])
         elif section == "OBJNAME":
             self.setting(section, " ".join(words))
-        elif section in ("ROWS", "LAZYCONS"):
+        elif section in _ROWS:
             self.row(words)
         elif section == "COLUMNS":
             self.column(words)
@@ -185,6 +200,8 @@ class _MpsReader:
             raise self.fault(f"row {words[1]!r} is declared twice")
         attributes = [self.number(word, f"objective {words[1]!r}") for word in words[2:]]
         self.rows[words[1]] = MpsRow(kind, self.line, attributes[1] if attributes else 1)
+        if self.section in _CUTS:
+            self.cuts.add(words[1])
 
     def column(self, words: list[str]) -> None:
         if len(words) == 3 and words[1].upper() == "'MARKER'":
@@ -250,6 +267,8 @@ class _MpsReader:
                 self.end(rest.pop(), "a bound")
         else:
             raise self.fault(f"moko reads no bound of the kind {kind[:40]!r}")
+        if rest and self.writer is Writer.OR_TOOLS:
+            self.columns.position(rest[-1])
         if len(rest) not in (1, 2) or rest[-1] not in known:
             raise self.fault("a bound must name a column that is declared under COLUMNS")
         if len(rest) == 2:
@@ -267,12 +286,9 @@ class _MpsReader:
         for j, upper in columns.upper.items():
             if upper is not None and upper < 0:
                 columns.lower.setdefault(j, None)
-        constraints = [
-            Constraint(name, row.terms, *row.limits(name))
-            for name, row in self.rows.items()
-            if row.kind != "N"
-        ]
-        self.extensions.finish(self.rows)
+        rows = {name: r for name, r in self.rows.items() if r.kind != "N" and name not in self.cuts}
+        constraints = [Constraint(name, row.terms, *row.limits(name)) for name, row in rows.items()]
+        self.extensions.finish(self.rows, list(rows))
         return LinearModel(columns.variables(), self.objectives(), constraints)
 
     def objectives(self) -> list[Objective]:
@@ -282,11 +298,15 @@ class _MpsReader:
             if name not in rows:
                 raise fault(line, f"{name[:40]!r} is not declared as an N row")
         sense, _ = self.settings.get("OBJSENSE") or self.settings.get(_PULP_SENSE, ("min", 0))
+        negated = set(self.negated)
+        if self.writer is Writer.PULP_4 and sense == "max" and "OBJSENSE" not in self.settings:
+            sense, negated = "min", set(rows)
+            self.doubts.append(NEGATED_BY_PULP)
         objectives = []
         for name in chosen or rows:
-            row, sign = rows[name], -1 if name in self.negated else 1
+            row, sign = rows[name], -1 if name in negated else 1
             terms = {j: sign * value for j, value in row.terms.items()}
-            constant = row.given.get("RHS", 0)
+            constant = row.given.get("RHS", 0) * (-1 if self.writer is Writer.GLPK else 1)
             assert not isinstance(constant, float)
             own_sense = weighted(sense, sign * row.weight, row.line)
             objectives.append(Objective(name, terms, own_sense, -sign * constant))

@@ -1,9 +1,10 @@
-"""What MPS and LP files hold beyond linear rows: products, indicators, sets and semi-continuity."""
+"""What MPS and LP files hold beyond linear rows: products, indicators, sets and the like."""
 
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from moko.base.decimals import Exact
 from moko.files.models.declarations import fault
+from moko.files.models.functions import Function
 from moko.translation.linear import Constraint, LinearModel, Objective, Variable
 from moko.translation.reformulation.domains import Domain, Piece, clipped, united
 from moko.translation.reformulation.pipeline import Extras, NamedTruth, reformulate
@@ -14,20 +15,41 @@ from moko.translation.reformulation.symbols import NotLinear, Symbols
 _Row = TypeVar("_Row", Objective, Constraint)
 
 
+class Indicator(NamedTuple):
+    """Ties a binary's having a value to a row's holding, by the arrow `->`, `<-` or `<->`."""
+
+    column: int
+    value: Exact
+    arrow: str
+    line: int
+
+    def rules(self, row: Constraint, symbols: Symbols) -> list[NamedTruth]:
+        """Return an implication for each head of the arrow."""
+        j, value, arrow, line = self
+        if value not in (0, 1) or not symbols.is_binary(j):
+            name = symbols.variable(j).name
+            raise fault(line, f"an indicator must be a binary variable at 0 or 1, unlike {name}")
+        holds = symbols.between(row.lower, Sum(row.terms, row.constant), row.upper)
+        is_on = Sum.of(j) if value else 1 - Sum.of(j)
+        heads = (">", holds, is_on), ("<", is_on, holds)
+        return [NamedTruth(row.name, truth, when) for head, truth, when in heads if head in arrow]
+
+
 class NonlinearParts:
     """Collects them as a file is read. Only its end tells which variables are binary.
 
     Attributes:
         semicontinuous: the columns that may be 0 as well as within their bounds.
-        indicators: by the position of a constraint, the column and the value at which it holds,
-            and the line that says so.
+        indicators: by the position of their constraint.
     """
 
     def __init__(self) -> None:
         self.semicontinuous: set[int] = set()
-        self.indicators: dict[int, tuple[int, Exact, int]] = {}
+        self.indicators: dict[int, Indicator] = {}
+        self.functions: list[Function] = []
         self._products: dict[tuple[int, int], tuple[int, int]] = {}  # a column and a line
         self._sets: list[tuple[str, int, list[int], list[Exact]]] = []
+        self._is_weighted = False  # the set that was begun last
 
     def product(self, i: int, j: int, line: int) -> int:
         """Return the column, below 0, that stands for a product until the end of the file."""
@@ -39,16 +61,22 @@ class NonlinearParts:
         self._sets.append((name or f"sos{len(self._sets) + 1}", level, [], []))
         return self._sets[-1][0]
 
-    def add_member(self, j: int, weight: Exact, line: int) -> None:
-        """Add a variable to the set that was begun last."""
+    def add_member(self, j: int, weight: Exact | None, line: int) -> None:
+        """Add a variable to the set that was begun last. Without weights, their order counts."""
         if not self._sets:
             raise fault(line, "a special ordered set must begin with S1 or S2")
-        self._sets[-1][2].append(j)
-        self._sets[-1][3].append(weight)
+        _, _, columns, weights = self._sets[-1]
+        if columns and self._is_weighted == (weight is None):
+            raise fault(line, "give a weight to every member of a special ordered set, or to none")
+        self._is_weighted = weight is not None
+        columns.append(j)
+        weights.append(len(columns) if weight is None else weight)
 
     def linearised(self, model: LinearModel) -> LinearModel:
         """Return the linear model of the whole file."""
-        if not (self.semicontinuous or self.indicators or self._products or self._sets):
+        if not any(
+            [self.semicontinuous, self.indicators, self.functions, self._products, self._sets]
+        ):
             return model
         variables, domains = list(model.variables), {}
         for j in sorted(self.semicontinuous):
@@ -59,10 +87,10 @@ class NonlinearParts:
         rows, rules = [], []
         for i, row in enumerate(_expanded(row, products) for row in model.constraints):
             if i in self.indicators:
-                truth = symbols.between(row.lower, Sum(row.terms, row.constant), row.upper)
-                rules.append(NamedTruth(row.name, truth, _indicator(*self.indicators[i], symbols)))
+                rules += self.indicators[i].rules(row, symbols)
             else:
                 rows.append(row)
+        rows += [function.constraint(symbols) for function in self.functions]
         objectives = [_expanded(objective, products) for objective in model.objectives]
         extras = Extras(symbols, rules, [SpecialSet(*parts) for parts in self._sets], domains)
         return reformulate(LinearModel(variables, objectives, rows), extras)
@@ -90,10 +118,3 @@ def _expanded(row: _Row, products: dict[int, Sum]) -> _Row:
         return row
     body = total(value * products.get(j, Sum.of(j)) for j, value in row.terms.items())
     return row._replace(terms=body.terms, constant=row.constant + body.constant)
-
-
-def _indicator(j: int, value: Exact, line: int, symbols: Symbols) -> Sum:
-    if value not in (0, 1) or not symbols.is_binary(j):
-        name = symbols.variable(j).name
-        raise fault(line, f"an indicator must be a binary variable at 0 or 1, unlike {name}")
-    return Sum.of(j) if value else 1 - Sum.of(j)

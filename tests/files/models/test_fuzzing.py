@@ -28,6 +28,18 @@ PIECES = [
     *rb"<= >= -> \ /* : $ 1D2 free End st bin Weight= Max OBJSENSE OBJNAME ROWS BV MI".split(),
     *(b"9" * 19, b"9" * 5000, b"0." + b"3" * 90, b"\xff\xfe", "€²٣".encode(), b'"\\ud800"'),
 ]
+LP_EXTRAS = """General Constraints
+ g: a = MAX ( b , c , 0 )
+ h: y = PWL ( a ) : (0, 0) (1, 2)
+Pwl
+ p: z = a 0 (0, 1) 1
+User Cuts
+ a + b <= 2
+SOS
+ s: S2:: a b c
+End"""
+MPS_EXTRAS = """SOS\n S2 s\n a\n b\n c\nINDICATORS\n FF room a 1\nGENCONS\n MAX g\n a\n b\n 0
+ PWL h\n a b\n 0 0\n 1 1\nPWLNAM\n p a c 0 0\nPWLCON\n p 0 1\nENDATA"""
 
 
 def mutated(data, draw):
@@ -79,13 +91,15 @@ def test_workbook_readers(tmp_path, make):
 def fuzz_model_readers(folder):
     texts = {f"a.{name}": text for name, text in FILES.items()}
     texts |= {"a.mop": MOP, "a.mps": KINDS, "b.mps": MPS, "a.lp": LP, "plain": LP}
+    texts["b.lp"] = LP.replace("End", LP_EXTRAS).replace("<= 2", "<= 2\n b = 1 <-> a + c >= 1", 1)
+    texts["c.mps"] = MPS.replace("ENDATA", MPS_EXTRAS)
     files = {name: text.encode() for name, text in texts.items()}
     for name, data in (files | {"a.lp.gz": gzip.compress(LP.encode(), mtime=0)}).items():
         fuzz(Path(folder) / name, data, moko.read, ROUNDS, moko.FileError)
     # A pattern that starts again at each character would never get through these.
-    for piece in "a-", "a[", "[", "/*", "1", " ", "\n", "subject ", "- ", "; ", "$ ":
-        for name in "a.lp", "a.mps", "plain":
-            (Path(folder) / name).write_text(texts[name].replace("a ", piece * 20_000, 1))
+    for piece in "a-", "a[", "[", "/*", "1", " ", "\n", "subject ", "- ", "; ", "$ ", "a/", "a;":
+        for name, old in ("a.lp", "a "), ("a.mps", "a "), ("plain", "a "), ("b.lp", "b , "):
+            (Path(folder) / name).write_text(texts[name].replace(old, piece * 20_000, 1))
             with contextlib.suppress(moko.FileError):
                 moko.read(Path(folder) / name)
 

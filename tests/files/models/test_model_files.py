@@ -123,7 +123,7 @@ def test_ranges_and_bounds_mean_what_they_mean_to_highs(tmp_path):
         ("room      0.1", "rom       0.1", "line 12: row 'rom' is not declared"),
         ("0.25", "nan", "line 16: expected a number"),
         ("room      0.1", "gain      0.1", "line 12: column 'a' is in row 'gain' twice"),
-        ("BOUNDS", "GENCONS", "no section 'GENCONS'"),
+        ("BOUNDS", "PWLOBJ", "no section 'PWLOBJ'"),
         (" UP ", " XY ", "no bound of the kind 'XY'"),
         ("    MAX", "    BIG", "MAX or MIN"),
     ],

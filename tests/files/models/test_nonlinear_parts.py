@@ -66,6 +66,14 @@ UNLESS_A = instead(lambda a, b, n: a or a + b + n == 5)
 ONE, NEIGHBOURS = also(lambda a, _, n: not (a and n)), also(lambda a, b, _: not (a and b))
 ZERO_OR_3 = also(lambda _, __, n: n in (0, 3, 4))
 ZERO_OR_3_UP = truth(fits=lambda a, b, n: a + b + n <= 5 and n not in (1, 2))
+IFF = instead(lambda a, b, n: a == (b + n >= 2))
+ONLY_IF = instead(lambda a, b, n: a or b + n < 2)
+CURVED = also(lambda a, b, n: n == (3 if b else 1))
+AT_LEAST = {" L room": " G room", " a room 1\n": "", "room 5": "room 2"}
+
+
+def general(lines):
+    return {"End": f"General Constraints\n g: {lines}\nEnd"}
 
 
 def read(tmp_path, text, changes):
@@ -99,6 +107,30 @@ def before_end(lines):
         (MPS, before_end("INDICATORS\n IF room a 1") | {"room 5": "room 2"}, IF_A),
         (MPS, before_end("INDICATORS\n IF room a 0") | {" L room": " E room"}, UNLESS_A),
         (MPS, before_end("SOS\n S1 s\n  a 1\n  n 2"), ONE),
+        (LP, {"a + b + n <= 5": "a = 1 <-> b + n => 2"}, IFF),
+        (LP, {"a + b + n <= 5": "a = 1 <- b + n => 2"}, ONLY_IF),
+        (LP, {"End": "SOS\n s: S2:: a n b\nEnd"}, NEIGHBOURS),
+        (LP, {"Bounds": " s: a + 3 b + 2 n = S2\nBounds"}, NEIGHBOURS),
+        (LP, {"Generals\n n": "Semi Integers\n n > 3"}, ZERO_OR_3),
+        (LP, general("n = MAX ( a , b , -1 )"), also(lambda a, b, n: n == max(a, b))),
+        (LP, general("a = MIN(n, 1)\n h: b = ABS ( a )"), also(lambda a, b, n: a == b == (n > 0))),
+        (LP, general("n = PWL ( b ) : (-1, -9) (0, 1)\n (0.5, 2)"), CURVED),
+        (LP, {"End": "Pwl\n p: n = b -7 (0, 1) 2\nEnd"}, CURVED),
+        (MPS, before_end("GENCONS\n MIN g\n a\n n\n 1"), also(lambda a, _, n: a == (n > 0))),
+        (MPS, before_end("GENCONS\n OR g\n a\n b"), also(lambda a, b, _: a == b)),
+        (MPS, before_end("GENCONS\n PWL g\n b n\n 0 1\n 2 5"), CURVED),
+        (MPS, before_end("PWLNAM\n p n b 0 0\nPWLCON\n p 0 1\n p 0.5 3"), CURVED),
+        (MPS, before_end("INDICATORS\n FF room a 1") | AT_LEAST, IFF),
+        (MPS, before_end("INDICATORS\n OI room a 1") | AT_LEAST, ONLY_IF),
+        (
+            MPS,
+            before_end("QCMATRIX room\n a a 1\n a a 1"),
+            also(lambda a, b, n: 3 * a + b + n <= 5),
+        ),
+        (MPS, before_end("SOS\n S2 s\n  a\n  n\n  b"), NEIGHBOURS),
+        (MPS, before_end("SOS\n S1 SOS s\n  s a\n  s n"), ONE),
+        (MPS, {" L room": "LAZYCONS 2\n L room"}, also(lambda *_: True)),
+        (MPS, {" L room": "USERCUTS\n L room"}, instead(lambda *_: True)),
         (MPS, before_end("SOS\n S1\n  a:1\n  n:2"), ONE),
         (MPS, before_end("SOS\n S2 SOS s 1\n  s a 1\n  s b 3\n  s n 2"), NEIGHBOURS),
         (MPS, {" UP BND n 4": " LO BND n 3\n SC BND n 4"}, ZERO_OR_3),
@@ -137,7 +169,11 @@ def test_a_semi_continuous_real_leaves_a_gap_in_the_front(tmp_path):
         (MPS, before_end("QCMATRIX rom\n a n 3"), "line 21: .* the name of a row"),
         (MPS, before_end("QSECTION room\n a n 3"), "line 21: .* the name of an objective"),
         (MPS, before_end("INDICATORS\n IF value a 1"), "line 21: 'value' is not .* a constraint"),
-        (MPS, before_end("SOS\n S1 s\n  a"), "line 22: expected a column and its weight"),
+        (MPS, before_end("SOS\n S1 s\n  a\n  b 2"), "line 23: give a weight to every member"),
+        (LP, general("n = PWL ( b ) : (0, 1) (0, 2)"), "line 14: PWL needs points whose x rises"),
+        (LP, general("n = AND ( a , b )"), "line 14: the variables of AND must be binary"),
+        (LP, general("n = ABS ( a , b )"), "line 14: ABS cannot have 2 arguments"),
+        (LP, general("n = a + b"), "line 14: moko reads no general constraint like 'a \\+ b'"),
         (MPS, {" UP BND n 4": " SC BND n 0"}, "line 19: solvers differ"),
     ],
 )

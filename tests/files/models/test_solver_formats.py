@@ -135,6 +135,13 @@ def test_mps_lines_are_refused_by_number(points, old, new, message):
         ("3 a + 2 b + c", "+3a- -.2e1b\n+2c-c", BOTH),
         (" b", " b[x,-1]", BOTH),
         (" c", " ends(1)", BOTH),
+        *(
+            (" c", f" {name}", BOTH)
+            for name in ("x(G/F)", "y,;?@", "y[a[1]]", "bin", "end", "free")
+        ),
+        ("Bounds", "Delayed rows\n late: a <= 0\nBounds", WITHOUT_A),
+        ("Bounds", "User Cuts\n hint: a <= 0\nBounds", BOTH),
+        ("room: a + b + c <= 2", "room: - a - b - c >-2\n none: -a <-0", BOTH),
         ("room: a + b + c <= 2", "a + b + c < 2;", BOTH),
         ("room: a + b + c <= 2", "end : - a - b\n - c + 1 =>\n -1", BOTH),
         ("room: a + b + c <= 2", "1st-row: -inf <= a + b + c <= 2", BOTH),
@@ -165,14 +172,14 @@ def test_lp_lines_are_obeyed(points, old, new, truth):
         ("4 c", "4 c + [ a ^ 3 ] / 2", "line 6: the only power"),
         ("4 c", "4 * c", "line 6: .* write a term as in 2 x"),
         ("4 c", "4,5 c", "line 6: .* found ','"),
-        ("4 c", "4 gen", "line 6: .* cannot name a variable"),
+        ("4 c", "4 Gen", "line 6: .* cannot name a variable"),
         ("+ c <= 2", "c <= 2", "line 8: .* found 'c'"),
         ("+ c <= 2", "<= 2 - c", "line 8: expected the end of the line"),
         ("+ c <= 2", "<= c", "line 8: expected a number"),
         ("a + b + c <= 2", "b >= 1 -> a <= 0", "line 8: an indicator is written as"),
         ("a + b + c <= 2", "0 <= a >= 1", "line 8: the two relations"),
         (" a <= 1", " a <= 1\n a free", "line 11: this undoes an earlier bound"),
-        ("End", "General Constraints\n g: a = MAX ( b , c )\nEnd", "line 15: .* no section"),
+        ("End", "General Constraints\n g: a = EXP ( b )\nEnd", "line 16: .* not .EXP."),
     ],
 )
 def test_lp_lines_are_refused_by_number(points, old, new, message):
