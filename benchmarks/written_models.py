@@ -110,6 +110,23 @@ class Written:
         body, limit = self.linear() + self.extreme(mixed=True), self.draw.randint(0, 5)
         self.model.rows.add(self.draw.choice([body <= limit, pyo.inequality(-3, body, limit)]))
 
+    def with_ratios(self):
+        """Add a constraint on ratios, whose denominators are powers of 2, as floats need."""
+        draw, m, x = self.draw, self.model, self.model.x
+        m.rows.add(x[0] + x[1] + x[2] <= 2)
+        m.rows.add(x[0] + x[1] + x[2] >= 1)
+        below = [x[0] + x[1] + x[2], 1 + 3 * x[0], -2 - 2 * x[1], 6 * x[2] + 2, 1 + x[0] * x[1]]
+        first, second = (self.linear(2) / draw.choice(below) for _ in range(2))
+        bodies = [first, first - second, 2 * first + x[0], x[1] * first, first / (1 + x[2])]
+        body = draw.choice([*bodies, abs(first - 1), MinExpression([first, second])])
+        limit = draw.randint(-4, 6) / 2
+        ranged = pyo.inequality(limit - 2, body, limit)
+        rule = draw.choice([body <= limit, body >= limit, body == limit, ranged])
+        if draw.random() < 0.2:
+            m.logic = pyo.LogicalConstraint(expr=pyo.lor(rule, x[0] >= 1))
+        else:
+            m.rows.add(rule)
+
     def with_domain(self):
         """Add a variable whose values have gaps."""
         values = self.draw.choice(DOMAINS)
@@ -188,6 +205,7 @@ KINDS = {
     "domains": [Written.with_domain, Written.with_products],
     "extremes": [Written.with_extremes],
     "extreme logic": [Written.with_extremes, Written.with_logic, Written.with_lists],
+    "ratios": [Written.with_ratios],
     "sets": [Written.with_domain, Written.with_sets],
     "logic": [Written.with_logic],
     "lists": [Written.with_products, Written.with_lists],

@@ -133,6 +133,13 @@ def active_parts(block: Any, kind: Any) -> list[Any]:
     return list(block.component_data_objects(kind, active=True))
 
 
+def every_objective(model: Any) -> list[Any]:
+    """Return the objectives of a model, active or not."""
+    if kernel_models.is_kernel(model):
+        return kernel_models.every_objective(model)
+    return list(model.component_data_objects(pyo.Objective))
+
+
 def model_objectives(model: Any, chosen: Iterable[Any] | None) -> list[Any]:
     """Return the objectives that `chosen` names, or else those that the model stands for."""
     if kernel_models.is_kernel(model):

@@ -24,11 +24,11 @@ from moko.base.decimals import Exact, plain
 from moko.base.errors import ModelError
 from moko.translation.linear import Terms
 from moko.translation.pyomo.domains import fixed_value
-from moko.translation.reformulation.sums import Sum
-from moko.translation.reformulation.symbols import NotLinear, Symbols
+from moko.translation.pyomo.wording import is_expression, shown
+from moko.translation.reformulation.sums import Sum, total
+from moko.translation.reformulation.symbols import NotLinear, Ratio, Symbols
 from moko.translation.rounding.meaning import exact
 
-_SHOWN = 80  # characters of an offending term
 # These count as linear only where their arguments are constant.
 _FUNCTIONS = (
     *(nodes.PowExpression, nodes.UnaryFunctionExpression, nodes.ExternalFunctionExpression),
@@ -78,7 +78,7 @@ class Reader:
                 constant += factor * node.constant
                 for j, value in node.terms.items():
                     terms[j] = terms.get(j, 0) + factor * value
-            elif not _is_expression(node):
+            elif not is_expression(node):
                 constant += factor * self._leaf(node, where)
             elif factor:
                 scale, rest = self._split(node, where)
@@ -147,15 +147,19 @@ class Reader:
         if isinstance(node, nodes.ProductExpression):
             return self._product(node, where)
         if isinstance(node, nodes.DivisionExpression):
-            if not (divisor := self._argument(node, 1, where)):
-                raise ModelError(f"{where} divides by zero in {_shown(node)}")
-            return Fraction(1) / divisor, node.args[0]
+            divisor = total([self.sum(node.args[1], where)])
+            if divisor.terms:
+                dividend = total([self.sum(node.args[0], where)])
+                return 1, self.symbols.ratio(Ratio(dividend, divisor, lambda: shown(node)))
+            if not divisor.constant:
+                raise ModelError(f"{where} divides by zero in {shown(node)}")
+            return Fraction(1) / divisor.constant, node.args[0]
         if isinstance(node, nodes.Expr_ifExpression):
             return 1, node.args[1 if self._argument(node, 0, where) else 2]
         power = self._argument(node, 1, where) if isinstance(node, nodes.PowExpression) else None
         if power in (0, 1):
             return 1, node.args[0] if power else 1
-        if power is not None and any((base := self._base(node, where)).terms.values()):
+        if power is not None and any((base := self.sum(node.args[0], where)).terms.values()):
             if power.denominator != 1 or power < 0:
                 raise _nonlinear(node, where)
             with _naming(node, where):
@@ -179,30 +183,24 @@ class Reader:
         """Read the factors one by one, so that a long chain of products needs no recursion."""
         factors: list[Sum] = []
         scale: Exact = 1
-        rest, nonlinear = node, False
+        rest, nonlinear = node, None
         while rest is not None:
             first, rest = (
                 _factors(rest) if isinstance(rest, nodes.ProductExpression) else (rest, None)
             )
             try:
                 factor = self.sum(first, where)
-            except _Nonlinear:
-                nonlinear = True
+            except _Nonlinear as error:
+                nonlinear = nonlinear or error
                 continue
             if any(factor.terms.values()):
                 factors.append(factor)
             elif not (scale := scale * factor.constant) or not (factors or nonlinear):
                 return scale, 0 if rest is None else rest
         if nonlinear:
-            raise _nonlinear(node, where)
+            raise nonlinear
         with _naming(node, where):
             return scale, functools.reduce(self.symbols.times, factors)
-
-    def _base(self, node: Any, where: str) -> Sum:
-        try:
-            return self.sum(node.args[0], where)
-        except _Nonlinear:
-            raise _nonlinear(node, where) from None
 
     def _argument(self, node: Any, position: int, where: str) -> Exact:
         try:
@@ -215,15 +213,15 @@ class Reader:
         try:
             value = pyo.value(node.create_node_with_local_data(tuple(numbers)))
         except (ArithmeticError, ValueError) as error:
-            raise ModelError(f"{_shown(node)} in {where} has no value: {error}") from error
-        return exact(value, f"{_shown(node)} in {where}")
+            raise ModelError(f"{shown(node)} in {where} has no value: {error}") from error
+        return exact(value, f"{shown(node)} in {where}")
 
     def _looked_up(self, node: Any, where: str) -> Any:
         """Return the member that `x[k]` stands for, where k is a variable."""
         owner, keys = node.args[0], [self._plain(node, i, where) for i in range(1, node.nargs())]
         index = tuple(keys) if len(keys) > 1 else keys[0]
         if index not in owner:  # indexing alone could add a member
-            raise ModelError(f"{where} has {_shown(node)}, which names no member of the model")
+            raise ModelError(f"{where} has {shown(node)}, which names no member of the model")
         return owner[index]
 
     def _plain(self, node: Any, position: int, where: str) -> Any:
@@ -234,10 +232,6 @@ class Reader:
         if isinstance(value, ParamData | NonNumericValue) and (held := value(False)) is not None:
             value = held
         return plain(self._argument(node, position, where)) if _complexity(value) else value
-
-
-def _is_expression(node: Any) -> bool:
-    return hasattr(node, "is_expression_type") and node.is_expression_type()
 
 
 def _factors(node: Any) -> tuple[Any, Any]:
@@ -259,13 +253,12 @@ def _complexity(node: Any) -> int:
     return 2 if node.is_expression_type() and node.is_potentially_variable() else 1
 
 
-def _shown(node: Any) -> str:
-    return str(node)[:_SHOWN]
-
-
 def _nonlinear(node: Any, where: str, reason: object = None) -> _Nonlinear:
-    reason = reason or "moko takes linear terms, and products of them with binary variables"
-    return _Nonlinear(f"{where} has the nonlinear term {_shown(node)}; {reason}")
+    reason = reason or (
+        "moko takes linear terms, their products with binary variables, abs, max and min, "
+        "and ratios in constraints"
+    )
+    return _Nonlinear(f"{where} has the nonlinear term {shown(node)}; {reason}")
 
 
 @contextmanager
@@ -279,6 +272,6 @@ def _naming(node: Any, where: str) -> Iterator[None]:
 def _unknown(node: Any, where: str) -> ModelError:
     kind = getattr(node, "ctype", None) or type(node)
     return ModelError(
-        f"{where} has {_shown(node)}, a {kind.__name__}, which moko does not read; "
+        f"{where} has {shown(node)}, a {kind.__name__}, which moko does not read; "
         "write it as a linear expression, or apply Pyomo's transformation for it"
     )

@@ -61,18 +61,23 @@ def active_parts(model: Any, kind: Any) -> list[Any]:
     return [p for p, active in parts if active and p.active and isinstance(p, _KINDS[kind])]
 
 
+def every_objective(model: Any) -> list[Any]:
+    """Return the objectives, active or not."""
+    return [part for part, _ in _leaves(model) if isinstance(part, IObjective)]
+
+
 def objectives(model: Any, chosen: Iterable[Any] | None) -> list[Any]:
     """Return the objectives that `chosen` names, or else the active ones, or else all."""
-    every = [(part, active) for part, active in _leaves(model) if isinstance(part, IObjective)]
+    every = every_objective(model)
     if chosen is None:
-        inside = [part for part, _ in every if _in_active_blocks(part)]
+        inside = [part for part in every if _in_active_blocks(part)]
         return active_parts(model, pyo.Objective) or inside
     found: list[Any] = []
     single = isinstance(chosen, str) or hasattr(chosen, "ctype") or not isinstance(chosen, Iterable)
     for entry in [chosen] if single else chosen:
-        matching = [part for part, _ in every if any(_is(owner, entry) for owner in _owners(part))]
+        matching = [part for part in every if any(_is(owner, entry) for owner in _owners(part))]
         if not matching:
-            names = ", ".join(part.name for part, _ in every)
+            names = ", ".join(part.name for part in every)
             raise ModelError(f"{entry} is not an objective of the model, which has: {names}")
         found += matching
     return found

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import pyomo.environ as pyo
@@ -14,6 +15,7 @@ from moko.translation.pyomo.components import (
     active_parts,
     binary_of,
     booleans,
+    every_objective,
     model_objectives,
     model_variables,
     require_understood,
@@ -33,6 +35,7 @@ from moko.translation.rounding.problems import to_problem
 
 Edit = Callable[[Constraint], Constraint]
 _Part = TypeVar("_Part")
+_NAMED = 5
 _PYOMO_ERRORS = PyomoException, ArithmeticError, AttributeError, LookupError, TypeError, ValueError
 
 
@@ -42,7 +45,23 @@ def compile_model(
 ) -> Problem:
     """Return the `Problem` of a Pyomo model, whose constraints pass through `edit` when read."""
     require_understood(model)
-    return to_problem(_Compiler(model, edit).linear_model(model_objectives(model, objectives)))
+    compiler, chosen = _Compiler(model, edit), model_objectives(model, objectives)
+    problem = to_problem(compiler.linear_model(chosen))
+    left_out = _left_out(model, chosen) if objectives is None else []
+    return replace(problem, _notes=(*left_out, *compiler.symbols.notes))
+
+
+def _left_out(model: Any, chosen: list[Any]) -> list[str]:
+    """Say which objectives do not count. Other solvers make a user deactivate all but one."""
+    counted = set(map(id, chosen))
+    names = [o.name for o in every_objective(model) if id(o) not in counted]
+    if not names:
+        return []
+    more = f" and {len(names) - _NAMED:,} more" * (len(names) > _NAMED)
+    return [
+        f"Deactivated objectives were left out: {', '.join(names[:_NAMED])}{more}. "
+        "To count them, activate them or name them in objectives=[...]."
+    ]
 
 
 def compile_constraints(model: Any, keeps_fixed: bool) -> Problem:
@@ -71,8 +90,8 @@ class _Compiler:
     def __init__(self, model: Any, edit: Edit = lambda row: row, keeps_fixed: bool = False) -> None:
         self._model, self._edit = model, edit
         self._variables, self._dormant = model_variables(model)
-        self._symbols = Symbols(self._variable)
-        self._reader = LogicReader(self._variables, self._symbols)
+        self.symbols = Symbols(self._variable)
+        self._reader = LogicReader(self._variables, self.symbols)
         self._reader.keeps_fixed = keeps_fixed
         self._variable_reader = VariableReader(self._reader)
         self._read: dict[int, Variable] = {}
@@ -90,7 +109,7 @@ class _Compiler:
         )
         variables = [known.get(j) or next(read) for j in range(len(self._variables))]
         domains = {j: d for j, d in self._variable_reader.domains.items() if j not in idle}
-        extras = Extras(self._symbols, rules, sets, domains)
+        extras = Extras(self.symbols, rules, sets, domains)
         return _without(reformulate(LinearModel(variables, goals, rows), extras), idle)
 
     def _rules(self, sums: list[Terms]) -> tuple[list[NamedTruth], list[SpecialSet]]:
@@ -110,7 +129,7 @@ class _Compiler:
         if nesting.disjuncts or nesting.disjunctions:
             inner = [rule for demanded in demands.values() for rule in demanded]
             sums = sums + _sums_of(rules + inner, sets + [special for special, _ in inner_sets])
-            disjunctions = Disjunctions(nesting, self._reader, self._symbols.columns(sums))
+            disjunctions = Disjunctions(nesting, self._reader, self.symbols.columns(sums))
             rules += disjunctions.rules(demands)
             sets += [special._replace(when=disjunctions.in_force(d)) for special, d in inner_sets]
             self._dormant |= disjunctions.hidden
@@ -127,7 +146,7 @@ class _Compiler:
         if not idle:
             return set()
         doubtful = {j for j, variable in enumerate(self._variables) if id(variable) in idle}
-        return doubtful - self._symbols.columns(sums)
+        return doubtful - self.symbols.columns(sums)
 
     def _variable(self, j: int) -> Variable:
         if j not in self._read:
@@ -155,7 +174,7 @@ class _Compiler:
 
     def _row_rule(self, row: Any) -> NamedTruth:
         name, terms, lower, upper, constant = self.constraint(row)
-        return NamedTruth(name, self._symbols.between(lower, Sum(terms, constant), upper))
+        return NamedTruth(name, self.symbols.between(lower, Sum(terms, constant), upper))
 
     def _propositions(self, block: Any) -> list[NamedTruth]:
         def read(rule: Any) -> NamedTruth:

@@ -1,5 +1,6 @@
 """Evaluate a Pyomo expression at many solutions at once, by Pyomo's own operations."""
 
+import functools
 import math
 from collections.abc import Mapping
 from decimal import Decimal
@@ -19,7 +20,7 @@ from moko.translation.pyomo.components import binary_of
 #: What a sum may be off by, as a share of the largest number in it.
 FINE_ERROR, COARSE_ERROR = 1e-9, 1e-5  # the second beside a continuous variable
 
-_ONE_AT_A_TIME = nodes.BooleanExpression, nodes.CountIfExpression, MaxExpression, MinExpression
+_LOGIC = nodes.BooleanExpression, nodes.CountIfExpression
 
 
 class Walker(StreamBasedExpressionVisitor):  # type: ignore[misc]
@@ -62,11 +63,13 @@ class Walker(StreamBasedExpressionVisitor):  # type: ignore[misc]
         if isinstance(node, ProductExpression) and any(np.isscalar(v) and v == 0 for v in values):
             return 0  # whatever the other factor is
         try:
-            result = (
-                _applied(node, values)
-                if isinstance(node, _ONE_AT_A_TIME)
-                else node._apply_operation(values)
-            )
+            if isinstance(node, MaxExpression | MinExpression):
+                pick = np.maximum if isinstance(node, MaxExpression) else np.minimum
+                result = functools.reduce(pick, values)
+            elif isinstance(node, _LOGIC):
+                result = _applied(node, values)
+            else:
+                result = node._apply_operation(values)
         except (ArithmeticError, LookupError, TypeError, ValueError):
             return math.nan  # in a part that a factor of 0, or a condition, switches off
         if hasattr(result, "is_expression_type"):  # as x[k] gives a variable

@@ -10,8 +10,9 @@ from moko.base.errors import ModelError
 from moko.problem.activity import LARGEST_BOUND
 from moko.translation.reformulation.builder import Builder
 from moko.translation.reformulation.greatest import add_greatest
+from moko.translation.reformulation.ratios import Ratios, refusal
 from moko.translation.reformulation.sums import FALSE, TRUE, Sum, size, total
-from moko.translation.reformulation.symbols import Greatest, Relation, Symbols
+from moko.translation.reformulation.symbols import Greatest, Ratio, Relation, Symbols
 
 #: How a linear sum may differ from what it stands for. One that is `ABOVE` may be too large, as
 #: long as it can also be right. That does no harm in a row with an upper limit.
@@ -25,11 +26,13 @@ class Lineariser:
 
     Attributes:
         replaced: linear sums that stand in for some of the user's variables.
+        ratios: clears a comparison of its ratios.
     """
 
     def __init__(self, builder: Builder, symbols: Symbols) -> None:
         self.replaced: dict[int, Sum] = {}
         self._builder, self._symbols, self._ranges = builder, symbols, builder.ranges
+        self.ratios = Ratios(builder, symbols, lambda part, where: self.linear(part, EXACT, where))
         self._known: dict[tuple[int, int], Sum] = {}
         self._conjunctions: dict[tuple[int, ...], Sum] = {}
 
@@ -57,7 +60,8 @@ class Lineariser:
     def _column(self, j: int, side: int, where: str) -> Sum:
         if j >= 0:
             return self.replaced.get(j) or Sum.of(j)
-        meaning = self._symbols.meanings[j]
+        if isinstance(meaning := self._symbols.meanings[j], Ratio):
+            raise refusal(meaning, where)
         if not (isinstance(meaning, Relation) or (isinstance(meaning, Greatest) and side == ABOVE)):
             side = EXACT
         if (j, side) not in self._known:
@@ -138,7 +142,7 @@ class Lineariser:
 
         Over integers it is a multiple of its step, so it is a step or more where that fails.
         """
-        body = self.linear(relation.body, side, where)
+        body = self.linear(self.ratios.cleared(relation.body, where, in_logic=True), side, where)
         if not self._builder.is_whole(body):
             if relation.strict:
                 raise self._strictness(body, where)

@@ -44,11 +44,17 @@ def reformulate(model: LinearModel, extras: Extras) -> LinearModel:
         if (value := add_domain(j, domain, builder)) and not model.variables[j].integer:
             lineariser.replaced[j] = value  # so that every sum of it is exact
     try:
-        rows = []
+        rows, with_ratios = [], []
         for row, is_plain in zip(model.constraints, plain, strict=True):
+            if not is_plain and lineariser.ratios.first(Sum(row.terms)):
+                with_ratios.append(row)  # last, since any other row may settle a sign
+                continue
             if not is_plain or not lineariser.replaced.keys().isdisjoint(row.terms):
                 builder.ranges.rows.append(row := _constraint(row, lineariser))
             rows.append(row)
+        for row in with_ratios:
+            _add_multiplied_out(row, builder, lineariser)
+        symbols.notes += lineariser.ratios.notes()
         objectives = [_objective(objective, lineariser) for objective in model.objectives]
         for name, truth, when in rules:
             lineariser.require(name, truth, when, f"constraint {name}")
@@ -63,6 +69,14 @@ def _constraint(row: Constraint, lineariser: Lineariser) -> Constraint:
     side = ABOVE if row.lower is None else BELOW if row.upper is None else EXACT
     body = lineariser.linear(Sum(row.terms, row.constant), side, f"constraint {row.name}")
     return row._replace(terms=body.terms, constant=body.constant)
+
+
+def _add_multiplied_out(row: Constraint, builder: Builder, lineariser: Lineariser) -> None:
+    where = f"constraint {row.name}"
+    for sign, limit in (1, row.upper), (-1, row.lower):
+        if limit is not None:
+            body = lineariser.ratios.cleared(sign * Sum(row.terms, row.constant - limit), where)
+            builder.enforce(row.name, lineariser.linear(body, ABOVE, where))
 
 
 def _objective(objective: Objective, lineariser: Lineariser) -> Objective:

@@ -1,6 +1,8 @@
 """How small and how large a sum can be. Every big-M comes from here."""
 
 import math
+from collections import Counter
+from collections.abc import Iterator, Set
 from fractions import Fraction
 
 from moko.base.decimals import Exact
@@ -34,6 +36,20 @@ class Ranges:
             most += size(value) * end
         return most
 
+    def most_by_rows(self, part: Sum) -> Exact | None:
+        """Like `most`, but go on to subtract a multiple of one row, until the result is below 0."""
+        best = self.most(part)
+        for side in _sides(self.rows, part.terms.keys()) if best is None or best >= 0 else ():
+            shared = part.terms.keys() & side.terms.keys()
+            counts = Counter(Fraction(part.terms[j]) / side.terms[j] for j in shared)
+            if factors := sorted(factor for factor in counts if factor > 0):
+                for factor in {factors[0], factors[-1], max(factors, key=counts.__getitem__)}:
+                    most = self.most(part - factor * side)
+                    best = most if best is None or (most is not None and most < best) else best
+            if best is not None and best < 0:
+                break
+        return best
+
     def needed(self, part: Sum, where: str) -> Exact:
         """Like `most`, but name the variable whose bound is missing."""
         if (most := self.most(part)) is not None:
@@ -65,13 +81,7 @@ class Ranges:
         wide = {
             j for j in range(len(self._variables)) for s in (1, -1) if _is_wide(self._known(j, s))
         }
-        sides = [
-            (Sum(row.terms, row.constant) - limit) * sign
-            for row in self.rows
-            if not wide.isdisjoint(row.terms)
-            for sign, limit in ((1, row.upper), (-1, row.lower))
-            if limit is not None
-        ]
+        sides = list(_sides(self.rows, wide))
         for _ in range(_ROUNDS):
             if not sum(self._tighten(side, wide) for side in sides):
                 break
@@ -91,6 +101,15 @@ class Ranges:
                 self._implied[j, sign] = end
                 changes += known is None or 2 * abs(end) < known
         return changes
+
+
+def _sides(rows: list[Constraint], columns: Set[int]) -> Iterator[Sum]:
+    """Yield each limit of the rows that have any of these columns, as a sum that is at most 0."""
+    for row in rows:
+        if not columns.isdisjoint(row.terms):
+            for sign, limit in (1, row.upper), (-1, row.lower):
+                if limit is not None:
+                    yield (Sum(row.terms, row.constant) - limit) * sign
 
 
 def _is_wide(end: Exact | None) -> bool:

@@ -1,7 +1,7 @@
 """The nonlinear parts of a model, named so that a reader can treat each as one more variable."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from moko.base.decimals import Exact
@@ -31,9 +31,18 @@ class Greatest:
     parts: Sequence[Sum]
 
 
-#: A product of columns and symbols, the truth of a relation as 0 or 1, a sum taken as a whole, or
-#: the greatest of some sums.
-Meaning = tuple[int, ...] | Relation | Sum | Greatest
+@dataclass(frozen=True)
+class Ratio:
+    """One sum over another that is not constant. `shown` gives it as the user wrote it."""
+
+    numerator: Sum
+    denominator: Sum
+    shown: Callable[[], str]
+
+
+#: A product of columns and symbols, the truth of a relation as 0 or 1, a sum taken as a whole, the
+#: greatest of some sums, or a ratio.
+Meaning = tuple[int, ...] | Relation | Sum | Greatest | Ratio
 
 
 class NotLinear(Exception):
@@ -45,11 +54,13 @@ class Symbols:
 
     Attributes:
         variable: returns the variable of a column from 0 upwards.
+        notes: sentences on how some symbols were taken.
     """
 
     def __init__(self, variable: Callable[[int], Variable]) -> None:
         self.meanings: dict[int, Meaning] = {}
         self.variable = variable
+        self.notes: list[str] = []
         self._products: dict[tuple[int, ...], int] = {}
         self._complements: dict[int, int] = {}
         self._greatest: dict[object, int] = {}
@@ -99,6 +110,10 @@ class Symbols:
         if (key := frozenset(best.items())) not in self._greatest:
             self._greatest[key] = self._new(Greatest(parts))
         return Sum.of(self._greatest[key])
+
+    def ratio(self, ratio: Ratio) -> Sum:
+        """Return a ratio, which only a constraint can hold."""
+        return Sum.of(self._new(ratio))
 
     def times(self, one: Sum, other: Sum) -> Sum:
         """Multiply two sums out."""
@@ -165,13 +180,25 @@ class Symbols:
     def _factors(self, j: int) -> tuple[int, ...]:
         meaning = self.meanings.get(j)
         return (
-            (j,) if meaning is None or isinstance(meaning, Relation | Sum | Greatest) else meaning
+            (j,)
+            if meaning is None or isinstance(meaning, Relation | Sum | Greatest | Ratio)
+            else meaning
         )
 
     def _product(self, i: int, j: int) -> int:
+        for one, other in (i, j), (j, i):
+            if isinstance(ratio := self.meanings.get(one), Ratio):
+                return self._new(
+                    replace(ratio, numerator=self.times(ratio.numerator, Sum.of(other)))
+                )
         factors = self._factors(i) + self._factors(j)
-        if sum(not self.is_binary(factor) for factor in factors) > 1:
-            raise NotLinear("in a product, every variable but one must be binary")
+        if len(wide := [factor for factor in factors if not self.is_binary(factor)]) > 1:
+            names = dict.fromkeys(
+                self.variable(k).name if k >= 0 else "abs, max or min" for k in wide
+            )
+            raise NotLinear(
+                f"in a product, every variable but one must be binary, unlike {' and '.join(names)}"
+            )
         if len(factors := tuple(sorted(set(factors)))) == 1:
             return factors[0]
         if factors not in self._products:
@@ -183,5 +210,7 @@ def _mentioned(meaning: Meaning) -> set[int]:
     """Return the columns and symbols that a meaning names directly."""
     if isinstance(meaning, Greatest):
         return {j for part in meaning.parts for j in part.terms}
+    if isinstance(meaning, Ratio):
+        return {*meaning.numerator.terms, *meaning.denominator.terms}
     meaning = meaning.body if isinstance(meaning, Relation) else meaning
     return set(meaning.terms if isinstance(meaning, Sum) else meaning)

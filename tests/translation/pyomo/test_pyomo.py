@@ -92,8 +92,8 @@ def test_a_round_trip_keeps_names_units_and_senses():
     ("change", "message"),
     [
         (
-            lambda m: m.add_component("r", pyo.Constraint(expr=m.x[0] / m.x[1] <= 0)),
-            r"constraint r has the nonlinear term x\[0\]/x\[1\]",
+            lambda m: m.add_component("r", pyo.Constraint(expr=m.x[0] / (m.x[1] - 0.5) <= 0)),
+            r"constraint r has the nonlinear term x\[0\]/\(x\[1\] - 0.5\)",
         ),
         (
             lambda m: m.add_component("o", pyo.Objective(expr=pyo.exp(m.x[0]))),
