@@ -7,11 +7,11 @@ from fractions import Fraction
 from numbers import Real
 from typing import Any, NamedTuple
 
-from moko.base.decimals import Exact
+from moko.base.decimals import Exact, whole
 from moko.base.errors import ModelError
 from moko.base.names import tidy
 from moko.files.tables.grid import Percentage
-from moko.files.tables.words import MULTIPLES
+from moko.files.tables.words import COUNTED, MULTIPLES, SHORT_MULTIPLES, may_be_unit
 from moko.translation.rounding.meaning import exact, spelled_number
 
 _LONGEST = 100
@@ -127,33 +127,38 @@ def _parse_text(text: str) -> Amount | None:
         digits = re.sub("[^0-9]", "", match[1]) + (f".{match[3]}" if match[3] else "")
         number = spelled_number(sign + digits + (parts[3] or ""), "a cell")
         if unit == "%" or multiple:
-            number = whole(number * (Fraction(1, 100) if unit == "%" else _scale(multiple)))
+            number = whole(number * (Fraction(1, 100) if unit == "%" else scale_of(multiple)))
         readings.append(number)
     return None if readings == [None, None] else Amount(readings[0], readings[1], unit, multiple)
 
 
-def _scale(word: str) -> int:
+def scale_of(word: str) -> int:
+    """Return the number that a word such as k multiplies by."""
     return MULTIPLES.get(word.lower(), 1000)
 
 
 def stated_scale(title: str) -> int:
     """Return how many one stands for, under a title or a unit.
 
-    >>> [stated_scale(title) for title in ("Cost (k€)", "£m", "Length (m)")]
-    [1000, 1000000, 1]
+    >>> [stated_scale(title) for title in ("Cost (k€)", "£m", "Length in mm", "Price (miles)")]
+    [1000, 1000000, 1, 1]
     """
-    found = _STATED_SCALE.search(tidy(title[:_LONGEST]).translate(_PLAIN))
-    return _scale(found[found.lastindex or 0]) if found else 1
+    if not (found := _STATED_SCALE.search(title := tidy(title[:_LONGEST]).translate(_PLAIN))):
+        return 1
+    word, lowered = found[found.lastindex or 0], title.lower()
+    multiplies = (
+        not (may_be_unit(word) or word == "T")
+        or re.search(_MONEY, found[0])
+        or names_currency(title)
+        or (word.lower() in SHORT_MULTIPLES and COUNTED.search(lowered))
+        or ("en miles" in lowered and not re.search("distan|longu", lowered))  # Spanish
+    )
+    return scale_of(word) if multiplies else 1
 
 
 def names_currency(title: str) -> bool:
     """Whether a title or a unit speaks of money."""
     return bool(re.search(rf"(?<![a-z])(?:{_CURRENCY})(?![a-z])", title))
-
-
-def whole(number: Exact) -> Exact:
-    """Return a number as an int, if it is one."""
-    return number.numerator if number.denominator == 1 else number
 
 
 def marks_shown(amounts: Iterable[Amount | None]) -> set[str]:

@@ -45,6 +45,8 @@ class Grid(NamedTuple):
         hidden: the numbers of the hidden rows, or None if the workbook's marks could not be read.
         covered: the row number and column of each cell that repeats a merged cell above it.
         adding: those of each cell whose formula adds up other rows of its column.
+        derived: those of each cell whose formula uses such rows in another way.
+        skipped: how many empty columns on the left of the sheet the rows leave out.
     """
 
     rows: list[Row]
@@ -53,6 +55,8 @@ class Grid(NamedTuple):
     hidden: Set[int] | None = frozenset()
     covered: Set[tuple[int, int]] = frozenset()
     adding: Set[tuple[int, int]] = frozenset()
+    derived: Set[tuple[int, int]] = frozenset()
+    skipped: int = 0
 
 
 def as_text(cell: Any) -> str:

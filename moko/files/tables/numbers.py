@@ -4,30 +4,27 @@ import math
 import re
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from moko.base.arrays import Floats
-from moko.base.decimals import SUM_LIMIT, Exact, plain
+from moko.base.decimals import SUM_LIMIT, Exact, plain, whole
 from moko.base.errors import FileError, OptionError
 from moko.files.tables import words
-from moko.files.tables.amounts import (
-    Amount,
-    marks_shown,
-    names_currency,
-    parse_amount,
-    stated_scale,
-    whole,
-)
+from moko.files.tables.amounts import Amount, marks_shown, parse_amount
 from moko.files.tables.grammar import OF_TOTAL
 from moko.files.tables.grid import Percentage, Row
 from moko.files.tables.table import Table
+from moko.files.tables.units import ColumnUnit
+from moko.front import in_words
 from moko.front.in_words import some
 
 _MARK_NAMES = {".": "point", ",": "comma"}
 _FLAGS = {"true": Amount(1, 1), "false": Amount(0, 0)}
 _ZERO = Amount(0, 0)
+_PLAIN = re.compile(r"\s*-?[0-9]*\.?[0-9]*\s*")
 _DOLLARS = re.compile(r"^[-( ]*(US)?[$£]")
 
 Pairs = list[tuple[Row, Amount]]
@@ -38,19 +35,20 @@ class Numbers:
 
     def __init__(self, table: Table) -> None:
         self._table, self._decimal = table, table.options.decimal
-        self._amounts = {j: _amounts(table.rows, j) for j in table.summed}
-        self._shown = {j: marks_shown(found.values()) for j, found in self._amounts.items()}
+        self._amounts = cache(partial(_amounts, table.rows))
+        self._shown = cache(lambda column: marks_shown(self._amounts(column).values()))
+        self._told: set[int] = set()
 
     def _mark(self, column: int) -> str | None:
         """Return the decimal mark that is given, or that this column or else the others show."""
-        shown = self._shown[column] or set().union(*self._shown.values())
+        shown = self._shown(column) or set().union(*map(self._shown, self._table.summed))
         return self._decimal or (min(shown) if len(shown) == 1 else None)
 
     def _captions(self, column: int) -> tuple[str, str]:
         return self._table.units.get(column, ""), self._table.titles[column]
 
-    def _scale(self, column: int) -> int:
-        return max(map(stated_scale, self._captions(column)))
+    def _unit(self, column: int) -> ColumnUnit:
+        return ColumnUnit(self._captions(column), self._amounts(column).values())
 
     def unit(self, name: str) -> str:
         """Return what a row of units says of a column."""
@@ -58,15 +56,15 @@ class Numbers:
 
     def has_number(self, row: Row, column: int) -> bool:
         """Whether a cell of a summed column holds a number."""
-        return self._amounts[column][row.number] is not None
+        return self._amounts(column)[row.number] is not None
 
     def rough(self) -> Floats:
         """Return all rows as floats, NaN where there is no number, to look for totals in."""
         columns = []
-        for j, amounts in self._amounts.items():
-            mark, scale = self._mark(j), self._scale(j)
-            cells = zip(self._table.rows, amounts.values(), strict=True)
-            values = (a and _in_units(a, mark or self._likely(row, j), scale) for row, a in cells)
+        for j in self._table.summed:
+            mark, unit = self._mark(j), self._unit(j)
+            cells = zip(self._table.rows, self._amounts(j).values(), strict=True)
+            values = (a and unit.value(a, mark or self._likely(row, j)) for row, a in cells)
             columns.append([v if v and -SUM_LIMIT < v < SUM_LIMIT else _gap(v) for v in values])
         return np.array(columns, float).T
 
@@ -89,13 +87,13 @@ class Numbers:
 
     def _column(self, column: int, rows: Sequence[Row], empty_is_zero: bool) -> list[Exact]:
         """Return the exact values of a column, or refuse it at its first doubtful cell."""
-        table, mark, scale = self._table, self._mark(column), self._scale(column)
+        table, mark, unit = self._table, self._mark(column), self._unit(column)
         pairs = self._cells(column, rows, empty_is_zero)
-        self._check_units(column, pairs)
-        self._check_multiples(column, pairs)
+        self._check_units(column, [(r, unit.meant(a) if a.multiple else a) for r, a in pairs])
+        self._check_multiples(column, unit, pairs)
         values = []
         for row, amount in pairs:
-            value = _in_units(amount, mark, scale)
+            value = unit.value(amount, mark)
             if value is None:
                 raise self._other_mark(row, column, pairs)
             if mark is None and amount.is_ambiguous and not self._has_point(row.text(column)):
@@ -107,12 +105,32 @@ class Numbers:
                     "--decimal , for the second.",
                 )
             values.append(value)
+        if pairs and column not in self._told:
+            self._told.add(column)
+            self._tell_conversion(column, unit, pairs, values)
         return values
+
+    def _tell_conversion(
+        self, column: int, unit: ColumnUnit, pairs: Pairs, values: Sequence[Exact]
+    ) -> None:
+        """Give the boldest example of a text that was more than a plain number."""
+        converted = (
+            (bool(amount.multiple and unit.doubt(amount)), bool(amount.multiple), -i)
+            for i, (row, amount) in enumerate(pairs)
+            if isinstance(cell := row.cell(column), str) and not _PLAIN.fullmatch(cell)
+            if amount is not _ZERO
+        )
+        if boldest := max(converted, default=None):
+            (row, amount), account = pairs[-boldest[2]], self._table.account
+            (account.warn if boldest[0] else account.state)(
+                f"In {self._table.titles[column]!r}, {row.text(column)!r} is read as "
+                f"{in_words.amount(plain(values[-boldest[2]]))}.{unit.doubt(amount)}"
+            )
 
     def _cells(self, column: int, rows: Sequence[Row], empty_is_zero: bool) -> Pairs:
         table, pairs, zeros = self._table, [], []
         for row in rows:
-            if (amount := self._amounts[column][row.number]) is None:
+            if (amount := self._amounts(column)[row.number]) is None:
                 text, amount = table.text(row, column), _ZERO
                 if text not in words.DASHES and (text or not empty_is_zero):
                     raise self._no_number(row, column)
@@ -129,7 +147,7 @@ class Numbers:
         if len(short) == 1 and len(zeros) == 1 and table.grid.delimiter:
             message = "the row ends before this column, so a cell is missing. Type 0 if it is this."
             raise table.fault(short[0], column, message)
-        if zeros and not any(self._amounts[column].values()):
+        if zeros and not any(self._amounts(column).values()):
             raise self._no_number(zeros[0], column)
         if zeros:
             title = table.titles[column]
@@ -142,7 +160,10 @@ class Numbers:
 
     def _no_number(self, row: Row, column: int) -> FileError:
         if text := row.text(column):
-            message = f"{text[:60]!r} is not a number. Type a number there, or delete the row."
+            cause = " but a missing value" if words.is_missing(text) else ""
+            message = (
+                f"{text[:60]!r} is not a number{cause}. Type a number there, or delete the row."
+            )
         else:
             message = (
                 "the cell is empty. Type a number there, 0 if there is none, or delete the row."
@@ -182,13 +203,15 @@ class Numbers:
                 f"{one.number}. Write the whole column in one unit.",
             )
 
-    def _check_multiples(self, column: int, pairs: Pairs) -> None:
-        """12m is millions among sums of money, but could otherwise be metres or months."""
-        is_money = any(map(names_currency, self._captions(column)))
-        if not is_money and {a.unit + a.multiple for _, a in pairs} - {""} == {"m"}:
-            row = next(row for row, amount in pairs if amount.multiple)
-            message = "could be in millions or in a unit. Write M for millions, or the bare number."
-            raise self._table.fault(row, column, f"{row.text(column)!r} {message}")
+    def _check_multiples(self, column: int, unit: ColumnUnit, pairs: Pairs) -> None:
+        """With no currency, a cost of 12m could as well be minutes or months."""
+        if {a.unit + a.multiple for _, a in pairs} - {""} == {"m"}:
+            row, amount = next(pair for pair in pairs if pair[1].multiple)
+            if unit.meant(amount).multiple and unit.doubt(amount):
+                message = (
+                    "could be in millions or in a unit. Write M for millions, or the bare number."
+                )
+                raise self._table.fault(row, column, f"{row.text(column)!r} {message}")
 
     def limit(
         self, typed: Any, where: str, name: str, values: Sequence[Exact], averaged: bool = False
@@ -208,11 +231,16 @@ class Numbers:
                     f"{where} could be {plain(amount.point or 0)} or {plain(amount.comma or 0)}. "
                     "Leave out the thousands separator, or pass --decimal."
                 )
-        value = _in_units(amount, amount.mark or self._decimal, self._scale(column)) or 0
+        unit = self._unit(column)
+        value = unit.value(amount, amount.mark or self._decimal) or 0
         if amount.unit != "%":
-            self._check_limit(where, column, amount._replace(point=value), values)
+            self._check_limit(where, column, unit.meant(amount)._replace(point=value), values)
+            if doubt := unit.doubt(amount):
+                self._table.account.warn(
+                    f"{text!r} is read as {in_words.amount(plain(value))}.{doubt}"
+                )
             return value
-        shown = any(cell and cell.unit == "%" for cell in self._amounts[column].values())
+        shown = any(cell and cell.unit == "%" for cell in self._amounts(column).values())
         stated = not shown and "%" in "".join(self._captions(column))  # where 20 is 20%
         fractions = all(-1 <= v <= 1 for v in values)
         as_amount = whole(100 * value) if stated and not fractions else value
@@ -227,23 +255,23 @@ class Numbers:
 
     def _check_limit(self, where: str, column: int, limit: Amount, values: Sequence[Exact]) -> None:
         """Refuse a limit in another currency, or one that seems to lack the column's k or M."""
-        cells = [cell for cell in self._amounts[column].values() if cell]
+        unit = self._unit(column)
+        cells = [unit.meant(cell) for cell in self._amounts(column).values() if cell]
         units, value = {cell.unit for cell in cells} - {""}, limit.point or 0
         if limit.unit and units and limit.unit not in units:
             raise OptionError(f"{where} is not in the column's unit, {min(units)}")
         multiple = next((cell.multiple for cell in cells if cell.multiple), "")
-        lacks = multiple and not limit.multiple and self._scale(column) == 1
-        if lacks and value > 0 and all(value < v for v in values if v):
+        if limit.multiple or unit.scale > 1 or not all(0 < value < v for v in values if v):
+            return
+        if words.may_be_unit(limit.unit) and not units and any(values):
+            raise OptionError(
+                f"{where} is less than every item, if {limit.unit!r} is a unit. Write it in full."
+            )
+        if multiple and value > 0:
             raise OptionError(
                 f"{where} is less than every item, whose amounts are written with {multiple}. "
                 f"Write it in full, or as in {plain(value)}{multiple}."
             )
-
-
-def _in_units(amount: Amount, mark: str | None, scale: int) -> Exact | None:
-    """Return 1.2M as 1200 in a column of thousands, where a bare 1200 is just that."""
-    value = amount.value(mark)
-    return whole(Fraction(value, scale)) if value and amount.multiple else value
 
 
 def _amounts(rows: Sequence[Row], column: int) -> dict[int, Amount | None]:

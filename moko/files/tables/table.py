@@ -144,6 +144,10 @@ class Table:
         texts = (as_text(cell) for cell in row.cells if isinstance(cell, str))
         return name or next((text for text in texts if text and not parse_amount(text)), "")
 
+    def is_excluded(self, row: Row) -> bool:
+        """Whether the options exclude a row by its name."""
+        return folded(self.label(row)) in {folded(str(name)) for name in self.options.exclude}
+
     def listed(self, rows: Iterable[Row]) -> str:
         """Name some rows."""
         return some_rows([(row.number, self.label(row)) for row in rows])

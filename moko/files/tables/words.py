@@ -14,7 +14,8 @@ def _anywhere(spaced: str, unspaced: str = "(?!)") -> re.Pattern[str]:
 
 
 DASHES = _set("- -- --- – — ― − ‐ ー － ./.")
-NOTHING = DASHES | {"", "none", "n/a"}
+#: The marks for a missing value, which hold in every column.
+NOTHING = DASHES | {""} | _set(r"none n/a na n.a. n.a <na> nan null nil \n (blank) (empty) (null)")
 #: Ways to say that an item needs no other.
 NO_ITEM = NOTHING | _set(
     "no nothing keine aucun aucune ninguno ninguna nessuno nenhum geen нет なし 无 없음"
@@ -41,7 +42,7 @@ NO = NOTHING | _set(
 )
 #: What stands in the place of a number that is not known yet.
 UNKNOWN = re.compile(
-    r"\W*(?:t\.?b\.?[acd]|n\.?/?[adv]|nan|none|null|unknown|pending|open|todo|x+|\?|k\. ?a|offen"
+    r"\W*(?:t\.?b\.?[acd]|n\.?/?[adv]|nan|none|null|nil|unknown|pending|open|todo|x+|\?|k\. ?a|offen"
     r"|à définir|inconnu|pendiente|未定|待定|미정)\W*"
 )
 #: Error values as text, which is how a CSV file holds them.
@@ -63,6 +64,28 @@ MULTIPLES = {
     }.items()
     for word in words.split()
 }
+#: Multiples of any money or count, though they are also metres, minutes or bytes.
+SHORT_MULTIPLES = _set("m mm mn b")
+_ALSO_UNITS = SHORT_MULTIPLES | _set("miles md mds mld mill")
+#: Titles of columns of money or of counts.
+COUNTED = _anywhere(
+    r"(?:cost|price|budget|value|revenue|sale|profit|benefit|saving|income|spend|fee|wage|fund"
+    r"|investment|expense|earning|return|amount|user|view|visitor|customer|follower|vote|resident"
+    r"|passenger|download|subscriber)s?|salary|salaries|spending|funding|capex|opex|e?npv"
+    r"|ebit(?:da)?|cash|capital|turnover|margin|population|people|audience|kosten|umsatz|wert"
+    r"|gewinn|coûts?|valeur|prix|costes?|costo|valore?|precio|custo"
+)
+
+
+def may_be_unit(multiple: str) -> bool:
+    """Whether a word for thousands or more is also a unit, such as MD for man-days."""
+    return multiple != "M" and multiple.lower() in _ALSO_UNITS
+
+
+def is_missing(text: str) -> bool:
+    """Whether a cell marks a missing value. Na is sodium, and Nan and Nil are names."""
+    return text.casefold() in NOTHING and text not in ("Na", "Nan", "Nil")
+
 
 _SUBTOTAL = (
     r"(?:sub|sous|del)[ -]?(?:tota+l(?:s|e|es|i|en)?|totaux|summa|sum)|zwischen(?:summe|ergebnis)"
@@ -101,6 +124,11 @@ BUDGET = re.compile(
     rf"(?:(?:{_FILLER})\W+){{0,3}}(?:{_BUDGET}|{_BUDGET_UNSPACED})"
     rf"(?:\W+(?:{_BUDGET}|{_FILLER})){{0,4}}(?: ?\([^()]*\))?\W*"
 )
+#: In the name of a row that says how much is needed or allowed.
+REQUIREMENT = _anywhere(
+    r"(?:min|max)(?:imum|imal)?|require(?:d|ments?)|needed|demand|rd[ai]|bounds?|at (?:least|most)"
+    r"|used|rhs|bedarf|besoins?|m[íá][nx]imo"
+)
 NEAR_BUDGET = _anywhere(_BUDGET, _BUDGET_UNSPACED)
 #: Any of the labels above, to pass over most names in one search.
 LABEL = re.compile("|".join(p.pattern for p in (NEAR_TOTAL, FAINT_TOTAL, NEAR_BUDGET)))
@@ -115,6 +143,7 @@ PART = re.compile(
 )
 
 NAME_TITLES = "name", "project name", "item name", "project", "item", "title"
+OPTION_TITLES = "option", "option name", "alternative", "variant", "variante", "scenario", "level"
 ID_TITLES = "id", "project id", "item id", "code"
 ID_TITLE = _anywhere(
     r"id|code|no|nr|number|nummer|numéro|número|numero|ref|reference|key|wbs|código|codice|kod|код"

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import zipfile
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from moko.base.errors import FileError
@@ -31,6 +32,10 @@ MAX_SECONDS = 120
 
 _BASE_MEMORY, _MEMORY_PER_BYTE = 768 * 2**20, 40
 _DAMAGED = "it cannot be read as a workbook ({}). Save it again as xlsx or CSV, with no password."
+_NO_PYTHON = (
+    "a workbook is read by a second Python process, which cannot be started ({}). "
+    "Save the table as CSV, or pass a data frame."
+)
 _log = logging.getLogger("moko")
 
 
@@ -73,16 +78,29 @@ def _unpacked_size(data: bytes) -> int:
     return size
 
 
+def _python() -> str:
+    """Return a program that runs this Python. One that is embedded may not know its own."""
+    name = f"python{sys.version_info.major}.{sys.version_info.minor}"
+    prefixes = sys.exec_prefix, sys.base_exec_prefix
+    beside = (Path(prefix, file) for prefix in prefixes for file in (f"bin/{name}", "python.exe"))
+    for program in sys.executable, getattr(sys, "_base_executable", ""), *beside:
+        if program and Path(program).is_file():
+            return str(program)
+    raise FileError(_NO_PYTHON.format("sys.executable names none"))
+
+
 def _content(data: bytes, sheet: str | int | None, memory: int) -> dict[str, Any]:
     try:
         done = subprocess.run(
-            [sys.executable, "-P", process.__file__, str(memory)],
+            [_python(), "-P", process.__file__, str(memory)],
             input=pickle.dumps((sys.path, data, sheet, MAX_CELLS)),
             capture_output=True,
             timeout=MAX_SECONDS,
         )
     except subprocess.TimeoutExpired:
         raise FileError(_DAMAGED.format(f"past the limit of {MAX_SECONDS} s")) from None
+    except OSError as error:
+        raise FileError(_NO_PYTHON.format(error)) from error
     if done.returncode:
         last = done.stderr.decode(errors="replace").strip().partition("\n")[0]
         raise FileError(_DAMAGED.format(f"it is damaged or too large: {last[:100]}"))
@@ -133,4 +151,6 @@ def _grid(name: str, start: Place | None, cells: list[list[Any]], merged: Any, f
         hidden=None if found is None else {i + 1 for i in marks.hidden},
         covered=covered,
         adding={(i + 1, j - shift) for i, j in marks.adding},
+        derived={(i + 1, j - shift) for i, j in marks.derived},
+        skipped=shift,
     )

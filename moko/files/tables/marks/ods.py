@@ -6,20 +6,20 @@ from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
-from .sheet import Marks, Place
+from .sheet import Marks, NamedRange, Place
 
 _TABLE, _OFFICE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text")
 )
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _VALUES = [f"{_OFFICE}{kind}value" for kind in ("", "string-", "boolean-", "date-", "time-")]
-_ERROR = re.compile(r"#[^\s#]+|(?:Err|Fehler) ?:[0-9]+")
+_ERROR = re.compile(r"#(?:[^\s#]+[!?]|N/A|N/D|NV)|(?:Err|Fehler) ?:[0-9]+")
 _ROWS = 2**20
 
 
-def read(archive: ZipFile, names: Sequence[str]) -> dict[str, Marks]:
-    """Return the marks of the sheets with these names."""
-    found = {}
+def read(archive: ZipFile, names: Sequence[str]) -> tuple[dict[str, Marks], list[NamedRange]]:
+    """Return the marks of the sheets with these names, and all named ranges."""
+    found, ranges = {}, []
     marks, i, empty, computed = Marks(), 0, [], False
     for _, element in iterparse(archive.open("content.xml")):
         if element.tag == f"{_TABLE}table-row":
@@ -35,9 +35,28 @@ def read(archive: ZipFile, names: Sequence[str]) -> dict[str, Marks]:
         elif element.tag == f"{_TABLE}table":
             # An empty text counts as a result only where some formula has a real one.
             marks.uncomputed += [] if computed else empty
-            found[element.get(f"{_TABLE}name", "")] = marks
+            found[name := element.get(f"{_TABLE}name", "")] = marks
+            ranges += _named_ranges(element, name)
             marks, i, empty, computed = Marks(), 0, [], False
-    return {name: marks for name, marks in found.items() if name in names}
+        elif element.tag == f"{_OFFICE}spreadsheet":
+            ranges += _named_ranges(element, "")
+    return {name: marks for name, marks in found.items() if name in names}, ranges
+
+
+def _named_ranges(owner: Element, scope: str) -> Iterator[NamedRange]:
+    for named in owner.iterfind(f"{_TABLE}named-expressions/{_TABLE}named-range"):
+        address = _in_a1(named.get(f"{_TABLE}cell-range-address", ""))
+        yield named.get(f"{_TABLE}name", ""), scope, address.removeprefix("$")
+
+
+def _in_a1(formula: str) -> str:
+    """Spell references as Excel does.
+
+    >>> _in_a1("SUM([.B2:.B7];[$Costs.$A$1:.$A$2])")
+    'SUM(B2:B7;$Costs!$A$1:$A$2)'
+    """
+    formula = re.sub(r"(?<=\[)\.|(?<=:)(?:\$?(?:'[^']*'|\w+))?\.", "", formula)
+    return re.sub(r"[\[\]]", "", re.sub(r"\.(?=\$?[A-Z]+\$?[0-9]+(?:[:\]]|$))", "!", formula))
 
 
 def _count(element: Element, what: str) -> int:
@@ -66,11 +85,12 @@ def _mark(marks: Marks, place: Place, cell: Element) -> bool | None:
     lines = cell.findall(f"{_TEXT}p")
     text = "".join(part for line in lines for part in line.itertext())
     formula = cell.get(f"{_TABLE}formula")
-    if cell.get(_CALC_TYPE) == "error" or (formula and _ERROR.fullmatch(text)):
+    is_text = cell.get(f"{_OFFICE}string-value") == text
+    if cell.get(_CALC_TYPE) == "error" or (formula and not is_text and _ERROR.fullmatch(text)):
         marks.errors[place] = text
     if not formula:
         return None
-    marks.note_formula(place, re.sub(r"[\[\].]", "", formula.partition("=")[2]))
+    marks.note_formula(place, _in_a1(formula.partition("=")[2]))
     values = [value for key in _VALUES if (value := cell.get(key)) is not None]
     if not values and not lines:
         marks.uncomputed.append(place)

@@ -19,7 +19,7 @@ from typing import Any
 
 
 def read(data: bytes, sheet: str | int | None, max_cells: int) -> dict[str, Any]:
-    """Return the names of the sheets, and the content of `sheet` or of every visible one."""
+    """Return the names of sheets and ranges, and the content of `sheet` or of each visible one."""
     import python_calamine as calamine
 
     try:
@@ -40,15 +40,17 @@ def read(data: bytes, sheet: str | int | None, max_cells: int) -> dict[str, Any]
     except BaseException as error:  # a panic of the reader is no Exception
         return {"error": str(error) or type(error).__name__}
     try:
-        marks = {name: vars(found) for name, found in _marks(data, chosen).items()}
+        marked, ranges = _marks(data, chosen)
     except MemoryError:
         return {"oversize": ""}
     except Exception:  # xlsb, or a flaw that the native reader forgives; the caller warns of it
-        marks = {}
-    return {"names": names, "sheets": [(*found, marks.get(found[0])) for found in sheets]}
+        marked, ranges = {}, []
+    marks = {name: vars(found) for name, found in marked.items()}
+    content = [(*found, marks.get(found[0])) for found in sheets]
+    return {"names": names, "ranges": ranges, "sheets": content}
 
 
-def _marks(data: bytes, names: list[str]) -> dict[str, Any]:
+def _marks(data: bytes, names: list[str]) -> tuple[dict[str, Any], list[Any]]:
     if not data.startswith(b"PK"):
         from . import xls
 

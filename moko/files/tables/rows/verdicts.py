@@ -6,12 +6,12 @@ Either mistake would give a wrong front, so a row on which the evidence is split
 import numpy as np
 
 from moko.base.decimals import SUM_LIMIT
-from moko.base.names import folded
 from moko.files.tables import words
 from moko.files.tables.amounts import parse_amount
 from moko.files.tables.grid import Row
 from moko.files.tables.numbers import Numbers
 from moko.files.tables.rows.evidence import Evidence, Label
+from moko.files.tables.rows.odd_items import warn_of_odd_items
 from moko.files.tables.rows.totals import Totals
 from moko.files.tables.table import Table
 
@@ -41,7 +41,8 @@ _LIKE_BUDGET = (
 def item_rows(table: Table, numbers: Numbers) -> list[Row]:
     """Return the rows that are items, and note the others in `table.left_out`."""
     if table.rows:
-        _Verdicts(table, numbers).reach()
+        (verdicts := _Verdicts(table, numbers)).reach()
+        warn_of_odd_items(verdicts.evidence)
     return [row for i, row in enumerate(table.rows) if i not in table.left_out]
 
 
@@ -195,7 +196,7 @@ class _Verdicts:
 
     def _doubt(self, i: int, message: str) -> None:
         row, table = self.table.rows[i], self.table
-        if folded(table.label(row)) not in {folded(str(name)) for name in table.options.exclude}:
+        if not table.is_excluded(row):
             raise table.fault(row, table.name_column, message)
         self.out[i] = EXCLUDED
 

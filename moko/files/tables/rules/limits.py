@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from moko.base.decimals import Exact, plain
+from moko.base.decimals import Exact, plain, whole
 from moko.base.errors import OptionError
 from moko.base.names import folded, suggestion, tidy
 from moko.files.tables import words
-from moko.files.tables.amounts import parse_amount, whole
+from moko.files.tables.amounts import parse_amount
 from moko.files.tables.grammar import OF_TOTAL, Condition, Sentence, mistake
 from moko.files.tables.grid import as_text
 from moko.files.tables.numbers import Numbers
