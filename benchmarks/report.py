@@ -1,4 +1,4 @@
-"""How quickly the report answers with 50,000 points, and the manual's pictures of the example."""
+"""How quickly large fronts are saved and the report answers, and the manual's pictures."""
 
 import logging
 import os
@@ -7,7 +7,10 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import time
+import timeit
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -31,19 +34,19 @@ def browser():
         yield playwright.chromium.launch(executable_path=found, args=["--disable-gpu"])
 
 
-def made_up_front(objectives):
+def made_up_front(objectives, count=POINTS):
     """All items' profits have one sum, and all solutions one size, so no point beats another."""
     draw = np.random.default_rng(objectives)
     profits = draw.multinomial(10**6, draw.dirichlet([1] * objectives, ITEMS)).T
     problem = moko.Problem.from_pyomo(moko.knapsack(profits, [1] * ITEMS, ITEMS // 2))
-    weights = draw.normal(size=(2 * POINTS, objectives))
-    scores = weights @ profits / 10**6 + draw.normal(0, 0.3, (2 * POINTS, ITEMS))
+    weights = draw.normal(size=(2 * count, objectives))
+    scores = weights @ profits / 10**6 + draw.normal(0, 0.3, (2 * count, ITEMS))
     solutions = (scores > np.median(scores, axis=1, keepdims=True)).astype(np.int64)
     points, rows = np.unique(solutions @ profits.T, axis=0, return_index=True)
-    kept = np.sort(draw.choice(len(points), POINTS, replace=False))
+    kept = np.sort(draw.choice(len(points), count, replace=False))
     return moko.Front(
         points=points[kept],
-        proven=np.ones(POINTS, bool),
+        proven=np.ones(count, bool),
         complete=False,
         status=moko.Status.FINISHED,
         notes=(),
@@ -145,6 +148,19 @@ def speed(folder, arguments):
     harness.publish("report-speed", header, rows, arguments.write)
 
 
+def saving(folder, arguments):
+    """Processor time to save fronts of growing size, in the formats that hold every solution."""
+    rows, whole = [], made_up_front(4, 200_000)
+    for count in 2_000, 20_000, 200_000:
+        front, seconds = whole.take(range(0, len(whole), len(whole) // count)), []
+        for suffix in "csv", "json", "xlsx":
+            save = partial(front.save, folder / f"front.{suffix}")
+            seconds.append(min(timeit.repeat(save, timer=time.process_time, number=1, repeat=3)))
+        rows.append([count, *seconds, seconds[2] / seconds[1]])
+    header = "Points", "CSV (s)", "JSON (s)", "xlsx (s)", "xlsx over JSON"
+    harness.publish("fronts-saving", header, rows, arguments.write)
+
+
 def pictures(folder, arguments):
     """Draw the manual's pictures of the example table."""
 
@@ -171,7 +187,7 @@ def pictures(folder, arguments):
 
 if __name__ == "__main__":
     logging.disable(logging.WARNING)
-    parts = {"speed": speed, "pictures": pictures}
+    parts = {"saving": saving, "speed": speed, "pictures": pictures}
     parser = harness.options(__doc__, parts)
     parser.add_argument("--baseline", type=Path, help="a checkout of another version of moko")
     given = parser.parse_args()

@@ -1,5 +1,6 @@
-"""A mixed-integer model whose front, worked out by hand, has every kind of part.
+"""Small plans to show and choose from.
 
+`model` is a mixed-integer model whose front, worked out by hand, has every kind of part.
 Leasing runs from (0, 0) to (4, 4) in value and risk, and building from (1, 2) to (9, 6). They cross
 at (3, 3). Buying is the point (7, 4), which cuts building open between (5, 4) and (7, 5).
 """
@@ -31,3 +32,29 @@ def model():
 @cache
 def front():
     return moko.solve(model(), workers=1)
+
+
+def programme_model():
+    """Return two projects, one of them with two options, and up to two vans."""
+    rows = {  # value, risk and cost
+        "Bridge: Repair": (6, 2, 3),
+        "Bridge: Replace": (11, 5, 6),
+        "Road: Widen": (2, 2, 2),
+        "Vans": (3, 1, 1),
+    }
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(
+        list(rows), domain=pyo.NonNegativeIntegers, bounds=lambda _, n: (0, 1 + (n == "Vans"))
+    )
+    value, risk, cost = (sum(row[k] * m.x[name] for name, row in rows.items()) for k in range(3))
+    m.project = pyo.Constraint(
+        ["Bridge", "Road"], rule=lambda m, p: sum(m.x[n] for n in rows if n.startswith(p)) <= 1
+    )
+    m.cost = pyo.Constraint(expr=cost <= 10)
+    m.value, m.risk = pyo.Objective(expr=value, sense=pyo.maximize), pyo.Objective(expr=risk)
+    return m
+
+
+@cache
+def programme():
+    return moko.solve(programme_model(), workers=1)

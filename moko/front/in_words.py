@@ -1,7 +1,9 @@
 """A front in words, for the terminal, the workbook, the report and a notebook alike."""
 
+import re
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, Context
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +14,12 @@ from moko.pareto.dominance import signs
 from moko.problem.usage import Limit, Usage, limits
 
 _LIMITS_SHOWN = 6
+#: Notes that tell only how the search went. They are told by their words, as saved fronts keep
+#: nothing else of them. Any other note may bear on the decision.
+_ON_THE_SOLVER = re.compile(
+    r"^\w+ was chosen: |^This front may take minutes|^[\d,]+ of the start's "
+    r"|^HiGHS closed some|to (within )?the tolerances of HiGHS\.$"
+)
 _STOPS = {
     Status.TIME_LIMIT: "The time limit stopped the search.",
     Status.MEMORY_LIMIT: "The memory limit stopped the search.",
@@ -113,6 +121,44 @@ def run_line(front: Front) -> str:
 
 def remarks(front: Front) -> list[str]:
     """Return sentences on what may be missing, what was rounded, and the run's own notes."""
+    lines = [*_missing(front), *_tolerance(front), *_rounding(front), *front.notes]
+    return [printable(line) for line in lines]
+
+
+class Remarks(NamedTuple):
+    """The remarks on a front, by how much they matter to someone who must choose.
+
+    Attributes:
+        clash: why the model has no solution, or "".
+        missing: what the front may lack, and why it is not proven.
+        cautions: how the model was read and rounded, and any other note on the result.
+        solver: how the search went.
+    """
+
+    clash: str
+    missing: list[str]
+    cautions: list[str]
+    solver: list[str]
+
+    @property
+    def for_the_reader(self) -> list[str]:
+        """All but those on the solver."""
+        return [*filter(None, [self.clash]), *self.missing, *self.cautions]
+
+
+def sorted_remarks(front: Front) -> Remarks:
+    """Return the sentences of `remarks`, sorted by their kind."""
+    missing, cautions, solver = _missing(front), _rounding(front), _tolerance(front)
+    for note in front.notes:
+        unproven = not front.complete and "is not proven" in note
+        (solver if _ON_THE_SOLVER.search(note) else missing if unproven else cautions).append(note)
+    on_reading = front._problem._notes if front._problem else ()
+    last = [note for note in front.notes[-1:] if note in cautions and note not in on_reading]
+    clash = cautions.pop() if last and front.status is Status.INFEASIBLE else ""
+    return Remarks(printable(clash), *([*map(printable, k)] for k in (missing, cautions, solver)))
+
+
+def _missing(front: Front) -> list[str]:
     lines = [_STOPS[front.status]] if front.status in _STOPS else []
     if not front.complete and front.gap is not None:
         lines.append(
@@ -129,12 +175,19 @@ def remarks(front: Front) -> list[str]:
             )
         )
         lines.append(f"No missing point is better than {' or '.join(reach)}.")
-    if front.tolerance is not None:
-        pairs = zip(front.tolerance.tolist(), labels(front.objectives), strict=True)
-        amounts = (f"{_rounded_up(value, 2):g} in {name}" for value, name in pairs)
-        lines.append(f"The tolerance is {' and '.join(amounts)}.")
-    lines += [f"{name} was rounded to steps of {s:g}." for name, s in front.resolution.items()]
-    return [printable(line) for line in [*lines, *front.notes]]
+    return lines
+
+
+def _tolerance(front: Front) -> list[str]:
+    if front.tolerance is None:
+        return []
+    pairs = zip(front.tolerance.tolist(), labels(front.objectives), strict=True)
+    amounts = (f"{_rounded_up(value, 2):g} in {name}" for value, name in pairs)
+    return [f"The tolerance is {' and '.join(amounts)}."]
+
+
+def _rounding(front: Front) -> list[str]:
+    return [f"{name} was rounded to steps of {s:g}." for name, s in front.resolution.items()]
 
 
 def _gap_in_units(front: Front) -> str:

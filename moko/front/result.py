@@ -94,6 +94,7 @@ class Front:
     _end_solutions: Floats = field(default_factory=lambda: np.zeros((0, 2, 0)))  # (s, 2, n)
     _problem: Problem | None = None
     _model: Any = None
+    _kept_numbers: Ints | None = None  # of the points, in the front that `moko choose` read
 
     def __post_init__(self) -> None:
         for array in self.points, self.proven, self.segments, self.proven_segments:
@@ -118,6 +119,11 @@ class Front:
         """The size of the complete front, if this is a selection from one."""
         whole = self.stats.get("selected_from")
         return whole if isinstance(whole, int) and not self.complete else None
+
+    @property
+    def _numbers(self) -> Ints:
+        """The number by which a reader knows each point."""
+        return np.arange(len(self)) if self._kept_numbers is None else self._kept_numbers
 
     @property
     def fingerprint(self) -> str | None:
@@ -237,6 +243,7 @@ class Front:
             points=points,
             proven=proven,
             _stored=stored,
+            _kept_numbers=None,
             complete=False,
             closed=None,
             ceiling=None,

@@ -3,17 +3,18 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, BinaryIO
 
 import numpy as np
-import xlsxwriter
 
+from moko.base.arrays import Array
 from moko.base.errors import FileError
-from moko.files.fronts.xlsx_cells import write_cell
+from moko.files.fronts.xlsx_book import Block, Book, Column, write_cell
 from moko.files.fronts.xlsx_summary import write_summary
 from moko.front import Front
 from moko.front.in_words import allowance, remarks, run_line, verdict
+from moko.front.projects import projects_of
 from moko.problem.usage import limits
 
 #: Version 2 adds the sheet of segments. A front without them is written as version 1.
@@ -51,57 +52,62 @@ def check_version(data: bytes) -> int:
 
 
 def write(front: Front, file: BinaryIO) -> None:
-    """Write the sheets Front, Segments if there are any, Limits, Items, About and Summary.
+    """Write the sheets Front, Segments, Limits, Items, About, Summary and Projects.
 
-    Programs find a sheet by its position or as the active one, so Summary comes last.
+    Programs find a sheet by its position, so Summary stays behind theirs. The workbook opens on it.
     """
     names, count = front.objectives + front.variables, len(front.segments)
     check_size(max(len(front), 2 * count), len(names) + len(END_COLUMNS) * bool(count))
     used = limits(front._problem)[: _COLUMNS - len(front.objectives) - 2]
-
-    def solution_rows() -> Iterator[list[Any]]:
-        for points, solutions in front._blocks():
-            yield from map(list.__add__, points.tolist(), solutions.tolist())
-
-    def limit_rows() -> Iterator[list[Any]]:
-        proofs = enumerate(front.proven.tolist())
-        for points, solutions in front._blocks():
-            sums = [limit.used(solutions).tolist() for limit in used]
-            for point, *amounts in zip(points.tolist(), *sums, strict=True):
-                yield [*next(proofs), *point, *amounts]
-
-    def segment_rows() -> Iterator[list[Any]]:
-        for i, j in np.ndindex(count, 2):
-            flags = not front.open_ends[i, j], bool(front.proven_segments[i])
-            values = *front.segments[i, j].tolist(), *front._end_solutions[i, j].tolist()
-            yield [i, *flags, *values]
-
+    goals = [f"{name} ({s})" for name, s in zip(front.objectives, front.senses, strict=True)]
     about = [run_line(front), *remarks(front)]
     about += [f"{name} = {value}" for name, value in front.settings.items()]
-    goals = [f"{name} ({s})" for name, s in zip(front.objectives, front.senses, strict=True)]
     about += [f"{limit.name}: {allowance(limit)}" for limit in used]
     about.append(f"Fingerprint of the problem: {front.fingerprint}")
-    limit_names = ["point", "proven", *goals, *(f"{u.name} used" for u in used)]
-    try:
-        with xlsxwriter.Workbook(file, {"constant_memory": True, "use_zip64": True}) as book:
-            book.set_custom_property(_PROPERTY, VERSION if count else 1)
-            _sheet(book, "Front", names, solution_rows())
-            if count:
-                _sheet(book, SEGMENTS, [*END_COLUMNS, *goals, *front.variables], segment_rows())
-            _sheet(book, "Limits", limit_names, limit_rows())
-            _sheet(book, "Items", ["item", "share of the points"], front.frequency().items())
-            _sheet(book, "About", [verdict(front)], ([line] for line in about))
-            write_summary(book, front, used)
-    except xlsxwriter.exceptions.FileCreateError as error:
-        raise error.args[0] from error
+    book = Book(letters=sum(len(name.encode(errors="replace")) for name in front.item_names))
+    book.layout.set_custom_property(_PROPERTY, VERSION if count else 1)
+
+    def add(name: str, header: Sequence[str], rows: int, blocks: Iterable[Block]) -> None:
+        book.add_table(_sheet(book, name, header), 1, rows, [[None] * len(header)], blocks)
+
+    add("Front", names, len(front), (Block(block) for block in front._blocks()))
+    if count:
+        add(SEGMENTS, [*END_COLUMNS, *goals, *front.variables], 2 * count, [_ends(front)])
+    header = ["point", "proven", *goals, *(f"{limit.name} used" for limit in used)]
+    sums = _by_point(front, lambda solutions: (limit.used(solutions) for limit in used))
+    add("Limits", header, len(front), sums)
+    shares = Block([front.item_names, np.array([*front.frequency().values()])])
+    add("Items", ["item", "share of the points"], len(front.item_names), [shares])
+    add("About", [verdict(front)], len(about), [Block([about])])
+    write_summary(book, front, used)
+    if found := projects_of(front)[: _COLUMNS - len(goals) - 2]:
+        options = _by_point(front, lambda solutions: (p.options_in(solutions) for p in found))
+        add("Projects", ["point", "proven", *goals, *(p.name for p in found)], len(front), options)
+    book.save(file)
 
 
-def _sheet(book: Any, name: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    sheet, bold = book.add_worksheet(name), book.add_format({"bold": True})
+def _by_point(front: Front, columns: Callable[[Array], Iterable[Column]]) -> Iterator[Block]:
+    """Yield each point's number, proof and values, and then the `columns` of its solution."""
+    first = 0
+    for points, solutions in front._blocks():
+        part = slice(first, first := first + len(points))
+        yield Block([front._numbers[part], front.proven[part], points, *columns(solutions)])
+
+
+def _ends(front: Front) -> Block:
+    """Return a row for each end of each segment."""
+    numbers = np.arange(len(front.segments)).repeat(2)
+    flags = ~front.open_ends.ravel(), front.proven_segments[numbers]
+    return Block(
+        [numbers, *flags, np.vstack([*front.segments]), np.vstack([*front._end_solutions])]
+    )
+
+
+def _sheet(book: Book, name: str, header: Sequence[str]) -> Any:
+    sheet, bold = book.layout.add_worksheet(name), book.layout.add_format({"bold": True})
     sheet.freeze_panes(1, 0)
     for j, title in enumerate(header):
-        sheet.set_column(j, j, 30 if title == "item" else min(60, max(10, len(title) + 2)))
+        least = 30 if title == "item" else 16 if name == "Projects" else 10
+        sheet.set_column(j, j, min(60, max(least, len(title) + 2)))
         write_cell(sheet, 0, j, title, bold)
-    for i, row in enumerate(rows, 1):
-        for j, value in enumerate(row):
-            write_cell(sheet, i, j, value)
+    return sheet

@@ -1,12 +1,14 @@
+import sys
 import zipfile
 
 import numpy as np
 import pyomo.environ as pyo
 import pytest
 from python_calamine import load_workbook
+from xlsxwriter.worksheet import Worksheet
 
 import moko
-from moko.files.fronts import xlsx_summary
+from moko.files.fronts import xlsx_book, xlsx_summary
 from tests import fronts, plans
 
 TITLES = ["value (more is better)", "risk (less is better)", "cost used (at most 200)"]
@@ -79,10 +81,35 @@ def test_what_does_not_fit_is_counted(summary, monkeypatch):
 
 
 @pytest.mark.parametrize("points", [range(13), [7]])
-def test_programs_find_the_other_sheets_where_they_were(tmp_path, caplog, points):
+def test_it_opens_on_the_summary_and_the_other_sheets_stay_in_place(tmp_path, caplog, points):
     front, path = fronts.portfolio().take(points), tmp_path / "front.xlsx"
     front.save(path)
     assert load_workbook(path).sheet_names == ["Front", "Limits", "Items", "About", "Summary"]
     with zipfile.ZipFile(path) as book:
-        assert b"activeTab" not in book.read("xl/workbook.xml")
+        assert b'activeTab="4"' in book.read("xl/workbook.xml")
+        selected = [b"tabSelected" in book.read(f"xl/worksheets/sheet{n}.xml") for n in (1, 5)]
+    assert selected == [False, True]
     assert (moko.validate(front._problem, path).confirmed, caplog.text) == (len(front), "")
+
+
+def test_projects_have_a_column_each(summary, tmp_path):
+    front = plans.programme()
+    assert [19, 9, 10, 3, "Bridge: Replace, Road: Widen, Vans = 2"] in [
+        r[1:] for r in summary(front)
+    ]
+    rows = load_workbook(tmp_path / "front.xlsx").get_sheet_by_name("Projects").to_python()
+    assert rows[0] == ["point", "proven", "value (max)", "risk (min)", "Bridge", "Road"]
+    assert [row[2:] for row in (rows[1], rows[-1])] == [[0, 0, "", ""], [19, 9, "Replace", "Widen"]]
+
+
+def test_a_long_front_is_written_in_blocks_with_a_bar_on_a_terminal(summary, monkeypatch, capsys):
+    front, single = fronts.long_front(1000), []
+    write_number = Worksheet.write_number
+    monkeypatch.setattr(Worksheet, "write_number", lambda *a: single.append(write_number(*a)))
+    monkeypatch.setattr(xlsx_book, "_BAR_FROM", 0)
+    monkeypatch.setattr(xlsx_book, "_PIECE_CELLS", 0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setenv("TERM", "xterm")
+    assert [row[1:4] for row in summary(front)[-1000:]] == [[i] * 3 for i in range(1000)]
+    assert len(single) < 100
+    assert "Writing the workbook" in capsys.readouterr().err
