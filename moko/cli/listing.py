@@ -2,9 +2,12 @@
 
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from moko.base.names import labels, printable
 from moko.front import Front
-from moko.front.in_words import aligned, allowance, amount, counted
+from moko.front.in_words import aligned, allowance, amount
+from moko.front.projects import count_chosen, projects_of, with_quantity
 from moko.translation.rounding.meaning import exact
 
 
@@ -45,32 +48,37 @@ def point(front: Front, i: int, number: Callable[[int], str] = str) -> list[str]
             f" ({int(1000 * use.used / use.upper) / 10}%)" if use.upper and use.upper > 0 else ""
         )
         lines.append(f"  {use.name}: {amount(use.used)} used{share}; {allowance(use)}")
-    lines.append(counted(len(chosen), "item"))
-    lines += [f"  {name}{'' if v == 1 else f' = {amount(v)}'}" for name, v in chosen.items()]
+    lines.append(count_chosen(projects_of(front), front.solution(i)))
+    lines += [f"  {with_quantity(name, value)}" for name, value in chosen.items()]
     return [printable(line) for line in lines]
 
 
-def difference(front: Front, i: int, j: int) -> list[str]:
+def difference(front: Front, i: int, j: int, number: Callable[[int], str] = str) -> list[str]:
     """Compare two points: their values and limits, then the items on which they differ."""
     items = front.difference(i, j)
-    rows = [["", f"point {i}", f"point {j}", "change"]]
+    rows = [["", f"point {number(i)}", f"point {number(j)}", "change"]]
     values = [*zip(labels(front.objectives), *front.points[[i, j]].tolist(), strict=True)]
     uses = zip(front.usage(i), front.usage(j), strict=True)
     for name, a, b in values + [(f"{a.name} used", a.used, b.used) for a, b in uses]:
         change = b - a if isinstance(a, int) else float(exact(b, name) - exact(a, name))
         rows.append([name, amount(a), amount(b), f"{'+' if change > 0 else ''}{amount(change)}"])
     lines = aligned(rows, left=1)
-    kinds: dict[tuple[float, float], str] = {
-        (1, 0): f"Only in point {i}",
-        (0, 1): f"Only in point {j}",
+    solutions, changed = np.array([front.solution(i), front.solution(j)]), []
+    for project in projects_of(front):
+        before, after = project.options_in(solutions)
+        if before and after and before != after:
+            changed.append(f"{project.name}: {before} -> {after}")
+            for column in project.columns:
+                items.pop(front.item_names[column], None)
+    groups = {
+        "In both, but changed": changed
+        + [f"{name}: {amount(a)} -> {amount(b)}" for name, (a, b) in items.items() if a and b],
+        f"Only in point {number(i)}": [with_quantity(n, a) for n, (a, b) in items.items() if not b],
+        f"Only in point {number(j)}": [with_quantity(n, b) for n, (a, b) in items.items() if not a],
     }
-    groups: dict[str, list[str]] = {title: [] for title in (*kinds.values(), "Other")}
-    for name, (a, b) in items.items():
-        group = kinds.get((a, b), "Other")
-        groups[group].append(name if group != "Other" else f"{name}: {amount(a)} to {amount(b)}")
     for title, names in groups.items():
         lines += [title, *(f"  {printable(name)}" for name in names)] if names else []
-    return lines if items else [*lines, "The two have the same items."]
+    return lines if items or changed else [*lines, "The two have the same items."]
 
 
 def frequency(front: Front) -> list[str]:

@@ -3,12 +3,16 @@
 import contextlib
 import math
 import re
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import typer
 
+from moko.base.arrays import Array
 from moko.base.errors import OptionError
+from moko.base.names import labels
 from moko.front.choosing import PerObjective
+from moko.front.in_words import amount, some
 
 
 def values_option(text: str) -> Any:
@@ -18,11 +22,46 @@ def values_option(text: str) -> Any:
 
 def per_objective(text: str) -> PerObjective:
     """Return the values in `2,1` or in `value=2,risk=1`."""
+    return _values(text, _number)
+
+
+def _values(text: str, read: Callable[[str, str], float]) -> list[float] | dict[str, float]:
     if "=" not in text:
-        return [_number(part, text) for part in text.split(",")]
+        return [read(part, text) for part in text.split(",")]
     # A name may hold commas, so each pair ends at the first comma after its equals sign.
-    pairs = re.split(r"(?<==)([^,=]*),(?=.*=)", text)
-    return dict(map(assignment, map(str.__add__, pairs[::2], [*pairs[1::2], ""])))
+    parts = re.split(r"(?<==)([^,=]*),(?=.*=)", text)
+    pairs = (pair.rpartition("=") for pair in map(str.__add__, parts[::2], [*parts[1::2], ""]))
+    return {name.strip(): read(value, text) for name, _, value in pairs}
+
+
+def weights_option(text: str) -> Any:
+    """Return an option that takes weights."""
+    return typer.Option(
+        metavar="VALUES",
+        help=f"{text}. Numbers, as in 2,1 or value=2,risk=1, are the worth of one unit. "
+        "Percentages, as in 70%,30%, are the worth of each objective's whole range.",
+    )
+
+
+def parse_weights(text: str) -> tuple[PerObjective, bool]:
+    """Return the weights, and whether they are percentages.
+
+    >>> parse_weights("2,1"), parse_weights("value=70%, risk=30 %")
+    (([2, 1], False), ({'value': 70, 'risk': 30}, True))
+    """
+    weights = _values(text, lambda word, _: _number(word.strip().removesuffix("%"), text))
+    marks = _values(text, lambda word, _: word.strip().endswith("%"))
+    given = zip(*(v.values() if isinstance(v, dict) else v for v in (weights, marks)), strict=True)
+    if len(kinds := {bool(mark) for weight, mark in given if weight}) > 1:
+        raise OptionError(f"{text!r} mixes percentages with numbers; write all weights one way")
+    return weights, True in kinds
+
+
+def meaning_of_percentages(objectives: Sequence[str], ranges: Array) -> str:
+    """Say what weights in percent were applied to."""
+    pairs = zip(ranges.tolist(), labels(objectives), strict=True)
+    spans = some([f"{amount(span)} in {name}" for span, name in pairs], len(objectives))
+    return f"Each percentage is the worth of an objective's whole range: {spans}."
 
 
 def assignment(text: str) -> tuple[str, float]:

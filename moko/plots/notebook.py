@@ -7,6 +7,7 @@ from html import escape
 from moko.base.names import labels
 from moko.front import Front
 from moko.front.in_words import amount, remarks, run_line, verdict
+from moko.front.projects import with_quantity
 from moko.plots.images import image
 
 _ENDS = 4
@@ -31,10 +32,15 @@ def front_html(front: Front) -> str:
 
 
 def _cells(front: Front, i: int) -> list[str]:
-    names = [name if v == 1 else f"{name} = {amount(v)}" for name, v in front.chosen(i).items()]
+    names = [with_quantity(name, value) for name, value in front.chosen(i).items()]
     more = f" and {len(names) - _NAMES:,} more" if len(names) > _NAMES else ""
     values = map(amount, front.points[i].tolist())
-    return [str(i), *values, "yes" if front.proven[i] else "no", ", ".join(names[:_NAMES]) + more]
+    return [
+        str(front._numbers[i]),
+        *values,
+        "yes" if front.proven[i] else "no",
+        ", ".join(names[:_NAMES]) + more,
+    ]
 
 
 def _row(tag: str, cells: Iterable[str]) -> str:

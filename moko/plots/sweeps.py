@@ -87,18 +87,12 @@ write_png, write_svg, write_pdf = (partial(_write, file_format) for file_format 
 def write_report(result: Sweep, file: BinaryIO) -> None:
     """Write the report of the last front that has a point, with the sweep above it."""
     value, front = max([*result][::-1], key=lambda pair: bool(len(pair[1])))
-    figure = images.image(lambda ax: sweep(result, ax=ax), "svg").decode()
-    look = 'role="img" aria-label="The fronts" style="width:100%;max-width:36rem;height:auto"'
-    header, *rows = ([html.escape(cell) for cell in row] for row in result._table())
-    cells = [f"<th>{'</th><th>'.join(header)}</th>"]
-    cells += [f"<td>{'</td><td>'.join(row)}</td>" for row in rows]
-    limit = html.escape(result.limit)
+    figure = report.figure(images.image(lambda ax: sweep(result, ax=ax), "svg"), "The fronts")
     section = (
-        f'<section id="sweep" style="margin-top:14px"><h2>What each limit on {limit} buys</h2>'
-        '<div style="display:flex;flex-wrap:wrap;gap:1rem;align-items:center">'
-        f"<svg {look} {figure.partition('<svg ')[2]}"
-        f'<div style="flex:1 1 18rem;overflow-x:auto"><table><tr>{"</tr><tr>".join(cells)}</tr>'
-        f"</table></div></div><p>The rest of this page is for a limit of {amount(value)}.</p>"
-        "</section>"
+        f'<section id="sweep"><h2>What each limit on {html.escape(result.limit)} buys</h2>'
+        f'<div class="beside">{figure}<div><div id="sweep-bounds"></div>'
+        f'{report.table("sweep-table", result._table())}<p id="sweep-note" class="note"></p>'
+        f"</div></div><p>The rest of this page is for a limit of {amount(value)}.</p></section>"
     )
-    report.write(front, file, section)
+    fronts = [{"points": f.points.tolist(), "segments": f.segments.tolist()} for f in result.fronts]
+    report.write(front, file, section, fronts)

@@ -1,7 +1,12 @@
+from pathlib import Path
+
 import pytest
+from python_calamine import load_workbook
 
 import moko
 from tests import fronts, plans
+
+SELECTION = Path(__file__).parents[1] / "files" / "fronts" / "samples" / "selection.json"
 
 
 @pytest.fixture
@@ -24,6 +29,9 @@ def table(out):
         (["--weights", "risk=50, value=1"], 60),
         (["--weights", "1,1"], 436),
         (["--weights", "1,1", "--scaled"], 261),
+        (["--weights", "50%,50%"], 261),
+        (["--weights", "value=5%, risk=95 %"], 0),
+        (["--weights", "50%,50%", "--unscaled"], 436),
         (["--weights", "1,1", "--at-most", "risk=5"], 201),
         (["--nearest", "200,5"], 201),
         (["--nearest", "200,4"], 195),
@@ -50,6 +58,40 @@ def test_points_keep_their_numbers_within_bounds(choose, tmp_path):
     two = moko.load_front(tmp_path / "two.json")
     assert (two.points.tolist(), two.complete) == ([[135, 3], [261, 6]], False)
     assert ["Solar", "panels", "4", "100.0%"] in table(choose(*bounds, "--frequency")[1])
+
+
+def test_a_selection_keeps_its_numbers_in_files_and_in_the_next_choice(choose, command, tmp_path):
+    path = tmp_path / "some.json"
+    choose("--at-least", "value=135", "--at-most", "risk=6", "-o", path)
+    assert moko.load_front(path).points.tolist() == moko.load_front(SELECTION).points.tolist()
+    for saved in path, SELECTION:
+        _, out, _ = command("choose", saved, "--point", "6", "-o", tmp_path / "one.xlsx")
+        assert "Point 6\n  max value: 261" in out
+    book = load_workbook(tmp_path / "one.xlsx")
+    assert book.get_sheet_by_name("Limits").to_python()[1][:3] == [6, True, 261]
+    assert "Items of point 6" in [row[0] for row in book.get_sheet_by_name("Summary").to_python()]
+    assert "Only in point 5\n  Training" in command("choose", path, "--difference", "5", "4")[1]
+    assert "counted, from 0.\nPoint 3\n" in command("choose", path, "--point", "0")[1]
+    assert "no point 9; it has 3, 4, 5 and 6" in command("choose", path, "--point", "9")[2]
+
+
+def test_percentages_are_explained_and_notes_on_the_solver_left_out(choose):
+    front = fronts.portfolio(notes=("ExactCore was chosen: it fits.", "0.3 was read so."))
+    assert choose("--weights", "70%,30%", front=front)[1].splitlines()[1:3] == [
+        "0.3 was read so.",
+        "Each percentage is the worth of an objective's whole range: 436 in value and 16 in risk.",
+    ]
+
+
+def test_projects_are_listed_and_compared_by_their_options(choose):
+    front = plans.programme()
+    a, b = (str(front.points.tolist().index(point)) for point in ([9, 3], [19, 9]))
+    assert choose("--point", b, front=front)[1].endswith(
+        "2 of 2 projects and 1 other item\n  Bridge: Replace\n  Road: Widen\n  Vans = 2\n"
+    )
+    assert choose("--difference", a, b, front=front)[1].endswith(
+        f"changed\n  Bridge: Repair -> Replace\n  Vans: 1 -> 2\nOnly in point {b}\n  Road: Widen\n"
+    )
 
 
 def test_two_points_are_compared(choose):
@@ -81,6 +123,7 @@ def test_bounds_that_leave_nothing_exit_with_1(choose):
         (["--at-most", "risk"], "as in risk=20"),
         (["--at-most", "rsik=2"], "Did you mean 'risk'"),
         (["--weights", "1,x"], "not a plain number"),
+        (["--weights", "70%,3"], "mixes percentages with numbers"),
         (["--nearest", "1," + "9" * 400], "not a plain number"),
         (["--point", "99"], "no solution 99"),
         (["--point", "9", "--at-most", "risk=2"], "outside the bounds"),

@@ -1,10 +1,11 @@
-"""Headless Chromium for the report. Screenshots stay in pytest's temporary folders."""
+"""Headless Chromium for the report."""
 
 import os
 import shutil
+from collections.abc import Sized
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import sync_playwright
 
 BROWSERS = "chromium", "chromium-browser", "google-chrome", "google-chrome-stable"
 
@@ -20,23 +21,37 @@ def browser():
         yield playwright.chromium.launch(executable_path=found, args=["--disable-gpu"])
 
 
+@pytest.fixture(scope="module")
+def tab(browser):
+    """One page for a module's tests, with no network."""
+    context = browser.new_context(offline=True)
+    yield context.new_page()
+    context.close()
+
+
 @pytest.fixture
-def report(browser, tmp_path):
-    """Open a front's report with no network, and fail on any error or outside request."""
-    context = browser.new_context(offline=True, viewport={"width": 1280, "height": 900})
-    page, faults, path = context.new_page(), [], tmp_path / "report.html"
-    page.on("pageerror", faults.append)
-    page.on("console", lambda message: faults.append(message.text))
-    page.on("request", lambda r: r.url == path.as_uri() or faults.append(r.url))
+def report(tab, tmp_path):
+    """Open a front's report, and fail on any error or outside request."""
+    faults, path = [], tmp_path / "report.html"
+    listeners = {
+        "pageerror": lambda error: faults.append(error),
+        "console": lambda message: faults.append(message.text),
+        "request": lambda r: r.url.partition("#")[0] == path.as_uri() or faults.append(r.url),
+    }
+    for event, listener in listeners.items():
+        tab.on(event, listener)
+    tab.set_viewport_size({"width": 1280, "height": 900})
+    tab.emulate_media(media="screen")
 
     def show(front):
         front.save(path)
-        page.goto(path.as_uri())
-        if len(front):
-            expect(page.locator("#count")).to_contain_text("shown")
-        return page
+        tab.goto(path.as_uri())
+        if not isinstance(front, Sized) or len(front):
+            tab.wait_for_selector("#main")
+        return tab
 
+    show.path = path
     yield show
-    page.screenshot(path=tmp_path / "report.png")
-    context.close()
+    for event, listener in listeners.items():
+        tab.remove_listener(event, listener)
     assert not faults

@@ -13,9 +13,21 @@ def click(page, i, *modifiers):
     page.locator("#chart").click(position=place(page, i), modifiers=modifiers)
 
 
-def cells(page, table):
+def typed(page, label, text):
+    """Replace what a box holds, one key at a time."""
+    box = page.get_by_label(label, exact=True)
+    box.press("Control+a")
+    page.keyboard.type(text)
+
+
+def items(page):
+    """Return the rows of the chosen items, without those that sum them up."""
+    return cells(page, "items", ":not(.total, .rest)")
+
+
+def cells(page, table, which=""):
     script = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
-    return page.locator(f"#{table} tr").evaluate_all(script)[1:]
+    return page.locator(f"#{table} tr{which}").evaluate_all(script)[1:]
 
 
 def downloaded(page, button="Download CSV"):

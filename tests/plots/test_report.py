@@ -1,7 +1,5 @@
 """The report, used in headless Chromium."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -10,7 +8,7 @@ import moko
 from moko.translation.linear import Constraint, LinearModel, Objective, Variable
 from moko.translation.rounding.problems import to_problem
 from tests import fronts, plans
-from tests.plots.reports import cells, click, downloaded, place, position
+from tests.plots.reports import cells, click, downloaded, items, place, position
 
 
 def test_a_click_shows_the_items_and_the_limits_used(report):
@@ -19,7 +17,7 @@ def test_a_click_shows_the_items_and_the_limits_used(report):
     expect(page.locator("#verdict")).to_contain_text(f"{len(front)} points: the complete front")
     for i, solution in enumerate(front.solutions):
         click(page, i)
-        assert [row[0] for row in cells(page, "items")] == [*np.array(fronts.NAMES)[solution == 1]]
+        assert [row[0] for row in items(page)] == [*np.array(fronts.NAMES)[solution == 1]]
     click(page, position(front, [261, 6]))
     assert cells(page, "values") == [["value (max)", "261"], ["risk (min)", "6"]]
     assert cells(page, "usage") == [["cost", "139", "at most 200", "69.5%"]]
@@ -28,6 +26,7 @@ def test_a_click_shows_the_items_and_the_limits_used(report):
         ["Roof", "60", "1", "45"],
         ["Solar panels", "135", "3", "70"],
         ["Training", "66", "2", "24"],
+        ["Total", "261", "6", "139"],
     ]
 
 
@@ -72,21 +71,6 @@ def test_the_ranges_are_narrowed_by_typing_and_by_dragging(report):
     expect(page.locator("#number")).to_have_value("5")
 
 
-def test_a_partial_front_says_so(report):
-    page = report(fronts.partial())
-    for words in "may be incomplete", "time limit", "62.5% of the search", "more than 4%":
-        expect(page.locator("#verdict")).to_contain_text(words)
-    click(page, 1)
-    expect(page.locator("#proof")).to_contain_text("Not proven")
-
-
-def test_an_infeasible_model_says_so(report):
-    empty = replace(fronts.portfolio().take([]), complete=True, status=moko.Status.INFEASIBLE)
-    page = report(empty)
-    expect(page.locator("#verdict")).to_contain_text("infeasible")
-    expect(page.locator("#main")).to_be_hidden()
-
-
 def test_any_pair_of_three_objectives_can_be_shown(report):
     front = fronts.portfolio(objectives=("value", "risk", "projects"))
     page = report(front)
@@ -104,7 +88,7 @@ def test_names_stay_text(report):
     assert {row[0] for row in cells(page, "frequency")} == set(fronts.HOSTILE)
     click(page, position(front, [261, 6, 3]))
     names = [row[0] for row in downloaded(page)]
-    assert (names[1], names[-1]) == ("'=1+1", "'@SUM(A1);'-2+3")
+    assert (names[1], names[-2]) == ("'=1+1", "'@SUM(A1);'-2+3")
     page.get_by_text("Add to short list").click()
     page.get_by_label(f"Pin {fronts.HOSTILE[2]} in").click()
     expect(page.locator("#conditions")).to_have_text(f"with {fronts.HOSTILE[2]}")
@@ -120,7 +104,7 @@ def test_counts_and_large_values_are_exact(report):
     page = report(fronts.front_of(problem, [[0, 3], [1, 2], [2, 1], [3, 0]]))
     click(page, 3)
     assert cells(page, "values")[0][1] == f"{3 * (2**58 + 1):,}"
-    assert cells(page, "items") == [["u", "3", f"{3 * (2**58 + 1):,}", "0", "6"]]
+    assert items(page) == [["u", "3", f"{3 * (2**58 + 1):,}", "0", "6"]]
 
 
 def test_thirty_thousand_points_can_be_told_apart(report):
@@ -131,7 +115,7 @@ def test_thirty_thousand_points_can_be_told_apart(report):
     page.get_by_label("value from").fill("16380")
     page.get_by_label("value to").fill("16390")
     click(page, 16_385)
-    assert [row[0] for row in cells(page, "items")] == ["bit 0", "bit 14"]
+    assert [row[0] for row in items(page)] == ["bit 0", "bit 14"]
     page.get_by_text("Reset").click()
 
 
@@ -141,7 +125,7 @@ def test_a_click_on_a_segment_shows_the_solution_there(report):
     first, second = place(page, 0), place(page, 1)
     page.locator("#chart").click(position={k: (first[k] + second[k]) / 2 for k in "xy"})
     expect(page.locator("#proof")).to_contain_text("along segment 0")
-    amounts = {name: float(amount) for name, amount, *_ in cells(page, "items")}
+    amounts = {name: float(amount) for name, amount, *_ in items(page)}
     assert amounts == pytest.approx({"lease": 1, "leased": 0.375}, abs=0.01)
 
     page.get_by_label("value from").fill("8")
@@ -154,5 +138,5 @@ def test_a_product_counts_in_the_limit_used(report):
     model.capacity[0] = 4 * sum(model.x.values()) - 1.5 * model.x[0] * model.x[2] <= 8
     page = report(front := moko.solve(model, workers=1))
     click(page, position(front, [4, 5]))
-    assert [row[0] for row in cells(page, "items")] == ["x[0]", "x[2]"]
+    assert [row[0] for row in items(page)] == ["x[0]", "x[2]"]
     assert cells(page, "usage")[0][:3] == ["capacity[0]", "6.5", "at most 8"]

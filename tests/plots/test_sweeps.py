@@ -1,4 +1,5 @@
 import moko
+from tests.plots.reports import cells, typed
 
 
 def test_the_report_shows_a_sweep_and_its_names_stay_text(report):
@@ -12,5 +13,10 @@ def test_the_report_shows_a_sweep_and_its_names_stay_text(report):
     assert "-1, infeasible" in section.locator("svg").text_content()
     assert "a limit of 2." in section.inner_text()
     assert not page.locator("#sweep b").count()
+    typed(page, "risk at most in the sweep", "3")
+    assert [row[:3] for row in cells(page, "sweep-table")[:2]] == [["1", "3", "2"], ["2", "3", "2"]]
+    typed(page, "risk to", "2,5")
+    assert [row[2] for row in cells(page, "sweep-table")] == ["1", "1", "-"]
+    assert "only points with risk at most 2.5" in section.inner_text()
     page.set_viewport_size({"width": 360, "height": 700})
     assert section.bounding_box()["width"] <= 360

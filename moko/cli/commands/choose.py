@@ -1,7 +1,9 @@
 """`moko choose`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
+from itertools import count
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -14,10 +16,17 @@ from moko.cli import listing
 from moko.cli.options import Outputs
 from moko.cli.outputs import protect, save_all
 from moko.cli.terminal import ExitCode, say
-from moko.cli.values import assignment, per_objective, values_option
+from moko.cli.values import (
+    assignment,
+    meaning_of_percentages,
+    parse_weights,
+    per_objective,
+    values_option,
+    weights_option,
+)
 from moko.files.fronts.writing import check_output
 from moko.front import Front, choosing
-from moko.front.in_words import remarks, size, verdict
+from moko.front.in_words import size, some, sorted_remarks, verdict
 
 _LISTED = 40
 
@@ -30,14 +39,14 @@ def command(
     file: Annotated[Path, typer.Argument(metavar="FRONT", help="A front that was saved as JSON.")],
     at_least: Annotated[list[str] | None, _bound("Keep the points with at least this.")] = None,
     at_most: Annotated[list[str] | None, _bound("Keep the points with at most this.")] = None,
-    weights: Annotated[str | None, values_option("The best point for these weights")] = None,
+    weights: Annotated[str | None, weights_option("The best point for these weights")] = None,
     nearest: Annotated[str | None, values_option("The point nearest to these values")] = None,
     scaled: Annotated[
         bool | None,
         typer.Option(
             "--scaled/--unscaled",
             help="Measure objectives by their ranges, or in their own units. "
-            "By default --nearest is scaled and --weights is not.",
+            "By default --nearest is scaled, and so are --weights in percent.",
             show_default=False,
         ),
     ] = None,
@@ -77,7 +86,7 @@ def command(
         protect(output, {"the saved front": file})
         check_output(output)
     front = load_front(file)
-    lines = [verdict(front), *(() if front.complete else remarks(front))]
+    lines = [verdict(front), *sorted_remarks(front).for_the_reader]
     low, high = (dict(map(assignment, texts or ())) for texts in (at_least, at_most))
     saved = front
     if spot is not None:
@@ -94,7 +103,10 @@ def command(
 
     narrowed = front.take(kept)
     if weights is not None:
-        kept = kept[[narrowed.best(per_objective(weights), scaled=bool(scaled))]]
+        worth, in_percent = parse_weights(weights)
+        kept = kept[[narrowed.best(worth, scaled=in_percent if scaled is None else scaled)]]
+        if in_percent and scaled is not False:
+            lines.append(meaning_of_percentages(front.objectives, np.ptp(narrowed.points, axis=0)))
     elif nearest is not None and len(front.segments):
         front = front.nearest_spot(per_objective(nearest), scaled=scaled is not False)
         kept = np.arange(1)
@@ -107,14 +119,16 @@ def command(
     elif spread is not None:
         kept = kept[choosing.spread(narrowed, spread)]
     elif point is not None or difference:
-        kept = _numbered(front, kept.tolist(), difference or [point or 0])
+        kept = _numbered(front, kept.tolist(), difference or [point or 0], lines)
 
     selection = front if len(front.segments) and not given else front.take(kept)
+    if selection is not saved:
+        selection = replace(selection, _kept_numbers=_numbers_in(saved, front)[np.unique(kept)])
     number = partial(_number_in, saved, front)
     if frequency:
         lines += listing.frequency(selection)
     elif difference:
-        lines += listing.difference(front, *kept.tolist())
+        lines += listing.difference(front, int(kept[0]), int(kept[1]), number)
     elif len(kept) == 1 and not len(selection.segments):
         lines += listing.point(front, kept.item(), number)
     else:
@@ -130,9 +144,21 @@ def command(
 def _number_in(saved: Front, front: Front, i: int) -> str:
     """Return what a point of a selection is called in the saved front."""
     if front is saved:
-        return str(i)
+        return str(saved._numbers[i])
     same = np.flatnonzero(np.all(saved.points == front.points[i], axis=1))
-    return str(same[0]) if len(same) else f"on segment {_segment_of(saved, front.points[i])}"
+    if len(same):
+        return str(saved._numbers[same[0]])
+    return f"on segment {_segment_of(saved, front.points[i])}"
+
+
+def _numbers_in(saved: Front, front: Front) -> Ints:
+    """Return the saved front's number for each point. Spots on segments follow its last number."""
+    if front is saved:
+        return saved._numbers
+    known = dict(zip(map(tuple, saved.points.tolist()), saved._numbers.tolist(), strict=True))
+    fresh = count(max(saved._selected_from or 0, int(saved._numbers.max(initial=-1)) + 1))
+    points = map(tuple, front.points.tolist())
+    return np.array([known[point] if point in known else next(fresh) for point in points], int)
 
 
 def _segment_of(front: Front, spot: Floats) -> int:
@@ -140,9 +166,25 @@ def _segment_of(front: Front, spot: Floats) -> int:
     return int(np.argmax(np.all((ends[:, 0] <= spot) & (spot <= ends[:, 1]), axis=1)))
 
 
-def _numbered(front: Front, kept: list[int], numbers: Sequence[int]) -> Ints:
-    positions = [front._position(number) for number in numbers]
+def _numbered(front: Front, kept: list[int], numbers: Sequence[int], lines: list[str]) -> Ints:
+    """Return the positions of the points with these numbers.
+
+    In a selection, numbers that no point has count places from 0, and a line says so.
+    """
+    known = front._numbers.tolist()
+    if set(numbers) <= set(known):
+        positions = [known.index(number) for number in numbers]
+    elif front._kept_numbers is None or all(-len(front) <= n < len(front) for n in numbers):
+        positions = [front._position(number) for number in numbers]
+        if front._kept_numbers is not None:
+            lines.append(f"{_lack(known, numbers)}, so places in the file were counted, from 0.")
+    else:
+        raise OptionError(f"{_lack(known, numbers)}; it has {some([*map(str, known)], 12)}")
     for position in positions:
         if position not in kept:
-            raise OptionError(f"point {position} is outside the bounds")
+            raise OptionError(f"point {known[position]} is outside the bounds")
     return np.array(positions)
+
+
+def _lack(known: list[int], numbers: Sequence[int]) -> str:
+    return f"This selection has no point {min(set(numbers) - set(known))}"

@@ -21,7 +21,7 @@ from moko.cli.options import ModelFile, TimeLimit
 from moko.cli.outputs import protect
 from moko.cli.tables import table_options
 from moko.cli.terminal import ExitCode, say
-from moko.cli.values import per_objective, values_option
+from moko.cli.values import meaning_of_percentages, parse_weights, weights_option
 from moko.files.fronts import csv_format
 from moko.files.reading import read_model
 from moko.files.tables.options import TableOptions
@@ -39,7 +39,7 @@ _NAMED = 12
 def command(
     file: ModelFile,
     table: TableOptions,
-    weights: Annotated[str | None, values_option("The worth of a unit of each objective")] = None,
+    weights: Annotated[str | None, weights_option("How much each objective counts")] = None,
     differ: Annotated[
         int,
         typer.Option(metavar="D", help="Each differs from all before it in D items or more."),
@@ -51,6 +51,7 @@ def command(
     time_limit: TimeLimit = None,
 ) -> None:
     """List the best solutions for a weighted sum of the objectives, the best first."""
+    from moko.analysis.decisions.objective_ranges import objective_ranges, per_unit
     from moko.analysis.decisions.ranking import ranking
     from moko.infeasibility.clashes import find_clash
 
@@ -62,10 +63,15 @@ def command(
             raise FileError(f"cannot write {output}: its extension must be .csv")
         protect(output, {"the model": file})
         check_writable(output)
-    worth, problem = None if weights is None else per_objective(weights), read_model(file, table)
+    worth, in_percent = (None, False) if weights is None else parse_weights(weights)
+    problem, lines = read_model(file, table), []
     halt = Halt(math.inf if time_limit is None else time_limit)
+    if worth is not None and in_percent:
+        ranges = objective_ranges(problem, time_limit and time_limit / 2)
+        worth = per_unit(problem, worth, ranges)
+        lines += [meaning_of_percentages(problem.objectives, ranges)] if ranges.any() else []
     found, code = _taken(islice(ranking(problem, worth, differ, halt), count), halt)
-    lines = _listing(problem, found) if found else []
+    lines += _listing(problem, found) if found else []
     if code is not ExitCode.FINISHED:
         lines.append("The ranking was stopped. Those listed are the best, in their order.")
     elif not found:

@@ -61,6 +61,8 @@ def write(front: Front, file: BinaryIO) -> None:
         "solution_type": _SOLUTION_TYPES[front._stored.dtype.kind],
         "proven": front.proven.tolist(),
     }
+    if front._kept_numbers is not None:
+        members["numbers"] = front._kept_numbers.tolist()
     tables: dict[str, Iterable[Any]] = {}
     if front.tolerance is not None:
         members["tolerance"] = front.tolerance.tolist()
@@ -143,6 +145,9 @@ def _front(members: dict[str, Any]) -> Front:
     closed, gap = (None if members[n] is None else _number(members, n) for n in ("closed", "gap"))
     if closed is not None and not 0 <= closed <= 1:
         raise ValueError("closed must be from 0 to 1")
+    numbers = _array(members, "numbers", "int64", count) if "numbers" in members else None
+    if numbers is not None and (len(set(numbers.tolist())) < count or np.any(numbers < 0)):
+        raise ValueError("numbers must be 0 or more, and differ from each other")
     return Front(
         points=_array(members, "points", members["point_type"], count, len(objectives)),
         proven=_array(members, "proven", "bool", count),
@@ -162,6 +167,7 @@ def _front(members: dict[str, Any]) -> Front:
         gap=gap,
         _stored=_stored(members, count, len(variables)),
         _problem=problem,
+        _kept_numbers=numbers,
         **_segments(members, len(objectives), len(variables)),
     )
 

@@ -15,7 +15,12 @@ class Chart extends Figure {
   }
 
   drop(from, to) {
-    [this.x, this.y].forEach((axis, n) => setRange(this.axes[n], axis.between(from[n], to[n])));
+    [this.x, this.y].forEach((axis, n) => {
+      // A side of the box that leaves out nothing on the chart leaves its bound as it was.
+      const range = ranges[this.axes[n]], [low, high] = axis.between(from[n], to[n]), [least, most] = this.spans[n];
+      if (low > least && !(low < range[0])) range[0] = low;
+      if (high < most && !(high > range[1])) range[1] = high;
+    });
     narrow();
   }
 
@@ -88,10 +93,10 @@ class Chart extends Figure {
   drawAxes(pen, points) {
     const { width, height, across, up } = this, bottom = height - 46;
     const room = (ticks) => widest(pen, ticks.map(amount));
-    this.y = scale(extent(up.numbers, points), up.whole, bottom, 8);
+    this.spans = [across, up].map(({ numbers }) => extent(numbers, points));
+    this.y = scale(this.spans[1], up.whole, bottom, 8);
     const left = 30 + Math.min(room(this.y.ticks), width / 3);
-    const span = extent(across.numbers, points);
-    const upTo = (end) => scale(span, across.whole, left, end, (ticks) => room(ticks) + 14);
+    const upTo = (end) => scale(this.spans[0], across.whole, left, end, (ticks) => room(ticks) + 14);
     const right = width - Math.max(12, Math.min(room(upTo(width).ticks) / 2, width / 6)); // for the last label
     this.x = upTo(right);
     pen.textAlign = "right";
@@ -138,6 +143,7 @@ class Chart extends Figure {
     pen.textAlign = "center";
     for (const { point, role } of this.marked) {
       const [x, y] = this.place(point);
+      if (!isVisible(point) && !withinRanges([point], this.axes).length) continue; // it lies beyond the axes
       pen.beginPath();
       if (role === "listed") pen.rect(x - 6, y - 6, 12, 12);
       else pen.arc(x, y, role === "hovered" ? 7 : 10, 0, 2 * Math.PI);

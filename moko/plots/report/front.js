@@ -4,6 +4,7 @@
 const data = JSON.parse(document.getElementById("data").textContent);
 const pointCount = data.kinds.length - 2 * data.segments.length;
 const everyPoint = data.kinds.slice(0, pointCount).map((_, i) => i);
+const numberOf = (i) => data.numbers?.[i] ?? i; // a selection keeps the numbers of its whole front
 const kindsPresent = new Set(data.kinds);
 const manyObjectives = data.objectives.length > 2;
 for (const objective of data.objectives) {
@@ -48,7 +49,7 @@ const objectiveMeasures = data.objectives.map((objective) =>
   ({ name: `${objective.name} (${objective.sense})`, of: (i) => objective.values[i], sense: objective.sense }));
 const limitMeasures = data.limits.map((limit) =>
   ({ name: `${limit.name} used`, of: (i) => used(limit, i), limit }));
-const itemsMeasure = { name: "items", of: itemCount };
+const itemsMeasure = { name: data.projects.flatMap(({ items }) => items).length === data.items.length ? "projects" : "items", of: itemCount };
 
 // For each item, how many of these points choose it. Binaries are tallied a byte at a time.
 function timesChosen(points) {
@@ -79,7 +80,7 @@ function extent(numbers, points) {
 }
 
 // The last digits of a float are rounding noise, and more of them where an LP gave it.
-const DIGITS = data.segments.length ? 10 : 15;
+const DIGITS = data.segments.length || data.continuous ? 10 : 15;
 
 // A value is a number, or a string if it is a whole number too large for one.
 const rounded = (value) =>
@@ -107,31 +108,22 @@ function change(from, to) {
   return (step > 0 ? "+" : "") + amount(step);
 }
 
-// The chosen items of a point, with what each adds to the objectives and the limits.
-function portfolio(i) {
-  const values = solution(i);
-  const columns = data.objectives.filter((objective) => objective.coefficients).map((o) => ({
-    name: o.name,
-    of: (j) => times(o.coefficients[j], values[j]),
-  }));
-  for (const limit of data.limits.length <= 6 ? data.limits : []) {
-    if (columns.some((column) => column.name === limit.name)) continue;
-    const multiples = new Map(limit.columns.map((j, e) => [j, limit.multiples[e]]));
-    columns.push({ name: limit.name, of: (j) => (multiples.get(j) ?? 0) * values[j] * limit.step });
+// What a total has beyond its parts.
+function remainder(total, parts) {
+  if ([total, ...parts].every((value) => Number.isInteger(Number(value)))) {
+    return String(parts.reduce((rest, part) => rest - BigInt(part), BigInt(total)));
   }
-  if (!data.bits) columns.unshift({ name: "amount", of: (j) => values[j] });
-  const chosen = [...values.keys()].filter((j) => values[j]);
-  return {
-    header: ["item", ...columns.map((column) => column.name)],
-    rows: chosen.map((j) => [data.items[j], ...columns.map((column) => rounded(column.of(j)))]),
-  };
+  const size = parts.reduce((sum, part) => sum + Math.abs(part), Math.abs(total));
+  const rest = parts.reduce((sum, part) => sum - part, total);
+  return Math.abs(rest) > 1e-9 * size ? Number(rest.toFixed(Math.max(0, Math.min(100, DIGITS - 2 - Math.floor(Math.log10(size)))))) : 0;
 }
 
-// The first row and the first column are text, and the other cells are numbers.
+// A cell is a number, or text. Text that reads as a number counts as one after the first column.
 function csv(header, rows) {
   // An apostrophe keeps a spreadsheet from running a name as a formula.
   const text = (name) =>
     `"${name.replace(/(^|[;\t\r\n])(?=\s*[=+\-@])/g, "$1'").replaceAll('"', '""')}"`;
-  const lines = [header.map(text), ...rows.map(([name, ...numbers]) => [text(name), ...numbers])];
+  const cell = (value, c) => (typeof value === "number" || (c && /^-?\d*$/.test(value)) ? value : text(value));
+  const lines = [header.map(text), ...rows.map((row) => row.map(cell))];
   return "\ufeff" + lines.map((cells) => cells.join(",") + "\r\n").join("");
 }

@@ -1,7 +1,8 @@
 // What is selected, the controls, and how a change in one part of the page reaches the others.
 
-let selected = data.knee, compared = null, hovered = null, described = null;
-let chart, parallel, sliders, pointRows, itemRows;
+// `chosen` is the reader's own pick. While the ranges or the pins hide it, a stand-in is `selected`.
+let chosen = data.knee, selected = data.knee, compared = null, hovered = null, described = null, picked = false;
+let chart, parallel, sliders, sweepBoxes = [], pointRows, itemRows;
 const valuesOf = (i, joiner) => data.objectives.map((o) => `${o.name}${joiner}${amount(o.values[i])}`);
 
 function paint() {
@@ -10,25 +11,29 @@ function paint() {
     { point: compared, role: "compared" },
     { point: hovered, role: "hovered" },
     { point: selected, role: "selected" },
-  ].filter(({ point }) => isVisible(point));
+  ].filter(({ point, role }) => isVisible(point) || (role === "selected" && point !== null));
   chart.paint(marked);
   parallel?.paint(marked);
 }
 
 function showSelection() {
-  const any = isVisible(selected);
-  byId("nothing").hidden = any;
+  const any = selected !== null;
+  byId("nothing").hidden = shown.length > 0;
   byId("selection").hidden = !any;
   byId("comparison").hidden = compared === null || !any;
   byId("current").textContent = any ? `${titleOf(selected)}: ${valuesOf(selected, " ").join("; ")}` : "";
   byId("keep").textContent = shortList.includes(selected) ? "Take off short list" : "Add to short list";
+  pointRows.turnTo();
+  if (!any) return;
+  byId("number").value = spots.has(selected) ? "" : numberOf(selected);
+  byId("aside").textContent = !isVisible(selected) ? `${titleOf(selected)} is outside the ranges and pins, which stay as they are.`
+    : picked && chosen !== selected ? `Your pick, ${nameOf(chosen)}, is outside the ranges and pins. This is the knee of those in view.` : "";
   if (described !== selected) showPoint((described = selected));
   if (compared !== null) showComparison(compared, selected);
-  pointRows.turnTo();
 }
 
 function select(i) {
-  selected = i;
+  [chosen, selected, picked] = [i, i, true];
   if (pointRows.entries.includes(i)) pointRows.first = pointRows.entries.indexOf(i);
   showSelection();
   paint();
@@ -57,9 +62,11 @@ function fitCharts() {
 function narrow() {
   const following = pointRows.entries.slice(pointRows.first, pointRows.first + PAGE_ROWS).includes(selected);
   const count = updateView();
-  byId("count").textContent = `${amount(count)} of ${counted(pointCount, "point")} shown`;
-  if (shown.length && !isVisible(selected)) selected = kneeOf(shown);
-  for (const slider of sliders) slider.show();
+  const lines = data.segments.length ? ` and ${amount(segments.length)} of ${counted(data.segments.length, "segment")}` : "";
+  byId("count").textContent = `${amount(count)} of ${counted(pointCount, "point")}${lines} shown`;
+  selected = isVisible(chosen) ? chosen : shown.length ? kneeOf(shown) : null;
+  for (const control of [...sliders, ...sweepBoxes]) control.show();
+  if (data.sweep) showSweep();
   showConditions();
   itemRows.update();
   itemRows.turnTo();
@@ -107,17 +114,24 @@ function showLegend(coloured) {
 
 function reset() {
   for (const range of ranges) range.fill(NaN);
+  for (const box of document.querySelectorAll(".bound")) box.value = "";
   pins.clear();
   narrow();
 }
 
-function jump(i) {
-  if (!isVisible(i)) reset();
-  select(i);
+// A step of the box goes to the next number that a point has.
+function goToNumber(box, typed) {
+  const wanted = box.valueAsNumber, numbers = everyPoint.map(numberOf), sorted = [...numbers].sort((a, b) => a - b);
+  const next = wanted > numberOf(selected) ? sorted.find((n) => n >= wanted) : sorted.findLast((n) => n <= wanted);
+  const i = numbers.indexOf(typed ? wanted : next);
+  if (i >= 0) return select(i);
+  showSelection();
+  if (typed && !isNaN(wanted)) byId("aside").textContent = `There is no point ${wanted} here.`;
 }
 
 // Move the selection along a list of points. From a spot that is not on it, go to its neighbour.
 function step(points, by) {
+  if (selected === null) return;
   if (!points.includes(selected)) {
     const { numbers } = data.objectives[0];
     points = [...shown, selected].sort((i, j) => numbers[i] - numbers[j]);
@@ -133,7 +147,7 @@ function onKey(event, axes) {
   if (event.key in moves) {
     const [axis, by] = moves[event.key], [k, way] = axes[axis];
     step(inOrder(objectiveMeasures[k]), way * by * (event.shiftKey ? Math.ceil(shown.length / 20) : 1));
-  } else if (event.key === "Enter" && isVisible(selected)) toggleListed(selected);
+  } else if (event.key === "Enter" && selected !== null) toggleListed(selected);
   else return;
   event.preventDefault();
 }
@@ -150,16 +164,6 @@ function hover(i, event) {
   tip.textContent = [titleOf(i), ...valuesOf(i, ": ")].join("\n");
   tip.style.left = `${x + 14 + tip.offsetWidth < width ? x + 14 : Math.max(0, x - 14 - tip.offsetWidth)}px`;
   tip.style.top = `${Math.min(y + 14, height - tip.offsetHeight)}px`;
-}
-
-function describe() {
-  const names = data.objectives.map((objective) => objective.name).join(", ");
-  document.title = byId("heading").textContent = `Pareto front: ${names}`;
-  const whole = "Every best trade-off is here: any other choice is matched or beaten by one of these.";
-  if (pointCount) byId("meaning").textContent = data.complete ? whole : data.remarks.join(" ");
-  const lines = [data.run, ...(data.complete || !pointCount ? data.remarks : [])];
-  if (data.fingerprint) lines.push(`Made by moko. Fingerprint of the problem: ${data.fingerprint}`);
-  byId("about").append(...lines.map((line) => element("p", [line])));
 }
 
 function buildCharts() {
@@ -179,6 +183,7 @@ function buildCharts() {
 function buildControls() {
   sliders = data.objectives.map((_, k) => new Slider(k));
   byId("ranges").append(...sliders.map(({ row }) => row));
+  if (data.sweep) sweepBoxes = buildSweep();
   [pointRows, itemRows] = [pointsTable(), itemsTable()];
   const compareWith = (i) => {
     compared = i;
@@ -192,28 +197,42 @@ function buildControls() {
     knee: () => shown.length && select(shown === everyPoint ? data.knee : kneeOf(shown)),
     keep: () => toggleListed(selected),
     compare: () => compareWith(selected),
+    forget: dismissNotice,
+    unfold: () => {
+      byId("items-box").classList.toggle("unfolded");
+      offerUnfolding();
+    },
     "stop-comparing": () => {
       compareWith(null);
       byId("compare").focus({ preventScroll: true });
     },
     download: () => {
-      const { header, rows } = portfolio(selected);
-      download(`portfolio-${selected}.csv`, csv(header, rows));
+      const { header, rows, sums } = portfolio(selected);
+      download(`portfolio-${spots.has(selected) ? "spot" : numberOf(selected)}.csv`, csv(header, [...rows, ...sums]));
     },
     "download-list": () => download("short-list.csv", shortListCsv()),
     "list-count": () => byId("short-list").focus(),
     print: () => print(),
   };
   for (const [id, action] of Object.entries(actions)) byId(id).onclick = action;
-  byId("number").max = pointCount - 1;
-  byId("number").onchange = ({ target }) => {
-    if (target.valueAsNumber in everyPoint) jump(target.valueAsNumber);
-    else showPoint(selected);
-  };
+  const box = byId("number");
+  let typed = false;
+  [box.min, box.max] = extent(everyPoint.map(numberOf));
+  box.oninput = ({ inputType }) => (typed = Boolean(inputType));
+  box.onchange = () => goToNumber(box, typed);
   byId("find").oninput = () => {
     itemRows.update();
     itemRows.turnTo(0);
   };
+}
+
+// The bar grows with its conditions, but not during a drag, which would move the page under the pointer.
+// It stops following the reader once it would fill a third of the screen.
+function watchBar() {
+  const bar = byId("view");
+  addEventListener("pointerdown", () => (bar.style.height = `${bar.offsetHeight}px`));
+  for (const end of ["pointerup", "pointercancel"]) addEventListener(end, () => setTimeout(() => (bar.style.height = "")));
+  new ResizeObserver(() => bar.classList.toggle("tall", bar.offsetHeight > innerHeight / 3)).observe(bar);
 }
 
 function setPrinting(value) {
@@ -224,12 +243,13 @@ function setPrinting(value) {
 }
 
 async function start() {
-  describe();
+  const names = data.objectives.map((objective) => objective.name).join(", ");
+  document.title = byId("heading").textContent = `${pointCount ? "Pareto front" : "No solution"}: ${names}`;
   if (!pointCount) return;
   await unpackSolutions();
   buildCharts();
   buildControls();
-  restoreShortList();
+  readAddress();
   showShortList();
   pointRows.entries = [selected]; // so that the table opens on it
   byId("main").hidden = false;
@@ -237,6 +257,12 @@ async function start() {
   narrow();
   // Watch the chart and not the window: a scroll bar that appears narrows only the first.
   new ResizeObserver(fitCharts).observe(chart.canvas);
+  new ResizeObserver(() => requestAnimationFrame(offerUnfolding)).observe(byId("selection"));
+  watchBar();
+  onhashchange = () => {
+    readAddress();
+    showListed();
+  };
   onbeforeprint = () => setPrinting(true);
   onafterprint = () => setPrinting(false);
 }

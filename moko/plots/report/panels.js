@@ -1,6 +1,7 @@
 // The tables beside the chart. `append` takes a string as text, never as markup.
 
 const LISTED = 1000;
+const SHOWN_AMOUNTS = 12; // columns of a portfolio; its download has them all
 const byId = (id) => document.getElementById(id);
 const counted = (count, noun) => `${amount(count)} ${noun}${count === 1 ? "" : "s"}`;
 
@@ -48,10 +49,11 @@ function listed(entries, make, rest) {
   return [...entries.slice(0, LISTED).map(make), ...more];
 }
 
-function fillTable(id, header, entries, cellsOf = (cells) => cells) {
-  const row = (tag, cells) => element("tr", cells.map((cell) => element(tag, [cell])));
+function fillTable(id, header, entries, cellsOf = (cells) => cells, sums = []) {
+  const row = (tag, cells, properties) => element("tr", cells.map((cell) => element(tag, [cell])), properties);
   const rows = listed(entries, (entry) => row("td", cellsOf(entry)), (text) => row("td", [text]));
-  patch(byId(id), entries.length ? [row("th", header), ...rows] : []);
+  rows.push(...sums.map((sum, n) => row("td", cellsOf(sum), { className: n === sums.length - 1 ? "total" : "rest" })));
+  patch(byId(id), rows.length ? [row("th", header), ...rows] : []);
 }
 
 function meter(share) {
@@ -64,7 +66,6 @@ function meter(share) {
 }
 
 function showPoint(i) {
-  byId("number").value = spots.has(i) ? "" : i;
   byId("proof").textContent = data.kinds[i]
     ? "Proven: no other choice is better in one objective without being worse in another."
     : "Not proven: a choice that is better all round may exist.";
@@ -74,9 +75,24 @@ function showPoint(i) {
     const sum = used(limit, i);
     return [limit.name, amount(sum), limit.allowance, limit.upper > 0 ? meter(sum / limit.upper) : ""];
   });
-  const { header, rows } = portfolio(i);
-  byId("items-title").textContent = `${counted(rows.length, "item")} chosen`;
-  fillTable("items", header, rows, ([name, ...numbers]) => [name, ...numbers.map(amount)]);
+  const fits = amountColumns.length <= SHOWN_AMOUNTS;
+  const widest = new Set(amountColumns.filter(({ total, breadth }) => fits || breadth === Infinity || total(i))
+    .sort((a, b) => b.breadth - a.breadth || 0).slice(0, SHOWN_AMOUNTS));
+  const { texts, header, rows, sums } = portfolio(i, amountColumns.filter((column) => widest.has(column)));
+  byId("items-title").textContent = `${countChosen(i)} chosen`;
+  byId("items").classList.toggle("options", texts > 1);
+  fillTable("items", header, rows, (cells) => cells.map((cell, c) => (c < texts || cell === "" ? cell : amount(cell))), sums);
+  byId("items-note").textContent = fits ? "" : `The download has ${counted(amountColumns.length - widest.size, "more column")}.`;
+  byId("unfold").dataset.words = `Show all ${counted(rows.length, "row")}`;
+  offerUnfolding();
+}
+
+// A list that is cut off has a button below it, since a phone shows no scroll bar.
+function offerUnfolding() {
+  const box = byId("items-box"), button = byId("unfold"), unfolded = box.classList.contains("unfolded");
+  button.hidden = true;
+  button.textContent = unfolded ? "Fold the list" : button.dataset.words;
+  button.hidden = !unfolded && box.scrollHeight <= box.clientHeight + 1;
 }
 
 function showComparison(a, b) {
@@ -84,17 +100,21 @@ function showComparison(a, b) {
   byId("comparison-title").textContent = alone
     ? `Pick a point to compare with ${nameOf(a)}`
     : `${titleOf(a)} and ${nameOf(b)}`;
-  const [first, second] = [solution(a), solution(b)];
   fillTable("changes", ["", nameOf(a), nameOf(b), "change"], alone ? [] : [...objectiveMeasures, ...limitMeasures],
     ({ name, of }) => [name, amount(of(a)), amount(of(b)), change(of(a), of(b))]);
-  const side = (point, own, other) => {
-    const items = [...own.keys()].filter((j) => own[j] && own[j] !== other[j]);
+  const differing = decisions.filter((decision) => !agree(a, b, decision));
+  const state = (i, decision) => (decision.options ? optionIn(i, decision) : amount(quantity(i, decision.items[0])));
+  const list = (title, members, words, className = "") => {
     const entry = (text) => element("li", [text]);
-    const name = (j) => data.items[j] + (data.bits ? "" : ` = ${amount(own[j])}`);
     return element("div", [
-      element("h3", [`Only in ${nameOf(point)}: ${amount(items.length)}`]),
-      element("ul", listed(items, (j) => entry(name(j)), entry)),
-    ]);
+      element("h3", [`${title}: ${amount(members.length)}`]),
+      element("ul", listed(members, (member) => entry(words(member)), entry)),
+    ], { className });
   };
-  byId("differences").replaceChildren(...(alone ? [] : [side(a, first, second), side(b, second, first)]));
+  const side = (own, other) => list(`Only in ${nameOf(own)}`, differing.filter((decision) => !has(other, decision)),
+    ({ items }) => items.filter((j) => quantity(own, j)).map((j) => withQuantity(data.items[j], own, j)).join(", "));
+  const changed = differing.filter((decision) => has(a, decision) && has(b, decision));
+  const words = (decision) => `${decision.name}: ${state(a, decision)} \u2192 ${state(b, decision)}`;
+  const lists = [...(changed.length ? [list("In both, but changed", changed, words, "changed")] : []), side(a, b), side(b, a)];
+  byId("differences").replaceChildren(...(alone ? [] : lists));
 }

@@ -32,10 +32,14 @@ class Parallel extends Figure {
   drag([x, from], [, to]) {
     const k = this.axisAt(x);
     if (k < 0) return;
-    this.gesture ??= { brush: this.brush(k) };
+    this.gesture ??= { brush: this.brush(k), range: [...ranges[k]] };
     const [top, bottom] = this.gesture.brush ?? [];
     const shift = Math.max(this.top - top, Math.min(this.bottom - bottom, to - from));
-    setRange(k, this.axes[k].between(...(from > top && from < bottom ? [top + shift, bottom + shift, true] : [from, to])));
+    const moves = from > top && from < bottom, { low, high } = data.objectives[k];
+    const [least, most] = this.axes[k].between(...(moves ? [top + shift, bottom + shift, true] : [from, to]));
+    // At an end of the axis, a new brush keeps the bound that was there, unless that would leave nothing.
+    const [oldLeast, oldMost] = moves ? [NaN, NaN] : this.gesture.range;
+    ranges[k] = [least > low ? least : oldLeast <= most ? oldLeast : NaN, most < high ? most : oldMost >= least ? oldMost : NaN];
     narrow();
   }
 

@@ -3,7 +3,7 @@
 const spots = new Map(), spotNumbers = new Map(); // {s, share} by number, and the reverse
 
 function nameOf(i) {
-  if (!spots.has(i)) return `point ${i}`;
+  if (!spots.has(i)) return `point ${numberOf(i)}`;
   return `${Number((100 * spots.get(i).share).toFixed(1))}% along segment ${spots.get(i).s}`;
 }
 
@@ -25,23 +25,31 @@ function addSpot(s, share) {
   return i;
 }
 
-// The parts of the segments that meet the ranges and the pins. Each cut becomes a spot.
+// The shares of the way between two points at which a line enters and leaves the ranges, or null.
+function withinShares(from, to) {
+  const shares = [0, 1];
+  ranges.forEach((range, k) => {
+    const cuts = range.map((bound) => (bound - from[k]) / (to[k] - from[k]));
+    if (to[k] < from[k]) cuts.reverse();
+    if (cuts[0] > shares[0]) shares[0] = cuts[0];
+    if (cuts[1] < shares[1]) shares[1] = cuts[1];
+  });
+  return shares[0] > shares[1] || shares[0] === 1 || shares[1] === 0 ? null : shares;
+}
+
+// The parts of the segments that meet the ranges and the pins. `stops` are spots that stand for a part
+// in the lists: each cut, or the middle if no end qualifies.
 function segmentsInView() {
   return data.segments.flatMap(({ open, proven }, s) => {
-    const shares = [0, 1], first = pointCount + 2 * s;
+    const first = pointCount + 2 * s;
     // An item that either end has is there all along the inside.
-    if ([...pins].some(([j, wanted]) => wanted !== Boolean(quantity(first, j) || quantity(first + 1, j)))) return [];
-    data.objectives.forEach(({ numbers }, k) => {
-      const way = numbers[first + 1] - numbers[first];
-      const cuts = ranges[k].map((bound) => (bound - numbers[first]) / way);
-      if (way < 0) cuts.reverse();
-      if (cuts[0] > shares[0]) shares[0] = cuts[0];
-      if (cuts[1] < shares[1]) shares[1] = cuts[1];
-    });
-    if (shares[0] > shares[1] || shares[0] === 1 || shares[1] === 0) return [];
+    if ([...pins].some(([pinned, wanted]) => wanted !== (has(first, pinned) || has(first + 1, pinned)))) return [];
+    const shares = withinShares(...[first, first + 1].map((i) => data.objectives.map(({ numbers }) => numbers[i])));
+    if (!shares) return [];
     const ends = shares.map((share, side) => (share === side ? first + side : addSpot(s, share)));
-    const isOpen = (i, side) => (open[side] && !spots.has(i)) || !withPins([i]).length;
-    return [{ s, shares, ends, proven, open: ends.filter(isOpen) }];
+    const openEnds = ends.filter((i, side) => (open[side] && !spots.has(i)) || !withPins([i]).length);
+    const stops = openEnds.length === 2 ? [addSpot(s, 0.5)] : ends.filter((i) => spots.has(i));
+    return [{ s, shares, ends, proven, stops, open: openEnds }];
   });
 }
 

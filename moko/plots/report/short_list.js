@@ -1,38 +1,28 @@
-// The points that the reader keeps, side by side. The page's address holds them, so a reload keeps them too.
+// The points that the reader keeps, side by side.
 
 const PRINTED_COLUMNS = 6;
 const shortList = [];
-const tagOf = (i) => (spots.has(i) ? `spot ${shortList.indexOf(i) + 1}` : String(i));
+const tagOf = (i) => (spots.has(i) ? `spot ${shortList.indexOf(i) + 1}` : String(numberOf(i)));
 
 function toggleListed(i) {
   if (shortList.includes(i)) shortList.splice(shortList.indexOf(i), 1);
   else shortList.push(i);
-  const entries = shortList.map((point) => (spots.has(point) ? `${spots.get(point).s}:${spots.get(point).share}` : point));
-  try {
-    history.replaceState(null, "", `#${[data.checksum, ...entries].join(",")}`);
-  } catch {
-    // A preview in a sandbox has no address to write to.
-  }
+  if (i === selected) chosen = i;
+  writeAddress();
+  showListed();
+}
+
+function showListed() {
   showShortList();
   showSelection();
   paint();
 }
 
-// The checksum tells a list of this front from one of an earlier report under the same name.
-function restoreShortList() {
-  const [checksum, ...entries] = location.hash.slice(1).split(",");
-  for (const entry of checksum === data.checksum ? new Set(entries) : []) {
-    const [n, share] = entry.split(":").map(Number);
-    if (share === undefined && n in everyPoint) shortList.push(n);
-    else if (n in data.segments && share > 0 && share < 1) shortList.push(addSpot(n, share));
-  }
-}
-
-// The items that any listed point has: those on which the points differ, and those that they share.
+// The projects and items that any listed point has: those on which the points differ, and those that they share.
 function listedItems() {
-  const same = (j) => shortList.every((i) => quantity(i, j) === quantity(shortList[0], j));
-  const items = [...data.items.keys()].filter((j) => shortList.some((i) => quantity(i, j)));
-  return { differing: items.filter((j) => !same(j)), shared: items.filter(same) };
+  const same = (decision) => shortList.every((i) => agree(i, shortList[0], decision));
+  const taken = decisions.filter((decision) => shortList.some((i) => has(i, decision)));
+  return { differing: taken.filter((decision) => !same(decision)), shared: taken.filter(same) };
 }
 
 const measureTitle = ({ name, limit }) => (limit ? `${name} (${limit.allowance})` : name);
@@ -43,14 +33,17 @@ function shortListCsv() {
   return csv(["", ...shortList.map(titleOf)], [
     ["proven", ...shortList.map((i) => (data.kinds[i] ? "TRUE" : "FALSE"))],
     ...listMeasures.map((measure) => [measureTitle(measure), ...shortList.map((i) => rounded(measure.of(i)))]),
-    ...[...differing, ...shared].map((j) => [data.items[j], ...shortList.map((i) => rounded(quantity(i, j)))]),
+    ...[...differing, ...shared].map((decision) => [
+      decision.name,
+      ...shortList.map((i) => (decision.options ? optionIn(i, decision) : rounded(quantity(i, decision.items[0])))),
+    ]),
   ]);
 }
 
 function sideBySide(points, { differing, shared }) {
   const heading = (i) => element("th", [
     element("button", [spots.has(i) ? `${tagOf(i)}: ${nameOf(i)}` : titleOf(i), data.kinds[i] ? "" : " (not proven)"],
-      { name: `show ${i}`, className: "link", onclick: () => jump(i) }),
+      { name: `show ${i}`, className: "link", onclick: () => select(i) }),
     element("button", ["\u00d7"], { name: `drop ${i}`, className: "drop", ariaLabel: `Take ${nameOf(i)} off the list`, onclick: () => toggleListed(i) }),
   ], { scope: "col" });
   const measureRow = (measure) => {
@@ -59,8 +52,12 @@ function sideBySide(points, { differing, shared }) {
     const cell = (value) => (marks && value === best ? element("mark", [amount(value)]) : amount(value));
     return tableRow([measureTitle(measure), ...points.map(measure.of).map(cell)]);
   };
-  const itemCell = (value) => (!value ? "\u2013" : data.bits ? "\u2713" : amount(value));
-  const itemRow = (j) => tableRow([data.items[j], ...points.map((i) => itemCell(quantity(i, j)))]);
+  const itemCell = (i, decision, [j] = decision.items) => {
+    if (!has(i, decision)) return "\u2013";
+    return decision.options ? optionIn(i, decision) : data.binary[j] ? "\u2713" : amount(quantity(i, j));
+  };
+  const itemRow = (decision) => tableRow([decision.name, ...points.map((i) => itemCell(i, decision))]);
+  const noun = data.projects.length ? "Projects" : "Items";
   const rest = (text) => tableRow([text]);
   const band = (title, items) => (items.length ? [
     element("tr", [element("th", [title], { colSpan: points.length + 1 })], { className: "band" }),
@@ -70,8 +67,8 @@ function sideBySide(points, { differing, shared }) {
     element("thead", [element("tr", [element("td"), ...points.map(heading)])]),
     element("tbody", [
       ...listed(listMeasures, measureRow, rest),
-      ...band("Items that differ", differing),
-      ...band(shortList.length > 1 ? "Items that all share" : "Items", shared),
+      ...band(`${noun} that differ`, differing),
+      ...band(shortList.length > 1 ? `${noun} that all share` : noun, shared),
     ]),
   ]);
 }

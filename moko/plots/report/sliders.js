@@ -1,27 +1,12 @@
 // For each objective, a slider with two handles between two boxes to type its bounds in.
 
-// Set a range from a gesture. A bound that excludes nothing is no bound.
-function setRange(k, [from, to]) {
-  const { low, high } = data.objectives[k];
-  ranges[k] = [from > low ? from : NaN, to < high ? to : NaN];
-}
-
 class Slider {
   constructor(k) {
     const { name, low, high, whole } = data.objectives[k];
     const step = roundStep(Math.max((high - low) / 200, Math.abs(high) * 1e-13, whole ? 1 : 0) || 1);
     const ends = [multiple(Math.floor(low / step), step), multiple(Math.ceil(high / step), step)];
     Object.assign(this, { k, ends });
-    this.boxes = ["from", "to"].map((end, side) => element("input", [], {
-      type: "number",
-      step: "any",
-      placeholder: amount(Number([low, high][side].toPrecision(whole ? 17 : 7))),
-      ariaLabel: `${name} ${end}`,
-      oninput: ({ target }) => {
-        ranges[k][side] = target.valueAsNumber;
-        narrow();
-      },
-    }));
+    this.boxes = [0, 1].map((side) => new BoundBox(k, side));
     this.handles = ["Least", "Most"].map((end, side) => element("input", [], {
       type: "range",
       min: ends[0],
@@ -33,14 +18,15 @@ class Slider {
     }));
     this.track = element("div", this.handles, { className: "track", onclick: (event) => this.jump(event) });
     const title = element("div", [name, element("small", [better(data.objectives[k])])], { className: "name" });
-    this.row = element("div", [title, this.boxes[0], this.track, this.boxes[1]], { className: "range" });
+    const [from, to] = this.boxes;
+    this.row = element("div", [title, from.input, this.track, to.input, from.refusal, to.refusal], { className: "range" });
   }
 
-  // A handle stops at the other one.
+  // A handle stops at the other one. A bound that excludes nothing is no bound.
   slide(side) {
-    const range = [...ranges[this.k]], value = this.handles[side].valueAsNumber;
-    range[side] = (side ? value < range[0] : value > range[1]) ? range[1 - side] : value;
-    setRange(this.k, range);
+    const range = ranges[this.k], { low, high } = data.objectives[this.k], slid = this.handles[side].valueAsNumber;
+    const value = (side ? slid < range[0] : slid > range[1]) ? range[1 - side] : slid;
+    range[side] = (side ? value < high : value > low) ? value : NaN;
     narrow();
   }
 
@@ -56,8 +42,7 @@ class Slider {
   show() {
     const [low, high] = this.ends;
     const shares = ranges[this.k].map((bound, side) => {
-      // What is being typed stays as it is, even when it is not yet a number.
-      if (!Object.is(this.boxes[side].valueAsNumber, bound)) this.boxes[side].value = isNaN(bound) ? "" : bound;
+      this.boxes[side].show();
       this.handles[side].value = isNaN(bound) ? this.ends[side] : bound;
       return (this.handles[side].valueAsNumber - low) / (high - low || 1);
     });

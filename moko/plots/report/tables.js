@@ -55,7 +55,7 @@ function pointsTable() {
     { name: "short list" },
   ];
   return new PagedTable("points", columns, () => shown, (i) => tableRow([
-    element("button", [spots.has(i) ? nameOf(i) : String(i), data.kinds[i] ? "" : " (not proven)"], {
+    element("button", [spots.has(i) ? nameOf(i) : String(numberOf(i)), data.kinds[i] ? "" : " (not proven)"], {
       name: `show ${i}`,
       className: "link",
       ariaLabel: `Show ${nameOf(i)}`,
@@ -75,35 +75,41 @@ function pointsTable() {
 }
 
 // The items keep the order that the whole front gives them, so that no row moves when it is pinned.
+// A project of several options has a row of its own above them.
 function itemsTable() {
-  const overall = timesChosen(everyPoint), ranked = [...data.items.keys()].sort((a, b) => overall[b] - overall[a]);
-  const names = new Intl.Collator(undefined, { numeric: true });
+  const overall = timesChosen(everyPoint), names = new Intl.Collator(undefined, { numeric: true });
   let counts = overall, countedFor = everyPoint;
+  const count = ({ items }, tally = counts) => items.reduce((sum, j) => sum + tally[j], 0);
+  const byShare = (entries) => [...entries].sort((a, b) => count(b, overall) - count(a, overall));
+  const several = new Set(data.projects.filter(({ items }) => items.length > 1)), under = new Set([...several].flatMap(({ items }) => items));
+  const ranked = byShare(decisions).flatMap((decision) =>
+    [...(several.has(decision) ? [decision] : []), ...byShare(decision.items.map((j) => singles[j]))]);
   const found = () => {
     if (countedFor !== shown) [counts, countedFor] = [shown === everyPoint ? overall : timesChosen(shown), shown];
     const wanted = byId("find").value.trim().toLowerCase();
-    return ranked.filter((j) => data.items[j].toLowerCase().includes(wanted));
+    return ranked.filter(({ name }) => name.toLowerCase().includes(wanted));
   };
   const columns = [
-    { name: "item", sorted: () => found().sort((a, b) => names.compare(data.items[a], data.items[b])) },
-    { name: "points", sense: "max", sorted: () => found().sort((a, b) => counts[a] - counts[b]) },
+    { name: data.projects.length ? "project" : "item", sorted: () => found().sort((a, b) => names.compare(a.name, b.name)) },
+    { name: "points", sense: "max", sorted: () => found().sort((a, b) => count(a) - count(b)) },
     { name: "share" },
     { name: "pin" },
   ];
-  const pinButton = (j, wanted, word) => element("button", [word], {
-    name: `${word} ${j}`,
-    ariaLabel: `Pin ${data.items[j]} ${word.toLowerCase()}`,
-    ariaPressed: pins.get(j) === wanted,
+  const pinButton = (entry, wanted, word) => element("button", [word], {
+    name: `${word} ${entry.items}`,
+    ariaLabel: `Pin ${entry.name} ${word.toLowerCase()}`,
+    ariaPressed: pins.get(entry) === wanted,
     onclick() {
-      if (pins.get(j) === wanted) pins.delete(j);
-      else pins.set(j, wanted);
+      if (pins.get(entry) === wanted) pins.delete(entry);
+      else pins.set(entry, wanted);
       narrow();
     },
   });
-  return new PagedTable("frequency", columns, found, (j) => tableRow([
-    data.items[j],
-    amount(counts[j]),
-    shown.length ? meter(counts[j] / shown.length) : "",
-    element("span", [pinButton(j, true, "In"), pinButton(j, false, "Out")], { className: "pins" }),
-  ]));
+  if (data.projects.length) byId("frequency-title").textContent = "How often each project is chosen";
+  return new PagedTable("frequency", columns, found, (entry) => tableRow([
+    several.has(entry) ? `${entry.name}, any option` : entry.name,
+    amount(count(entry)),
+    shown.length ? meter(count(entry) / shown.length) : "",
+    element("span", [pinButton(entry, true, "In"), pinButton(entry, false, "Out")], { className: "pins" }),
+  ], { className: !several.has(entry) && under.has(entry.items[0]) ? "option" : "" }));
 }

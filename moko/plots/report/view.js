@@ -1,7 +1,7 @@
 // Which points are in view: those within the ranges that meet the pins.
 
 const ranges = data.objectives.map(() => [NaN, NaN]); // NaN excludes nothing
-const pins = new Map(); // for an item's number, whether it must be in or must be out
+const pins = new Map(); // for an item or a project, whether it must be in or must be out
 let shown = everyPoint, segments = [], inView;
 
 function withinRanges(points, objectives = data.objectives.keys()) {
@@ -13,7 +13,7 @@ function withinRanges(points, objectives = data.objectives.keys()) {
 }
 
 function withPins(points) {
-  for (const [j, wanted] of pins) points = points.filter((i) => (quantity(i, j) !== 0) === wanted);
+  for (const [pinned, wanted] of pins) points = points.filter((i) => has(i, pinned) === wanted);
   return points;
 }
 
@@ -22,7 +22,7 @@ function updateView() {
   shown = withPins(withinRanges(everyPoint));
   segments = segmentsInView();
   const count = shown.length, { numbers } = data.objectives[0];
-  const cuts = new Set(segments.flatMap(({ ends }) => ends).filter((i) => spots.has(i)));
+  const cuts = new Set(segments.flatMap(({ stops }) => stops));
   if (cuts.size) shown = [...shown, ...cuts].sort((i, j) => numbers[i] - numbers[j]);
   inView = new Uint8Array(data.kinds.length);
   for (let p = 0; p < shown.length; p++) inView[shown[p]] = 1;
@@ -63,15 +63,18 @@ function kneeOf(points) {
   return points[0];
 }
 
-// Each range and each pin in words, with a function that lifts it.
-function conditions() {
-  const bounds = ranges.flatMap(([low, high], k) => {
+// Each range in words, with a function that lifts it.
+function rangesInWords() {
+  return ranges.flatMap(([low, high], k) => {
     if (isNaN(low) && isNaN(high)) return [];
     const words = isNaN(low) ? `at most ${amount(high)}`
       : isNaN(high) ? `at least ${amount(low)}` : `${amount(low)} to ${amount(high)}`;
     return [[`${data.objectives[k].name} ${words}`, () => ranges[k].fill(NaN)]];
   });
-  const pinned = [...pins].map(([j, wanted]) =>
-    [`${wanted ? "with" : "without"} ${data.items[j]}`, () => pins.delete(j)]);
-  return [...bounds, ...pinned];
+}
+
+// The same for the ranges and the pins.
+function conditions() {
+  const pinned = [...pins].map(([what, wanted]) => [`${wanted ? "with" : "without"} ${what.name}`, () => pins.delete(what)]);
+  return [...rangesInWords(), ...pinned];
 }

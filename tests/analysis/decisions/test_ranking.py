@@ -7,6 +7,7 @@ import pytest
 import moko
 from benchmarks.decisions import CHECKS, binary_model, check_rank
 from moko.analysis.decisions import ranking
+from tests import fronts
 
 TABLE = "examples/projects.csv", "--max", "value", "--min", "risk"
 
@@ -63,6 +64,13 @@ def test_refusals_come_at_once_and_an_empty_ranking_says_why(caplog):
     model.n = pyo.Var(domain=pyo.Integers, bounds=(0, 3))
     with pytest.raises(moko.MethodError, match="n is not binary"):
         moko.rank(model)
+
+
+def test_percentages_weigh_whole_ranges(command, tmp_path):
+    moko.write(fronts.portfolio()._problem, path := tmp_path / "six.mop")
+    out = command("rank", path, "--weights", "50%,50%", "--count", 1)[1]
+    assert "whole range: 436 in value and 16 in risk." in out
+    assert out.splitlines()[2].split()[2:4] == ["261", "6"]  # 261 / 436 - 6 / 16 is the greatest
 
 
 def test_the_command(command, tmp_path):
