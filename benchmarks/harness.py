@@ -12,7 +12,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar
 
-from moko.runtime.limits.machine import usable_cores
+from moko.runtime.limits.machine import processor_name, usable_cores
 
 Result = TypeVar("Result")
 
@@ -71,7 +71,7 @@ def publish(name: str, header: Sequence[str], rows: Iterable[Sequence[Any]], wri
     table = "\n".join(f"| {' | '.join(line)} |" for line in lines)
     command = f"python -m benchmarks.{Path(sys.argv[0]).stem}".removesuffix(".__main__")
     cores = f"{usable_cores()} cores" if usable_cores() > 1 else "1 core"
-    machine = f"{cores} of {_processor()}, Python {platform.python_version()}"
+    machine = f"{cores} of {processor_name()}, Python {platform.python_version()}"
     text = f"{table}\n\nFrom `{command}` on {machine}, {datetime.date.today()}.\n"
     print(text, flush=True)
     if write:
@@ -84,10 +84,3 @@ def as_text(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
     return f"{value:,}" if isinstance(value, int) else str(value)
-
-
-def _processor() -> str:
-    details = Path("/proc/cpuinfo")
-    if details.exists() and "model name" in (text := details.read_text()):
-        return text.split("model name")[1].splitlines()[0].strip("\t :")
-    return platform.processor() or platform.machine()

@@ -2,8 +2,8 @@ from . import analysis as analysis
 from . import models as models
 from . import plots as plots
 from . import scatter as scatter
-from .analysis.checks.comparison import compare as compare
 from .analysis.checks.validation import validate as validate
+from .analysis.comparing.comparison import compare as compare
 from .analysis.decisions.items import Why as Why
 from .analysis.decisions.items import why as why
 from .analysis.decisions.ranking import rank as rank

@@ -11,7 +11,7 @@ import moko
 from benchmarks.harness import publish
 from benchmarks.page import Settings, cases
 from benchmarks.page.cases import Case
-from moko.analysis.checks.indicators import Yardstick
+from moko.analysis.comparing.indicators import Yardstick
 from moko.methods.scatter_search.bounds import even_weights
 from moko.pareto.dominance import is_nondominated
 from moko.solvers import Program, Solver

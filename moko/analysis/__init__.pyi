@@ -1,9 +1,9 @@
 from .approximation import SurrogateMeasures as SurrogateMeasures
 from .approximation import lp_gap as lp_gap
 from .approximation import surrogate_measures as surrogate_measures
-from .checks.comparison import Comparison as Comparison
-from .checks.comparison import ComparisonRow as ComparisonRow
 from .checks.faults import Validation as Validation
+from .comparing.comparison import Comparison as Comparison
+from .comparing.comparison import ComparisonRow as ComparisonRow
 from .cores import Core as Core
 from .cores import bicriteria_core as bicriteria_core
 from .cores import core as core

@@ -2,9 +2,11 @@
 
 import ast
 import dataclasses
+import inspect
 import re
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from moko.base.errors import OptionError
@@ -60,6 +62,24 @@ def parse_tolerance(text: str) -> float | list[float]:
     return shares if len(shares) > 1 else shares[0]
 
 
+def listed_methods(texts: Iterable[str], seeded: bool = False) -> list[Any]:
+    """Return the methods of repeated `--method` flags, whose settings follow their names.
+
+    Bare names may also be listed with commas. With `seeded`, a class or a function of one's own
+    that takes a `seed` is returned as a function of that.
+    """
+    methods = []
+    for part in (part for text in texts for part in ([text] if "=" in text else text.split(","))):
+        name, *assignments = re.split(r"\s+(?=[\w-]+=)", part.strip())
+        own, settings = _OWN.fullmatch(name), parse_settings(assignments)
+        if seeded and "seed" in settings:
+            raise OptionError(f"{name} gets each seed of --seeds in turn, so leave out seed=")
+        methods.append(
+            _own_method(own[1], own[2], settings, seeded) if own else make_method(name, settings)
+        )
+    return methods
+
+
 def make_method(name: str | None, settings: dict[str, Any]) -> Method | None:
     """Return the method with these settings, or None to leave the choice to `solve`."""
     if name is None and settings:
@@ -82,9 +102,12 @@ def make_method(name: str | None, settings: dict[str, Any]) -> Method | None:
         raise OptionError(f"{name} cannot take the settings {settings}: {error}") from error
 
 
-def _own_method(path: str, name: str, settings: dict[str, Any]) -> Method:
+def _own_method(path: str, name: str, settings: dict[str, Any], seeded: bool = False) -> Any:
     with definitions(path) as names:
         if (found := names.get(name)) is not None:
+            if seeded and callable(found) and "seed" in inspect.signature(found).parameters:
+                inspect.signature(found).bind(seed=0, **settings)
+                return partial(found, **settings)
             return found(**settings) if callable(found) or settings else found
     classes = [key for key, value in names.items() if hasattr(value, "run")]
     raise OptionError(f"{path} defines no {name!r}. {suggestion(name, classes) if classes else ''}")

@@ -36,6 +36,10 @@ Checkpoint = Annotated[
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run the tasks on this Dask scheduler.")
 ]
+ReferencePoint = Annotated[
+    str | None,
+    typer.Option(metavar="VALUES", help="Measure hypervolumes from this point, such as 0,0."),
+]
 Outputs = Annotated[
     list[Path] | None,
     typer.Option(

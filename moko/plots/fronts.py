@@ -7,13 +7,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
+from moko.analysis.comparing.given import GIVEN, source_name
 from moko.analysis.supported import is_supported
 from moko.base.arrays import Array
 from moko.base.errors import OptionError
 from moko.front import Front
 from moko.front.choosing import shares
-from moko.front.in_words import amount, verdict
+from moko.front.in_words import amount, counted, verdict
+from moko.pareto.dominance import is_nondominated, signs
 from moko.plots import legends, style
+from moko.plots.sources import as_fronts
 
 _MATRIX_UP_TO = 4
 _PROVEN: dict[str, Any] = {"marker": "o", "color": style.BLUE, "markeredgewidth": 0}
@@ -23,15 +26,20 @@ _OPEN: dict[str, Any] = {"marker": "o", "color": style.BLUE, "markerfacecolor": 
 _CEILING: dict[str, Any] = {"marker": "+", "color": style.PURPLE, "markeredgewidth": 0.8}
 
 
-def front(front: Front, kind: str | None = None, *, ax: Axes | None = None) -> Axes:
+def front(
+    front: Any, kind: str | None = None, *, model: Any = None, ax: Axes | None = None
+) -> Axes:
     """Draw a front, and return the axes; their `figure` has `savefig`.
 
     Args:
+        front: a `Front`, an array or a data frame of points, or a file of either.
         kind: "staircase", the default for two objectives; "matrix", a scatter plot of each pair,
             the default for three or four; or "parallel" coordinates.
+        model: gives bare points the names and senses of their objectives.
         ax: where to draw. By default, in a new pyplot figure. A matrix divides the place of `ax`,
             and returns its top left axes.
     """
+    [front] = as_fronts([(source_name(front), front)], model)
     count = len(front.objectives)
     if kind is None:
         kind = "staircase" if count == 2 else "matrix" if 2 < count <= _MATRIX_UP_TO else "parallel"
@@ -41,7 +49,8 @@ def front(front: Front, kind: str | None = None, *, ax: Axes | None = None) -> A
     if (kind == "staircase" and count != 2) or (kind == "matrix" and count < 2):
         raise OptionError(f"a {kind} does not suit a front of {count} objectives; use 'parallel'")
     ax = kinds[kind](front, style.new_axes(ax))
-    title = ax.set_title(verdict(front), loc="left", fontsize="medium")
+    words = f"{counted(len(front), 'point')}, as given" if front.method == GIVEN else verdict(front)
+    title = ax.set_title(words, loc="left", fontsize="medium")
     title.set_in_layout(kind != "matrix" or count == 2)
     return ax
 
@@ -50,6 +59,8 @@ def _steps(ax: Axes, front: Front) -> None:
     """Draw the edge of the region that a front of two objectives dominates."""
     where = "steps-pre" if front.senses[0] == "max" else "steps-post"
     path = front._with_ends().points
+    if front.method == GIVEN:  # some may be dominated, and the senses may be unknown
+        path = path[is_nondominated(path * signs(front.senses)) & all(front.senses)]
     path = path[np.lexsort((path[:, 1] * (-1 if len(set(front.senses)) == 1 else 1), path[:, 0]))]
     if len(front.segments):  # steps only where no segment leads on
         starts = set(map(tuple, front.segments[:, 0].tolist()))
@@ -84,7 +95,7 @@ def marks(ax: Axes, points: Array, label: str, size: float, **look: Any) -> None
 def _staircase(front: Front, ax: Axes) -> Axes:
     _steps(ax, front)
     points, proven, size = front.points, front.proven, style.marker_size(front)
-    on_hull = is_supported(front)
+    on_hull = is_supported(front) if proven.any() else proven
     _segments(ax, front, size)
     marks(
         ax,
@@ -136,7 +147,7 @@ def _parallel(front: Front, ax: Axes) -> Axes:
     count = len(front.objectives)
     ax.set_xticks(range(count), style.axis_titles(front.objectives, front.senses, 70 // count))
     ax.set(xlim=(-0.4, count - 0.6), ylim=(-0.08, 1.08))
-    ax.set_yticks([0, 1], ["worst", "best"])
+    ax.set_yticks([0, 1], ["worst", "best"] if all(front.senses) else ["least", "most"])
     ax.spines[:].set_visible(False)
     ax.tick_params(length=0)
     if not len(front):
@@ -161,7 +172,9 @@ def _parallel(front: Front, ax: Axes) -> Axes:
             (heights[:, k].argmin(), -0.01, "top"),
             (heights[:, k].argmax(), 1.01, "bottom"),
         ):
-            ax.text(k, height, amount(values[i].item()), ha="center", va=align, size="small")
+            value = values[i].item()
+            shown = amount(value if len(repr(value)) < 16 else float(f"{value:.6g}"))
+            ax.text(k, height, shown, ha="center", va=align, size="small")
     if not front.proven.all():
         style.legend(ax, loc="upper left", bbox_to_anchor=(1, 1))
     return ax

@@ -1,7 +1,6 @@
 """Figures for studying methods and structure: fronts side by side, cores, and iso-item lines."""
 
 import itertools
-from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,34 +8,37 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from moko import analysis
+from moko.analysis.comparing.given import source_name, with_labels
 from moko.base.errors import OptionError
 from moko.front import Front, in_words
 from moko.front.choosing import objective_index
 from moko.front.in_words import counted
 from moko.plots import style
 from moko.plots.fronts import marks, strokes
+from moko.plots.sources import as_fronts
 
 _MARKERS = "os^Dv<>"
 
 
 def overlay(
-    fronts: Iterable[Front] | Mapping[str, Front],
+    fronts: Any,
     *,
     lp_frontier: bool = False,
     objectives: tuple[str, str] | None = None,
+    model: Any = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw several fronts of one model, each with its own colour and marker.
 
     Args:
-        fronts: fronts, which are labelled by their methods, or a dictionary of them by label.
+        fronts: a list, or a dictionary by label. Each is a `Front`, an array or a data frame of
+            points, or a file of either.
         lp_frontier: also draw the frontier of the linear relaxation.
         objectives: the two to show. By default, the first two.
+        model: gives bare points their objectives. By default, the first `Front` does.
     """
-    if isinstance(fronts, Mapping):
-        labelled = list(fronts.items())
-    else:
-        labelled = [(f.method, f) for f in ([fronts] if isinstance(fronts, Front) else fronts)]
+    named = [(source_name(s) if label is None else label, s) for label, s in with_labels(fronts)]
+    labelled = list(zip((label for label, _ in named), as_fronts(named, model), strict=True))
     if not labelled or len(labelled[0][1].objectives) < 2:
         raise OptionError("an overlay needs at least one front, of two objectives or more")
     first = labelled[0][1]

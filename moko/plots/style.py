@@ -35,9 +35,9 @@ def literal(text: str, width: int = 60) -> str:
 
 
 def axis_titles(names: Sequence[str], senses: Sequence[str], width: int = 60) -> list[str]:
-    """Return each objective's name with its sense."""
+    """Return each objective's name with its sense, if that is known."""
     pairs = zip(labels(names), senses, strict=True)
-    return [f"{literal(name, width)} ({sense})" for name, sense in pairs]
+    return [literal(name, width) + f" ({sense})" * bool(sense) for name, sense in pairs]
 
 
 def marker_size(points: Sized) -> float:

@@ -53,6 +53,23 @@ def read_points(
     raise FileError(f"{path}: {errors[0]}") from errors[0]
 
 
+def front_or_columns(path: str | os.PathLike[str]) -> Front | list[str | None]:
+    """Return a saved front, or the title of each column of numbers, with None for no title."""
+    data = read_bytes(path, MAX_FRONT_BYTES)
+    if is_front(text := "" if is_workbook(data) else decode(data, path)):
+        return load_front(path)
+    try:
+        rows = next(_text_grids(text, ()) if text else _sheet(data, ())).rows
+    except FileError as error:
+        raise FileError(f"{path}: {error}") from error
+    columns = [j for row in rows[-1:] for j in range(len(row.cells)) if parse_amount(row.cell(j))]
+    for row in rows[:100]:
+        titles = [row.text(j) for j in columns if folded(row.text(j)) not in ("", "point")]
+        if len(titles) >= max(1, len(columns) - 1) and all(map(_is_words, titles)):
+            return [*titles]
+    return [None] * sum(any(row.text(j) for row in rows[:1]) or j > 0 for j in columns)
+
+
 def read_solutions(
     path: str | os.PathLike[str], problem: Problem
 ) -> Front | list[dict[str, Exact]]:

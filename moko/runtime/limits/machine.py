@@ -2,6 +2,7 @@
 
 import math
 import os
+import platform
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
@@ -24,6 +25,14 @@ def usable_cores() -> int:
     """Return how many cores this process may keep busy."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(cores or 1, _cpu_quota())
+
+
+def processor_name() -> str:
+    """Return the model of the processor, or else its architecture."""
+    details = Path("/proc/cpuinfo")
+    if details.exists() and "model name" in (text := details.read_text()):
+        return text.split("model name")[1].splitlines()[0].strip("\t :")
+    return platform.processor() or platform.machine()
 
 
 def used_memory() -> int:

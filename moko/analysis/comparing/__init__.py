@@ -1,0 +1,1 @@
+"""Measure fronts against a reference."""
