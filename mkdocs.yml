@@ -57,6 +57,7 @@ nav:
   - walkthrough.md
   - Using moko:
       - modelling.md
+      - recipes.md
       - tables.md
       - which-method.md
       - reformulation.md

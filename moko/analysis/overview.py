@@ -15,7 +15,7 @@ from moko.analysis.supported import is_supported
 from moko.base.arrays import Bools, Ints
 from moko.base.errors import Interrupted, MethodError, OptionError
 from moko.base.names import printable
-from moko.front import Front, Status, require_front
+from moko.front import Front, Status, frequency, require_front
 from moko.front.in_words import counted, extent, size, verdict
 from moko.methods.registry import named_method, refusal
 from moko.problem import Problem
@@ -193,7 +193,7 @@ def _study(problem: Problem, front: Front) -> Analysis:
     efficient = len(front) if listed else None
     labels = components(front) if binary else None
     connected = None if labels is None else not labels.any()
-    shares = np.array(list(front.frequency().values()))
+    shares = frequency.shares(front)[0]
     if front.complete and found and plain and not count_obstacle(problem):
         # Model 3: every full packing is efficient, and swaps join them all (Remark 11).
         items, efficient, connected = to_items(problem), count_efficient(problem), True

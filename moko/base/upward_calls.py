@@ -14,6 +14,7 @@ class Upward(Enum):
 
     COMPILE_MODEL = "moko.translation.pyomo.reading:compile_model"
     LOAD_VALUES = "moko.translation.pyomo.loading:load_values"
+    EXPRESSION_SHARES = "moko.translation.pyomo.named_expressions:expression_shares"
     BUILD_MODEL = "moko.translation.pyomo.writing:build_model"
     READ_SOLUTIONS = "moko.files.fronts.points:read_solutions"
     WRITE_FRONT = "moko.files.fronts.writing:write_front"

@@ -8,6 +8,7 @@ from moko.base.names import labels, printable
 from moko.front import Front
 from moko.front.in_words import aligned, allowance, amount
 from moko.front.projects import count_chosen, projects_of, with_quantity
+from moko.problem.projects import option_of, projects
 from moko.translation.rounding.meaning import exact
 
 
@@ -82,7 +83,13 @@ def difference(front: Front, i: int, j: int, number: Callable[[int], str] = str)
 
 
 def frequency(front: Front) -> list[str]:
-    """List how often each item is chosen, the most often first."""
-    ranked = sorted(front.frequency().items(), key=lambda pair: -pair[1])
+    """List how often each item is chosen, the most often first. Options follow their project."""
+    shares, names, groups = front.frequency(), front.item_names, projects(front._problem)
+    options = {project: [names[j] for j in columns] for project, columns in groups.items()}
+    inside = {name for listed in options.values() for name in listed} - options.keys()
+    ranked = []
+    for name in sorted((name for name in shares if name not in inside), key=lambda n: -shares[n]):
+        own = sorted((n for n in options.get(name, ()) if n != name), key=lambda n: -shares[n])
+        ranked += [(name, shares[name]), *((f"  {option_of(name, n)}", shares[n]) for n in own)]
     rows = [[name, f"{round(share * len(front)):,}", f"{share:.1%}"] for name, share in ranked]
     return aligned([["item", "points", "share"], *rows], left=1)

@@ -8,6 +8,9 @@ import typer
 ModelFile = Annotated[
     Path, typer.Argument(metavar="FILE", help="The model. Its format is detected from its content.")
 ]
+Data = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="The data for an abstract Pyomo model.")
+]
 
 
 def _share(text: str) -> float:

@@ -24,25 +24,35 @@ class _UnsolvableFile(FileError, ModelError):
     """A file is well formed, but its model is not one that moko can solve."""
 
 
-def read(path: str | os.PathLike[str]) -> Problem:
+def read(path: str | os.PathLike[str], *, data: str | os.PathLike[str] | None = None) -> Problem:
     """Return the problem in an MPS, LP, OPB, mobkp, vOptLib, Zitzler-Thiele or Python file.
 
     A file whose name ends in `.py` is run, so it must be one that you trust. Any other may be
     packed with gzip, xz or bzip2. For a table of items, use `read_table`.
+
+    `data` is a file of Pyomo's, such as `data.dat`, for an `AbstractModel` in a Python file.
     """
-    return read_model(path, TableOptions())
+    return read_model(path, TableOptions(), data)
 
 
-def read_model(path: str | os.PathLike[str], table: TableOptions) -> Problem:
+def read_model(
+    path: str | os.PathLike[str], table: TableOptions, data: str | os.PathLike[str] | None = None
+) -> Problem:
     """Return the problem in a model file, or in the table that `table` describes."""
-    return as_problem(read_source(path, table))
+    return as_problem(read_source(path, table, data))
 
 
-def read_source(path: str | os.PathLike[str], table: TableOptions) -> Any:
+def read_source(
+    path: str | os.PathLike[str], table: TableOptions, data: str | os.PathLike[str] | None = None
+) -> Any:
     """Like `read_model`, but the Pyomo model of a Python file is not compiled."""
+    if data is not None and not python_model.is_python(path):
+        raise OptionError(
+            f"{data} was taken for data, but only a Python file takes any, unlike {path}"
+        )
     if table == TableOptions(decimal=table.decimal):  # that may be meant for a file of points
         if python_model.is_python(path):
-            return python_model.model_in(path)
+            return python_model.model_in(path, data)
         return _model_file(path) or _table(path, table)
     if not python_model.is_python(path):
         try:

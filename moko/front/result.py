@@ -21,6 +21,7 @@ from moko.base.names import labels
 from moko.base.upward_calls import Upward
 from moko.front import choosing, spots
 from moko.front.choosing import PerObjective
+from moko.front.frequency import frequency
 from moko.problem import Problem
 from moko.problem.usage import Usage, limits
 
@@ -302,12 +303,13 @@ class Front:
         rows = self.item_names, self.solution(i).tolist(), self.solution(j).tolist()
         return {name: (a, b) for name, a, b in zip(*rows, strict=True) if a != b}
 
-    def frequency(self) -> dict[str, float]:
-        """Return for each item the share of the solutions that choose it."""
-        counts = np.zeros(len(self.variables))
-        for _, solutions in self._blocks():
-            counts += np.count_nonzero(solutions, axis=0)
-        return dict(zip(self.item_names, (counts / max(1, len(self))).tolist(), strict=True))
+    def frequency(self, of: Any = None) -> dict[str, float]:
+        """Return for each item, and each project, the share of the solutions that choose it.
+
+        `of` asks about one of them, or about a Pyomo variable or expression, indexed or not, such
+        as `model.take` or `"take[3]"`. An expression counts as chosen where it is not 0.
+        """
+        return frequency(self, of)
 
     def usage(self, i: int) -> list[Usage]:
         """Return how much of each limit solution `i` uses."""

@@ -3,27 +3,27 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from moko.analysis.decisions.runs import Runs
+from moko.analysis.decisions.subjects import Changes, changes, subject_of
 from moko.analysis.decisions.sweeps import best_values
 from moko.base.arrays import Array, Bools
 from moko.base.decimals import plain
-from moko.base.errors import OptionError
 from moko.base.halt import Halt
 from moko.base.names import labels, printable
 from moko.front import Front, Status
-from moko.front.choosing import PerObjective, position_of
+from moko.front.choosing import PerObjective
+from moko.front.frequency import shares
 from moko.front.in_words import aligned, amount, counted, some, verdict
 from moko.infeasibility import Clash
 from moko.infeasibility.clashes import find_clash
 from moko.pareto.dominance import signs
 from moko.problem import Problem
-from moko.problem.editing import with_row
-from moko.problem.helpers import own_variables
+from moko.problem.projects import option_of, projects
 from moko.translation.convert import as_problem
 from moko.translation.rounding.meaning import exact
 
@@ -47,7 +47,10 @@ class Why:
         pair: the positions in `forced_in` and `forced_out` of the points that fall least short of
             `point`. None if either is empty.
         displaces, brings: the other items that only the second of that pair has, and only the
-            first.
+            first. A project stands for its options.
+        switches: the projects that both of that pair have, each with its option without the item
+            and its other option with it.
+        options: if the item is a project, the share of the solutions of `front` with each option.
     """
 
     item: str
@@ -63,6 +66,8 @@ class Why:
     pair: tuple[int, int] | None
     displaces: tuple[str, ...]
     brings: tuple[str, ...]
+    switches: dict[str, tuple[str, str]] = field(default_factory=dict)
+    options: dict[str, float] = field(default_factory=dict)
 
     @property
     def complete(self) -> bool:
@@ -78,6 +83,9 @@ class Why:
             return "\n".join(map(printable, [verdict(front), *front.notes[-1:]]))
         count = round(self.share * len(front))
         lines = [f"{item} is in {count:,} of the {counted(len(front), 'point')} of the front."]
+        if len(self.options) > 1 and any(self.options.values()):
+            counts = [f"{name} in {round(s * len(front)):,}" for name, s in self.options.items()]
+            lines.append(f"Its option is {some(counts, _NAMED)}.")
         if not self.complete:
             lines.append("The search was not complete, so these figures are for the points found.")
         if self.barred_by:
@@ -102,13 +110,28 @@ class Why:
         rows = [["", f"point {self.point}", "nearest with it", "nearest without"]]
         for name, *values in zip(labels(self.front.objectives), *map(list, points), strict=True):
             rows.append([name, *_beside(*(value.item() for value in values))])
-        changes = [
-            f"{verb} {some(items, _NAMED)}"
-            for verb, items in (("displaces", self.displaces), ("comes with", self.brings))
-            if items
-        ]
-        said = ", and ".join(changes) or "changes no other item"
-        return [*aligned(rows, left=1), f"Between those two, {self.item} {said}."]
+        with_it, without = _options(self.forced_in, i), _options(self.forced_out, j)
+        lists = {
+            "displaces": [without.get(name, name) for name in self.displaces],
+            "comes with": [with_it.get(name, name) for name in self.brings],
+            "changes": [f"{name} from {a} to {b}" for name, (a, b) in self.switches.items()],
+        }
+        said = [f"{verb} {some(items, _NAMED)}" for verb, items in lists.items() if items]
+        sentence = (
+            f"{with_it.get(self.item, self.item)} {', and '.join(said) or 'changes no other item'}"
+        )
+        return [*aligned(rows, left=1), f"Between those two, {sentence}."]
+
+
+def _options(front: Front, i: int) -> dict[str, str]:
+    """Return, for each project of a solution, its name with the chosen option in brackets."""
+    solution, names = front.solution(i), front.item_names
+    return {
+        project: f"{project} ({option_of(project, names[j])})"
+        for project, columns in projects(front._problem).items()
+        for j in columns[solution[columns] > 0]
+        if names[j] != project
+    }
 
 
 def _beside(first: float, *others: float) -> list[str]:
@@ -131,6 +154,7 @@ def why(
     near: PerObjective | None = None,
     gap: float | None = None,
     time_limit: float | None = None,
+    memory_limit: float | None = None,
     workers: int | None = None,
 ) -> Why:
     """Say how often an item is on the front, what it costs and displaces, or which rules bar it.
@@ -138,9 +162,10 @@ def why(
     Args:
         model: a Pyomo model, or a `Problem`.
         item: a variable or its name, such as `"Roof"` or `"x[3]"`. An integer counts as chosen
-            from 1 up.
+            from 1 up. Or a project's name, for any of its options. Or a linear expression of
+            integers, such as `model.take[3]` or `"take[3]"`, which is chosen where it is above 0.
         near: values of objectives. The item is weighed at the nearest point; by default, the knee.
-        gap, workers: as for `solve`.
+        gap, memory_limit, workers: as for `solve`.
         time_limit: seconds for the whole call, which up to three runs share.
 
     >>> from moko import read_table
@@ -149,17 +174,13 @@ def why(
     >>> answer.share, answer.cost_in, answer.displaces
     (0.0, {'value': 2}, ('a', 'c'))
     """
-    runs = Runs(3, time_limit, gap=gap, workers=workers)
+    runs = Runs(3, time_limit, gap=gap, memory_limit=memory_limit, workers=workers)
     problem = as_problem(model)
-    j = _column(problem, item)
+    subject = subject_of(item, problem, model)
     front = runs(problem)
-    name = front.item_names[j]
     point = None if not len(front) else front.knee() if near is None else front.nearest(near)
-    holds = np.concatenate([np.zeros(0, bool), *(x[:, j] > 0 for _, x in front._blocks())])
-    problems = (
-        with_row(problem, f"rule[include {name}]", [j], [1], lower=1),
-        with_row(problem, f"rule[exclude {name}]", [j], [1], upper=0),
-    )
+    holds = np.concatenate([np.zeros(0, bool), *(subject.is_in(x) for _, x in front._blocks())])
+    problems = subject.forced(problem)
     # If every solution on the front meets the new row, then the front stays as it is.
     settled = [
         front.complete and not len(front.segments) and bool(m.all()) for m in (holds, ~holds)
@@ -170,14 +191,16 @@ def why(
         _clash(p, runs) if f.status is Status.INFEASIBLE and len(front) else Clash()
         for p, f in zip(problems, forced, strict=True)
     )
-    pair, changes = None, {}
+    pair, changed = None, Changes()
     if point is not None and all(map(len, forced)):
         pair = _least_short(front, point, forced[0]), _least_short(front, point, forced[1])
-        gained = forced[0].solution(pair[0]) - forced[1].solution(pair[1]).astype(float)
-        changes = {n: d for n, d in zip(front.item_names, gained, strict=True) if n != name}
+        changed = changes(
+            problem, subject, forced[1].solution(pair[1]), forced[0].solution(pair[0])
+        )
+    columns, chosen = projects(problem).get(subject.name, ()), shares(front)[0].tolist()
     source = None if model is problem else model
     return Why(
-        item=name,
+        item=subject.name,
         front=replace(front, _model=source),
         forced_in=replace(forced[0], _model=source),
         forced_out=replace(forced[1], _model=source),
@@ -188,21 +211,11 @@ def why(
         needed_by=needed_by,
         point=point,
         pair=pair,
-        displaces=tuple(n for n, change in changes.items() if change < -(10**-_DIGITS)),
-        brings=tuple(n for n, change in changes.items() if change > 10**-_DIGITS),
+        displaces=changed.displaces,
+        brings=changed.brings,
+        switches=dict(changed.switches),
+        options={option_of(subject.name, front.item_names[j]): chosen[j] for j in columns},
     )
-
-
-def _column(problem: Problem, item: Any) -> int:
-    """Return the item's column. The helpers all come after the user's variables."""
-    names = own_variables(problem)
-    j = position_of(str(getattr(item, "name", item)), names, "the model has no item")
-    if not problem.integer[j] or problem.lower[j] < 0:
-        kind = "may be negative" if problem.integer[j] else "is continuous"
-        raise OptionError(
-            f"{names[j]} {kind}, so it is not simply in or out. Ask about a binary or a count."
-        )
-    return j
 
 
 def _clash(problem: Problem, runs: Runs) -> Clash:

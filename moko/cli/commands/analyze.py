@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from moko.base.errors import Interrupted
-from moko.cli.options import MemoryLimit, ModelFile, TimeLimit, Workers
+from moko.cli.options import Data, MemoryLimit, ModelFile, TimeLimit, Workers
 from moko.cli.running import parse_size
 from moko.cli.tables import table_options
 from moko.cli.terminal import ExitCode, exit_code, say
@@ -29,13 +29,14 @@ def command(
     time_limit: TimeLimit = None,
     memory_limit: MemoryLimit = None,
     workers: Workers = None,
+    data: Data = None,
 ) -> None:
     """Describe the structure of the model in FILE, and of its efficient solutions."""
     from moko.analysis.overview import analyze, find_solutions
     from moko.files.fronts.json_format import load_front
 
     memory = None if memory_limit is None else parse_size(memory_limit)
-    problem = read_model(file, table)
+    problem = read_model(file, table, data)
     if saved is not None:
         front, code = load_front(saved), ExitCode.FINISHED
     else:

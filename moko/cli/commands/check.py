@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from moko.cli.options import MemoryLimit, ModelFile, Scheduler, TimeLimit, Workers
+from moko.cli.options import Data, MemoryLimit, ModelFile, Scheduler, TimeLimit, Workers
 from moko.cli.running import run
 from moko.cli.tables import table_options
 from moko.cli.terminal import ExitCode, say
@@ -36,12 +36,13 @@ def command(
     memory_limit: MemoryLimit = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    data: Data = None,
 ) -> None:
     """Name each invalid, dominated and missing point of FRONT, for the model in FILE."""
     from moko.analysis.checks.claims import claims_of
     from moko.analysis.checks.validation import check_claims, evaluator_of
 
-    model = read_source(file, table)
+    model = read_source(file, table, data)
     problem = as_problem(model)
     claims = claims_of(front, problem, table.decimal)
     claims = claims._replace(all_solutions=claims.all_solutions or all_solutions)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from moko.cli.methods import listed_methods
-from moko.cli.options import MemoryLimit, ModelFile, ReferencePoint, Scheduler, Workers
+from moko.cli.options import Data, MemoryLimit, ModelFile, ReferencePoint, Scheduler, Workers
 from moko.cli.running import run
 from moko.cli.tables import table_options
 from moko.cli.terminal import ExitCode, say
@@ -51,6 +51,7 @@ def command(
     memory_limit: MemoryLimit = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    data: Data = None,
 ) -> None:
     """Measure methods, and fronts from any tool, on the model in FILE."""
     from moko.analysis.comparing.comparison import run_methods
@@ -60,7 +61,7 @@ def command(
     runner = partial(
         run, time_limit=time_limit, memory_limit=memory_limit, workers=workers, scheduler=scheduler
     )
-    problem = read_model(file, table)
+    problem = read_model(file, table, data)
     comparison, interrupted = run_methods(problem, chosen, runner, reference, point, table.decimal)
     say(str(comparison))
     statuses = {row.status for row in comparison.rows[: len(comparison) - len(fronts or [])]}

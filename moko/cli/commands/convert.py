@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from moko.cli.options import ModelFile, ModelFormat
+from moko.cli.options import Data, ModelFile, ModelFormat
 from moko.cli.outputs import protect
 from moko.cli.tables import table_options
 from moko.cli.terminal import say
@@ -21,10 +21,11 @@ def command(
     ],
     table: TableOptions,
     file_format: ModelFormat = None,
+    data: Data = None,
 ) -> None:
     """Write the model or the table in FILE in another format."""
     from moko.files.models.writing import write
 
-    protect(output, {"the model": file})
-    write(read_model(file, table), output, format=file_format)
+    protect(output, {"the model": file, "the data": data})
+    write(read_model(file, table, data), output, format=file_format)
     say(f"Wrote {output}")

@@ -17,7 +17,7 @@ from moko.base.errors import FileError
 from moko.base.halt import Halt, Stop
 from moko.base.names import labels, printable
 from moko.base.options import require_amount, require_count
-from moko.cli.options import ModelFile, TimeLimit
+from moko.cli.options import Data, ModelFile, TimeLimit
 from moko.cli.outputs import protect
 from moko.cli.tables import table_options
 from moko.cli.terminal import ExitCode, say
@@ -49,6 +49,7 @@ def command(
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write a .csv file.")
     ] = None,
     time_limit: TimeLimit = None,
+    data: Data = None,
 ) -> None:
     """List the best solutions for a weighted sum of the objectives, the best first."""
     from moko.analysis.decisions.objective_ranges import objective_ranges, per_unit
@@ -61,10 +62,10 @@ def command(
     if output is not None:
         if output.suffix.lower() != ".csv":
             raise FileError(f"cannot write {output}: its extension must be .csv")
-        protect(output, {"the model": file})
+        protect(output, {"the model": file, "the data": data})
         check_writable(output)
     worth, in_percent = (None, False) if weights is None else parse_weights(weights)
-    problem, lines = read_model(file, table), []
+    problem, lines = read_model(file, table, data), []
     halt = Halt(math.inf if time_limit is None else time_limit)
     if worth is not None and in_percent:
         ranges = objective_ranges(problem, time_limit and time_limit / 2)

@@ -6,10 +6,12 @@ from typing import Annotated
 
 import typer
 
+from moko.base.errors import OptionError
 from moko.cli import listing
 from moko.cli.methods import make_method, parse_settings, parse_tolerance
 from moko.cli.options import (
     Checkpoint,
+    Data,
     Gap,
     MemoryLimit,
     ModelFile,
@@ -35,6 +37,9 @@ _LISTED = 10
 def command(
     file: ModelFile,
     table: TableOptions,
+    data_argument: Annotated[
+        Path | None, typer.Argument(metavar="[DATA]", help="The same as --data.")
+    ] = None,
     method: Annotated[
         str | None,
         typer.Option(
@@ -78,20 +83,24 @@ def command(
         Path | None,
         typer.Option(metavar="FRONT", help="Begin from the solutions of a saved front."),
     ] = None,
+    data: Data = None,
 ) -> None:
     """Find the Pareto front of the model or the table in FILE."""
     if verbose:
         logging.getLogger("moko.search").setLevel(logging.INFO)
+    if data and data_argument:
+        raise OptionError(f"give one data file, not both {data_argument} and {data}")
+    data = data or data_argument
     flags = {"all_solutions": all_solutions or None, "sample": sample, "seed": seed}
     settings = {name: value for name, value in flags.items() if value is not None}
     shares = {} if tolerance is None else {"tolerance": parse_tolerance(tolerance)}
     chosen = make_method(method, settings | shares | parse_settings(assignments or ()))
     for output in outputs or ():
-        protect(output, {"the model": file, "the checkpoint": checkpoint})
+        protect(output, {"the model": file, "the data": data, "the checkpoint": checkpoint})
         check_output(output)
     if checkpoint is not None:
-        protect(checkpoint, {"the model": file})
-    problem = read_model(file, table)
+        protect(checkpoint, {"the model": file, "the data": data})
+    problem = read_model(file, table, data)
     for output in outputs or ():
         check_output(output, problem)
     front = run(

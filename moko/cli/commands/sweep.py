@@ -12,7 +12,7 @@ from moko.base.decimals import Exact
 from moko.base.errors import Interrupted, ModelError, OptionError
 from moko.base.names import tidy
 from moko.cli.methods import make_method
-from moko.cli.options import Gap, ModelFile, TimeLimit, Workers
+from moko.cli.options import Data, Gap, ModelFile, TimeLimit, Workers
 from moko.cli.outputs import protect, save_all
 from moko.cli.tables import table_options
 from moko.cli.terminal import ExitCode, worst_exit_code
@@ -42,6 +42,7 @@ def command(
     gap: Gap = None,
     time_limit: TimeLimit = None,
     workers: Workers = None,
+    data: Data = None,
 ) -> None:
     """Find the front at each value of a limit, given as --limit cost=FIRST:LAST:STEP.
 
@@ -50,10 +51,10 @@ def command(
     from moko.analysis.decisions.sweeps import check_sweep_output, sweep
 
     for output in outputs or ():
-        protect(output, {"the model": file})
+        protect(output, {"the model": file, "the data": data})
         check_sweep_output(output)
     chosen, swept = make_method(method, {}), _swept(table)
-    model, values, side = _read(file, table, swept)
+    model, values, side = _read(file, table, swept, data)
     try:
         result = sweep(
             model,
@@ -83,19 +84,21 @@ def _swept(table: TableOptions) -> Bound:
     return ranges[0]
 
 
-def _read(file: Path, table: TableOptions, swept: Bound) -> tuple[Any, list[Exact], str | None]:
+def _read(
+    file: Path, table: TableOptions, swept: Bound, data: Path | None
+) -> tuple[Any, list[Exact], str | None]:
     """Return the model, the values of the range, and the side of the limit that moves."""
     typed = [text.strip() for text in swept.amount.split(":")]
     others = replace(table, bounds=tuple(bound for bound in table.bounds if bound is not swept))
     if not table.objectives:  # in a model, cap=1:9:1 moves whichever limit the constraint has
-        model = read_source(file, others)
+        model = read_source(file, others, data)
         return model, _range(*map(_number, typed)), None if swept.upper else "lower"
     from moko.files.tables.model import limit_amounts
 
     values = _range(*limit_amounts(file, table, swept.column, typed))
     loosest = swept._replace(amount=(max if swept.upper else min)(values))
     bounds = tuple(loosest if bound is swept else bound for bound in table.bounds)
-    model = read_source(file, replace(table, bounds=bounds))
+    model = read_source(file, replace(table, bounds=bounds), data)
     return model, values, "upper" if swept.upper else "lower"
 
 

@@ -1,6 +1,7 @@
 """Run a user's Python file, and take the Pyomo model that it defines."""
 
 import contextlib
+import logging
 import os
 import runpy
 import sys
@@ -22,10 +23,15 @@ def is_python(path: str | os.PathLike[str]) -> bool:
     return isinstance(path, str | os.PathLike) and Path(path).suffix.lower() == ".py"
 
 
-def model_in(path: str | os.PathLike[str]) -> Any:
-    """Return the file's `model`, or its only model, or what its `create_model()` returns."""
+def model_in(path: str | os.PathLike[str], data: str | os.PathLike[str] | None = None) -> Any:
+    """Return the file's `model`, or its only model, or what its `create_model()` returns.
+
+    An abstract one is built, with the data of a file that Pyomo reads.
+    """
+    if data is not None and not read_bytes(data).strip():
+        raise FileError(f"{data} is empty")
     with definitions(path) as names:
-        models = _models(names)
+        models = _models(names, prefers_abstract=data is not None)
     if not models:
         raise FileError(
             f"{path} defines no model. Assign a ConcreteModel to `model`, outside any "
@@ -33,7 +39,43 @@ def model_in(path: str | os.PathLike[str]) -> Any:
         )
     if len(models) > 1:
         raise FileError(f"{path} defines the models {', '.join(models)}. Call one of them `model`.")
-    return next(iter(models.values()))
+    (model,) = models.values()
+    if _is_abstract(model):
+        return _instance(model, path, data)
+    if data is not None:
+        raise FileError(f"{path} defines no AbstractModel, so it cannot take the data in {data}")
+    return model
+
+
+def _is_abstract(model: Any) -> bool:
+    return hasattr(model, "create_instance") and not model.is_constructed()
+
+
+def _instance(model: Any, path: str | os.PathLike[str], data: str | os.PathLike[str] | None) -> Any:
+    import pyomo.environ as pyo
+    from pyomo.common.log import LoggingIntercept
+
+    if data is None:  # Pyomo would take each set for empty, and so build another model
+        for part in model.component_objects((pyo.Set, pyo.Param)):
+            if _lacks_data(part):
+                raise FileError(
+                    f"{path} defines an abstract model, whose {part.name} has no data. Name a "
+                    f"data file, as in: moko solve {path} data.dat. Other commands take --data."
+                )
+    try:
+        with _as_script(Path(path)), LoggingIntercept(module="pyomo", level=logging.CRITICAL):
+            return model.create_instance(None if data is None else os.fspath(data))
+    except Exception as error:
+        what = f"building {path}" + ("" if data is None else f" with {data}")
+        cause = " ".join((blame(error) or f"{type(error).__name__}: {error}").split())
+        raise FileError(f"{what} failed: {cause}") from error
+
+
+def _lacks_data(part: Any) -> bool:
+    """Whether a set or a parameter has neither a rule nor a default."""
+    if hasattr(part, "default"):
+        return part._rule is None and part.default() is part.NoValue
+    return getattr(getattr(part, "_init_values", None), "_init", None) is None
 
 
 @contextlib.contextmanager
@@ -60,7 +102,7 @@ def _raised(where: object, error: BaseException) -> str:
     return f"{where} raised {type(error).__name__}: {error}"
 
 
-def _models(names: dict[str, Any]) -> dict[str, Any]:
+def _models(names: dict[str, Any], prefers_abstract: bool) -> dict[str, Any]:
     import pyomo.environ as pyo
 
     from moko.translation.pyomo.kernel_models import is_kernel
@@ -70,14 +112,14 @@ def _models(names: dict[str, Any]) -> dict[str, Any]:
         for name, v in names.items()
         if isinstance(v, pyo.Model | Problem) or (is_kernel(v) and v.parent is None)
     }
-    ready = {
-        name: v for name, v in found.items() if not isinstance(v, pyo.Model) or v.is_constructed()
-    }
+    ready = {name: v for name, v in found.items() if _is_abstract(v) == prefers_abstract}
     if "model" in ready:
         return {"model": ready["model"]}
     builders = [name for name in _BUILDERS if callable(names.get(name))]
     if builders and not ready:
         return {builders[0]: names[builders[0]]()}
+    if not ready and "model" in found:
+        return {"model": found["model"]}
     return dict({id(v): (name, v) for name, v in (ready or found).items()}.values())
 
 
