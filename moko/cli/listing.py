@@ -8,7 +8,6 @@ from moko.base.names import labels, printable
 from moko.front import Front
 from moko.front.in_words import aligned, allowance, amount
 from moko.front.projects import count_chosen, projects_of, with_quantity
-from moko.problem.projects import option_of, projects
 from moko.translation.rounding.meaning import exact
 
 
@@ -84,12 +83,15 @@ def difference(front: Front, i: int, j: int, number: Callable[[int], str] = str)
 
 def frequency(front: Front) -> list[str]:
     """List how often each item is chosen, the most often first. Options follow their project."""
-    shares, names, groups = front.frequency(), front.item_names, projects(front._problem)
-    options = {project: [names[j] for j in columns] for project, columns in groups.items()}
-    inside = {name for listed in options.values() for name in listed} - options.keys()
+    shares, names = front.frequency(), front.item_names
+    options = {
+        name: [(f"  {o}", names[j]) for o, j in zip(listed, columns, strict=True) if o != name]
+        for name, columns, listed in projects_of(front)
+    }
+    inside = {item for pairs in options.values() for _, item in pairs}
     ranked = []
     for name in sorted((name for name in shares if name not in inside), key=lambda n: -shares[n]):
-        own = sorted((n for n in options.get(name, ()) if n != name), key=lambda n: -shares[n])
-        ranked += [(name, shares[name]), *((f"  {option_of(name, n)}", shares[n]) for n in own)]
+        own = [(option, shares[item]) for option, item in options.get(name, ())]
+        ranked += [(name, shares[name]), *sorted(own, key=lambda pair: -pair[1])]
     rows = [[name, f"{round(share * len(front)):,}", f"{share:.1%}"] for name, share in ranked]
     return aligned([["item", "points", "share"], *rows], left=1)

@@ -35,8 +35,3 @@ def _index(name: str) -> str:
     """Return the index in a name such as `x[Depot]`, even if it is a number or has a comma."""
     (label,) = labels([name])
     return name.partition("[")[2].removesuffix("]") or name if label == name else label
-
-
-def option_of(project: str, item: str) -> str:
-    """Return an item's name without that of its project."""
-    return item.removeprefix(project + SEPARATOR)

@@ -19,11 +19,11 @@ from moko.front import Front, Status
 from moko.front.choosing import PerObjective
 from moko.front.frequency import shares
 from moko.front.in_words import aligned, amount, counted, some, verdict
+from moko.front.projects import projects_of
 from moko.infeasibility import Clash
 from moko.infeasibility.clashes import find_clash
 from moko.pareto.dominance import signs
 from moko.problem import Problem
-from moko.problem.projects import option_of, projects
 from moko.translation.convert import as_problem
 from moko.translation.rounding.meaning import exact
 
@@ -125,13 +125,8 @@ class Why:
 
 def _options(front: Front, i: int) -> dict[str, str]:
     """Return, for each project of a solution, its name with the chosen option in brackets."""
-    solution, names = front.solution(i), front.item_names
-    return {
-        project: f"{project} ({option_of(project, names[j])})"
-        for project, columns in projects(front._problem).items()
-        for j in columns[solution[columns] > 0]
-        if names[j] != project
-    }
+    taken = ((p.name, p.options_in(front.solution(i)[None])[0]) for p in projects_of(front))
+    return {name: f"{name} ({option})" for name, option in taken if option not in ("", name)}
 
 
 def _beside(first: float, *others: float) -> list[str]:
@@ -194,10 +189,14 @@ def why(
     pair, changed = None, Changes()
     if point is not None and all(map(len, forced)):
         pair = _least_short(front, point, forced[0]), _least_short(front, point, forced[1])
-        changed = changes(
-            problem, subject, forced[1].solution(pair[1]), forced[0].solution(pair[0])
-        )
-    columns, chosen = projects(problem).get(subject.name, ()), shares(front)[0].tolist()
+        changed = changes(front, subject, forced[1].solution(pair[1]), forced[0].solution(pair[0]))
+    chosen = shares(front)[0].tolist()
+    options = {
+        option: chosen[j]
+        for project in projects_of(front)
+        if project.name == subject.name
+        for option, j in zip(project.options, project.columns, strict=True)
+    }
     source = None if model is problem else model
     return Why(
         item=subject.name,
@@ -214,7 +213,7 @@ def why(
         displaces=changed.displaces,
         brings=changed.brings,
         switches=dict(changed.switches),
-        options={option_of(subject.name, front.item_names[j]): chosen[j] for j in columns},
+        options=options,
     )
 
 

@@ -9,11 +9,13 @@ import numpy as np
 from moko.base.arrays import Array, Bools, Ints
 from moko.base.errors import OptionError
 from moko.base.names import labels
+from moko.front import Front
 from moko.front.frequency import project_or_item
+from moko.front.projects import projects_of
 from moko.problem import Problem
 from moko.problem.editing import with_row
 from moko.problem.helpers import own_variables
-from moko.problem.projects import option_of, projects
+from moko.problem.projects import projects
 
 _NOISE = 1e-6  # by which a continuous variable may differ without having changed
 _LARGEST = 2**31  # coefficient of an expression, in its own steps
@@ -92,16 +94,15 @@ class Changes(NamedTuple):
     switches: tuple[tuple[str, tuple[str, str]], ...] = ()
 
 
-def changes(problem: Problem, subject: Subject, before: Array, after: Array) -> Changes:
+def changes(front: Front, subject: Subject, before: Array, after: Array) -> Changes:
     """Compare two solutions, but for the subject itself. A project stands for its options."""
-    names, gained = labels(own_variables(problem)), after - before.astype(float)
+    names, gained = front.item_names, after - before.astype(float)
     gained[subject.columns] = 0
     owners, switches = list(names), []
-    for project, columns in projects(problem).items():
-        old, new = (columns[np.abs(x[columns]) > _NOISE] for x in (before, after))
+    for project, columns, options in projects_of(front):
+        old, new = (np.flatnonzero(np.abs(x[columns]) > _NOISE) for x in (before, after))
         if len(old) == len(new) == 1 and old != new:
-            options = option_of(project, names[old[0]]), option_of(project, names[new[0]])
-            switches.append((project, options))
+            switches.append((project, (options[old[0]], options[new[0]])))
             gained[columns] = 0
         for j in columns:
             owners[j] = project
