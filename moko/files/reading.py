@@ -9,6 +9,7 @@ from moko.base.errors import FileError, ModelError, MokoError, OptionError
 from moko.files.fronts.json_format import is_front
 from moko.files.models import lp, mobkp, mps, opb, python_model, voptlib, zitzler_thiele
 from moko.files.tables.options import TableOptions
+from moko.files.tables.plans import with_plan
 from moko.files.text import decode, is_workbook, read_bytes
 from moko.problem import Problem
 from moko.translation.convert import as_problem
@@ -28,7 +29,8 @@ def read(path: str | os.PathLike[str], *, data: str | os.PathLike[str] | None = 
     """Return the problem in an MPS, LP, OPB, mobkp, vOptLib, Zitzler-Thiele or Python file.
 
     A file whose name ends in `.py` is run, so it must be one that you trust. Any other may be
-    packed with gzip, xz or bzip2. For a table of items, use `read_table`.
+    packed with gzip, xz or bzip2. For a table of items, use `read_table`, or name its plan, a
+    file that ends in `.toml`.
 
     `data` is a file of Pyomo's, such as `data.dat`, for an `AbstractModel` in a Python file.
     """
@@ -50,6 +52,7 @@ def read_source(
         raise OptionError(
             f"{data} was taken for data, but only a Python file takes any, unlike {path}"
         )
+    path, table = with_plan(path, table)
     if table == TableOptions(decimal=table.decimal):  # that may be meant for a file of points
         if python_model.is_python(path):
             return python_model.model_in(path, data)

@@ -13,6 +13,7 @@ from moko.base.decimals import plain
 from moko.base.names import labels
 from moko.problem.helpers import HelperValues, is_own_row
 from moko.problem.matrices import UNLIMITED, Problem, Unit
+from moko.problem.projects import PROJECT
 
 _IN_WORDS = re.compile(r"""rule\[(['"]?)((?:include |exclude |.+ [<>]?= ).+)\1\]""")
 
@@ -78,7 +79,7 @@ def limits(problem: Problem | None) -> list[Limit]:
         if worded := _IN_WORDS.fullmatch(name):
             name = labels([name])[0] if worded[1] else worded[2]
             name += ", summed excess" if name.startswith("average ") else ""
-        if worded or (is_own_row(name) and not is_rule):
+        if worded or (is_own_row(name) and not is_rule and not name.startswith(f"{PROJECT}[")):
             lower, upper = (
                 None if abs(end) == UNLIMITED else plain(unit.offset + unit.step * end)
                 for end in ends

@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from moko.analysis.decisions.carried_limits import carried_limit
 from moko.base.decimals import Exact
 from moko.base.errors import OptionError
 from moko.base.names import labels
 from moko.front.choosing import position_of
-from moko.problem import UNLIMITED, Problem, Rows
+from moko.problem import UNLIMITED, Problem, Rows, Unit
 from moko.problem.activity import Activity
 from moko.problem.helpers import is_own_row
 from moko.problem.sparse_rows import take, upper_limits
@@ -40,10 +41,24 @@ class MovingLimit:
         self.problem = problem = as_problem(model)
         own = [i for i, name in enumerate(problem.constraints) if is_own_row(name)]
         names = [problem.constraints[i] for i in own]
-        k = position_of(str(getattr(limit, "name", limit)), names, "the model has no constraint")
-        self._row, self.label = own[k], labels(names)[k]
+        typed = str(getattr(limit, "name", limit))
+        if carried := None if side == "lower" else carried_limit(model, names, typed):
+            self.label, offsets = carried
+        else:
+            k = position_of(typed, names, "the model has no constraint")
+            self.label, offsets = labels(names)[k], {names[k]: 0}
+        self._offsets = {own[names.index(name)]: offset for name, offset in offsets.items()}
+        self._row = min(self._offsets)
         low, high = problem.rows.lower[self._row], problem.rows.upper[self._row]
-        usual = 0 if low == high else -1 if high == UNLIMITED and low > -UNLIMITED else 1
+        usual = (
+            1
+            if carried
+            else 0
+            if low == high
+            else -1
+            if high == UNLIMITED and low > -UNLIMITED
+            else 1
+        )
         self.sign = _SIGNS.get(side or "", usual)
         if model is problem:
             self._check_loosening(values)
@@ -52,7 +67,9 @@ class MovingLimit:
             from moko.translation.pyomo.reading import compile_model
 
             def loosest(row: Constraint) -> Constraint:
-                return self._moved(row, min(values), max(values)) if row.name == names[k] else row
+                if (offset := offsets.get(row.name)) is None:
+                    return row
+                return self._moved(row, min(values) + offset, max(values) + offset)
 
             self.problem = compile_model(model, edit=loosest)
 
@@ -63,7 +80,12 @@ class MovingLimit:
         return replace(self._at(self.problem, value), _notes=self.problem._notes, _other=other)
 
     def _at(self, problem: Problem, value: Exact) -> Problem:
-        i, columns = self._row, self._side().column
+        for i, offset in self._offsets.items():
+            problem = self._row_at(problem, i, value + offset)
+        return problem
+
+    def _row_at(self, problem: Problem, i: int, value: Exact) -> Problem:
+        columns = take(problem.rows, np.array([i])).column
         ends = problem.lower[columns], problem.upper[columns]
         if problem.row_units[i].given or not (problem.integer[columns] & np.isfinite(ends)).all():
             model = from_problem(problem)
@@ -73,7 +95,7 @@ class MovingLimit:
         lower, upper, steps = (
             problem.rows.lower.copy(),
             problem.rows.upper.copy(),
-            self._steps(value, problem),
+            _steps(value, problem.row_units[i]),
         )
         if self.sign <= 0:
             lower[i] = math.ceil(steps)
@@ -86,15 +108,11 @@ class MovingLimit:
         uses = self.sign * self._side().dense(len(self.problem.variables))
         rows = np.vstack([-uses, self.problem.profits])
         rows //= np.gcd.reduce(rows, axis=1, keepdims=True).clip(1)
-        return bool(self.sign and np.all(rows[1:] == rows[0], axis=1).any())
+        is_alone = len(self._offsets) == 1
+        return bool(self.sign and is_alone and np.all(rows[1:] == rows[0], axis=1).any())
 
     def _side(self) -> Rows:
         return take(self.problem.rows, np.array([self._row]))
-
-    def _steps(self, value: Exact, problem: Problem) -> Exact:
-        unit = problem.row_units[self._row]
-        steps = (value - unit.offset) / unit.step
-        return steps if abs(steps) < UNLIMITED else UNLIMITED if steps > 0 else -UNLIMITED
 
     def _moved(self, row: Constraint, lower: Exact, upper: Exact) -> Constraint:
         return row._replace(
@@ -106,7 +124,7 @@ class MovingLimit:
         """A finished problem may hold bounds that were drawn from the limit as it stood."""
         problem, row = self.problem, self._side()
         if all(
-            int(row.lower[0]) <= self._steps(value, problem) <= int(row.upper[0])
+            int(row.lower[0]) <= _steps(value, problem.row_units[self._row]) <= int(row.upper[0])
             for value in values
         ):
             return
@@ -125,3 +143,8 @@ class MovingLimit:
                 problem.variables[j],
                 self.label,
             )
+
+
+def _steps(value: Exact, unit: Unit) -> Exact:
+    steps = (value - unit.offset) / unit.step
+    return steps if abs(steps) < UNLIMITED else UNLIMITED if steps > 0 else -UNLIMITED

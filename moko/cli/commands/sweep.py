@@ -75,7 +75,7 @@ def command(
 
 
 def _swept(table: TableOptions) -> Bound:
-    ranges = [bound for bound in table.bounds if ":" in bound.amount]
+    ranges = [bound for bound in table.bounds if ":" in str(bound.amount)]
     if len(ranges) != 1 or ranges[0].amount.count(":") != 2:
         raise OptionError(
             "a sweep needs one limit with a first value, a last value and a step, "
@@ -93,12 +93,15 @@ def _read(
     if not table.objectives:  # in a model, cap=1:9:1 moves whichever limit the constraint has
         model = read_source(file, others, data)
         return model, _range(*map(_number, typed)), None if swept.upper else "lower"
-    from moko.files.tables.model import limit_amounts
+    from moko.files.tables.model import limit_amounts, table_model
 
-    values = _range(*limit_amounts(file, table, swept.column, typed))
+    values = _range(*limit_amounts(file, table, swept, typed))
     loosest = swept._replace(amount=(max if swept.upper else min)(values))
     bounds = tuple(loosest if bound is swept else bound for bound in table.bounds)
-    model = read_source(file, replace(table, bounds=bounds), data)
+    table = replace(table, bounds=bounds)
+    # Only the Pyomo model keeps the limits that carry over as they were typed.
+    is_carried = table.carry_over and data is None
+    model = table_model(file, table) if is_carried else read_source(file, table, data)
     return model, values, "upper" if swept.upper else "lower"
 
 

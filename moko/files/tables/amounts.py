@@ -14,6 +14,9 @@ from moko.files.tables.grid import Percentage
 from moko.files.tables.words import COUNTED, MULTIPLES, SHORT_MULTIPLES, may_be_unit
 from moko.translation.rounding.meaning import exact, spelled_number
 
+#: What may follow a percentage in a limit.
+OF_TOTAL = re.compile(r"(?<=%)\s*of\s*(the\s*)?total\s*$", re.I)
+
 _LONGEST = 100
 _PLAIN = str.maketrans("\u2212\u2013\u2019\u02bc", "--''") | {
     0xFEE0 + code: code

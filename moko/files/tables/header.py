@@ -34,13 +34,15 @@ class Header:
     Attributes:
         rows: the header's one or two rows.
         own: the titles in the last of them.
+        names: the ways to name a column by them.
     """
 
-    def __init__(self, lower: Row, upper: Row = _NO_ROW) -> None:
+    def __init__(self, lower: Row = _NO_ROW, upper: Row = _NO_ROW) -> None:
         width = max(len(lower.cells), len(upper.cells))
         self.own = [lower.text(j) for j in range(width)]
         self._bands = _bands(upper, self.own)
         self.rows = [upper, lower] if any(self._bands) else [lower]
+        self.names = {*self.own, *self._bands, *map(_joined, self._bands, self.own)} - {""}
         self._own: dict[str, list[int]] = defaultdict(list)
         self._both: dict[str, list[int]] = defaultdict(list)
         for j, (band, title) in enumerate(zip(self._bands, self.own, strict=True)):

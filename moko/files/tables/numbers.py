@@ -13,8 +13,7 @@ from moko.base.arrays import Floats
 from moko.base.decimals import SUM_LIMIT, Exact, plain, whole
 from moko.base.errors import FileError, OptionError
 from moko.files.tables import words
-from moko.files.tables.amounts import Amount, marks_shown, parse_amount
-from moko.files.tables.grammar import OF_TOTAL
+from moko.files.tables.amounts import OF_TOTAL, Amount, marks_shown, parse_amount
 from moko.files.tables.grid import Percentage, Row
 from moko.files.tables.table import Table
 from moko.files.tables.units import ColumnUnit
@@ -50,6 +49,10 @@ class Numbers:
     def _unit(self, column: int) -> ColumnUnit:
         return ColumnUnit(self._captions(column), self._amounts(column).values())
 
+    def scale(self, name: str) -> int:
+        """Return how many a bare 1 stands for in a column."""
+        return self._unit(self._table.parts(name)[0]).scale
+
     def unit(self, name: str) -> str:
         """Return what a row of units says of a column."""
         return self._captions(self._table.parts(name)[0])[0]
@@ -84,6 +87,14 @@ class Numbers:
         )
         columns = [self._column(j, rows, empty_is_zero=True) for j in parts]
         return [whole(sum(values)) for values in zip(*columns, strict=True)]
+
+    def known(self, name: str, rows: Sequence[Row]) -> list[Exact | None]:
+        """Return the values of a column that is not added up, with None for a missing one."""
+        table, column = self._table, self._table.column(name)
+        filled = [row for row in rows if not words.is_missing(table.text(row, column))]
+        values = self._column(column, filled, empty_is_zero=False)
+        found = dict(zip((row.number for row in filled), values, strict=True))
+        return [found.get(row.number) for row in rows]
 
     def _column(self, column: int, rows: Sequence[Row], empty_is_zero: bool) -> list[Exact]:
         """Return the exact values of a column, or refuse it at its first doubtful cell."""
@@ -214,15 +225,20 @@ class Numbers:
                 raise self._table.fault(row, column, f"{row.text(column)!r} {message}")
 
     def limit(
-        self, typed: Any, where: str, name: str, values: Sequence[Exact], averaged: bool = False
+        self, typed: Any, where: str, name: str, values: Sequence[Exact], total: Exact | None
     ) -> Exact:
-        """Return the amount of a limit on the sum, or the average, of a column with these values.
+        """Return the amount of a limit on a column with these values, in the column's unit.
 
-        `where` names the limit in an error.
+        `total` is what a share is taken of, or None for a limit on the average. `where` names the
+        limit in an error.
         """
+        averaged = total is None
         text, of_total = OF_TOTAL.subn("", typed) if isinstance(typed, str) else (typed, 0)
         if (amount := parse_amount(text)) is None:
-            raise OptionError(f"{where} is neither a number nor a share, such as 500 or 40%")
+            advice = ". Only a workbook has cells to name." if "!" in str(text) else ""
+            raise OptionError(
+                f"{where} is neither a number nor a share, such as 500 or 40%{advice}"
+            )
         column = self._table.parts(name)[0]
         if amount.is_ambiguous and not self._decimal:
             mark, is_whole = self._mark(column), all(value.denominator == 1 for value in values)
@@ -251,7 +267,7 @@ class Numbers:
                 f"{where} could be an amount or a share, since the column holds percentages. "
                 f"Write {plain(as_amount)} for the amount, or '{text} of total' for the share."
             )
-        return as_amount if averaged else whole(Fraction(value) * sum(values))
+        return as_amount if averaged else whole(Fraction(value) * (total or 0))
 
     def _check_limit(self, where: str, column: int, limit: Amount, values: Sequence[Exact]) -> None:
         """Refuse a limit in another currency, or one that seems to lack the column's k or M."""

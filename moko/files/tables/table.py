@@ -2,87 +2,147 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from typing import Any
+from contextlib import suppress
+from typing import Any, NamedTuple
 
-from moko.base.errors import FileError
-from moko.base.names import folded, suggestion
-from moko.files.tables import delimited, frames, words, workbook
+from moko.base.errors import FileError, MokoError, OptionError
+from moko.base.names import folded, suggestion, tidy
+from moko.files.tables import delimited, frames, words
 from moko.files.tables.account import Account, some_rows
 from moko.files.tables.amounts import parse_amount
-from moko.files.tables.grammar import Sentence, mistake, parse_rule
+from moko.files.tables.grammar.measures import (
+    Measure,
+    all_terms,
+    parse_measure,
+    possible_names,
+    summed,
+)
+from moko.files.tables.grammar.phrases import Misread, Phrase, mistake
+from moko.files.tables.grammar.sentences import Sentence, parse_rule
 from moko.files.tables.grid import UNCOMPUTED, Broken, Grid, Row, as_text, is_filled
 from moko.files.tables.header import Header, find_header
-from moko.files.tables.options import TableOptions
+from moko.files.tables.naming import likely_names
+from moko.files.tables.options import TableOptions, about, concerning
+from moko.files.tables.references import is_reference, look_up
+from moko.files.tables.workbook import Workbook, read_sheet
 from moko.files.text import decode, is_workbook, read_bytes
 from moko.front.in_words import some
+from moko.problem.projects import SEPARATOR
 
 
 def open_table(source: Any, options: TableOptions) -> "Table":
     """Return the table in a file or a data frame."""
-    sentences = [parse_rule(text) for text in options.rules]
     if not isinstance(source, str | os.PathLike):
-        return Table(frames.frame_grid(source), "the table", options, sentences)
-    data = read_bytes(source)
-    text = None if is_workbook(data) else decode(data, source, options.encoding)
+        return Table(frames.frame_grid(source), "the table", options)
+    data, book = read_bytes(source), None
+    with concerning(options.encoding, MokoError):
+        text = None if is_workbook(data) else decode(data, source, options.encoding)
     try:
         if text is None:
-            grid = workbook.read_sheet(data, options.sheet, _wanted(options, sentences))
+            grid = read_sheet(book := Workbook(data), options.sheet, _wanted(options))
         elif "\0" in text or text.lstrip()[:9].lower().startswith(("<?xml", "<html", "<!doctype")):
             raise FileError("it is neither a workbook nor CSV text. Save it again as xlsx or CSV.")
         elif options.sheet is not None:
-            raise FileError("it is a text file, which has no sheets. Leave out --sheet.")
+            message = "it is a text file, which has no sheets. Leave out --sheet."
+            raise about(options.sheet, FileError(message))
         else:
-            grid = delimited.split(text, _wanted(options, sentences))
+            grid = delimited.split(text, _wanted(options))
     except FileError as error:
-        raise FileError(f"{source}: {error}") from error
+        error.args = (f"{source}: {error}",)
+        raise
     place = f"{source}, sheet {grid.sheet!r}" if grid.sheet else str(source)
-    return Table(grid, place, options, sentences)
+    return Table(grid, place, options, book)
 
 
-def _wanted(options: TableOptions, sentences: Sequence[Sentence]) -> list[str]:
-    return options.columns + [name for sentence in sentences for name in sentence.columns]
+def _wanted(options: TableOptions) -> list[str]:
+    """Return the titles that the options may speak of, as far as that shows without a header."""
+    names, measures = options.columns, options.measures
+    for text in options.rules:
+        with suppress(OptionError):
+            rule = parse_rule(text, Header())
+            names += rule.columns
+            measures += [rule.subject]
+    return names + [name for text in measures for name in possible_names(text)]
+
+
+class Goal(NamedTuple):
+    """An objective."""
+
+    name: str
+    sense: str
+    measure: Measure
 
 
 class Table:
     """The rows below the header, items or not, and what the options make of each column.
 
     Attributes:
+        goals, bounded, sentences: the objectives, what each limit is on, and the rules in words.
         summed: the columns that must hold numbers.
         limited: those of them that have a limit, where an empty cell is 0.
         named: the columns that any option names, other than to group or pick items in a rule.
-        name_column: that of the items' names, or None.
+        name_column, project_column: those of the items' names and of their projects, or None.
         left_out: the reason for each row that is not an item, by its position in `rows`.
         units: the text of a row of units, by column.
+        referred: the value of each limit that names a cell.
+        limit_cells: the row number and column of those cells that are on this sheet.
     """
 
     def __init__(
-        self, grid: Grid, place: str, options: TableOptions, sentences: Sequence[Sentence]
+        self, grid: Grid, place: str, options: TableOptions, book: Workbook | None = None
     ) -> None:
         if not grid.rows:
             raise FileError(f"{place} is empty")
         self.grid, self.place, self.options, self.account = grid, place, options, Account()
-        position = find_header(grid.rows, wanted := _wanted(options, sentences)).position
+        position = find_header(grid.rows, wanted := _wanted(options)).position
         self.header = Header.at(grid.rows, position)
         self.titles, self.rows = self.header.titles(wanted), grid.rows[position + 1 :]
         self.left_out: dict[int, str] = {}
         self.units: dict[int, str] = {}
-        self.summed = self.all_parts(options.summed)
-        self.sentences = [self._settled(sentence) for sentence in sentences]
-        sums = [s.column for s in self.sentences if s.measure == "sum"]
-        self.limited = self.all_parts([*(bound.column for bound in options.bounds), *sums])
-        self.summed = self.all_parts(
-            [*options.summed, *(s.column for s in self.sentences if s.column)]
-        )
-        self.named = {*self.summed, *map(self.column, options.ties)}
-        self.name_column = (
-            self._likely_names() if options.name is None else self.column(options.name)
-        )
+        self.goals = [
+            Goal(tidy(text), sense, self._measure(text, "objective"))
+            for text, sense in options.objectives
+        ]
+        self.bounded = [self._measure(bound.column, "limit") for bound in options.bounds]
+        self.sentences = [self._checked(parse_rule(text, self.header)) for text in options.rules]
+        limited = [*self.bounded, *(s.measure for s in self.sentences if not s.averaged)]
+        others = [each.measure for each in (*self.goals, *self.sentences)]
+        self.limited, self.summed = self.parts_of(limited), self.parts_of(limited + others)
+        self.project_column = None if options.project is None else self.column(options.project)
+        marks = [n for n in (options.quantity, options.divisible) if self.has_column(n)]
+        self.named = {*self.summed, *map(self.column, [*options.ties, *marks])}
+        self.named |= set() if self.project_column is None else {self.project_column}
+        self.name_column = likely_names(self) if options.name is None else self.column(options.name)
+        if self.name_column == self.project_column:
+            self.name_column = None
+        self.referred: dict[str, Any] = {}
+        self.limit_cells: set[tuple[int, int]] = set()
+        for bound in options.bounds:
+            self._look_up(book, bound.amount, bound.amount)
+        for rule in self.sentences:
+            self._look_up(book, rule.amount, rule.text)
+
+    def _look_up(self, book: Workbook | None, amount: Any, typed: Any) -> None:
+        if book and is_reference(amount):
+            with concerning(typed, MokoError):
+                self.referred[amount], place = look_up(book, amount, self.grid.sheet)
+            if place and place[0] == self.grid.sheet:
+                self.limit_cells.add(place[1:])
+
+    def amount(self, typed: Any) -> Any:
+        """Return a limit as it was typed, or what the cell holds that it names."""
+        return self.referred.get(typed, typed) if isinstance(typed, str) else typed
+
+    def has_column(self, name: Any) -> bool:
+        """Whether an option, which may also be something else, names a column."""
+        return isinstance(name, str) and bool(self.header.find(name))
 
     def column(self, name: str) -> int:
         """Return the position of the one column that the user means by `name`."""
         found = self.header.find(name)
         if not found:
-            raise FileError(f"{self.place} has no column {name!r}. {suggestion(name, self.titles)}")
+            advice = suggestion(name, self.titles)
+            raise about(name, FileError(f"{self.place} has no column {name!r}. {advice}"))
         if len(found) > 1:
             titles = [repr(self.titles[j]) for j in found]
             distinct = len(set(titles)) == len(titles) and len(self.header.rows) > 1
@@ -98,31 +158,42 @@ class Table:
         found = self.header.find(name)
         return (len(found) > 1 and self.header.parts(found)) or [self.column(name)]
 
-    def all_parts(self, names: Iterable[str]) -> list[int]:
-        """Return the columns of numbers that any of these names stands for."""
-        return sorted({j for name in names for j in self.parts(name)})
+    def parts_of(self, measures: Iterable[Measure]) -> list[int]:
+        """Return the columns of numbers that any of these measures adds up."""
+        return sorted({j for m in measures for name in summed(m) for j in self.parts(name)})
 
-    def _settled(self, rule: Sentence) -> Sentence:
-        """Check the columns of a rule, and settle a keyword that is also a column's name."""
-        find, keyword = self.header.find, f"{rule.measure} {rule.column}".strip()
-        if rule.measure == "average" and find(keyword) and not find(rule.column):
-            text = f'"{rule.text[: len(keyword)]}"{rule.text[len(keyword) :]}'
-            rule = rule._replace(text=text, measure="sum", column=keyword)
-        elif rule.measure != "sum" and find(keyword):
+    def _measure(self, text: str, kind: str) -> Measure:
+        try:
+            measure = parse_measure(Phrase.of(tidy(text)), self.header)
+        except Misread as error:
+            raise mistake(text, str(error), kind) from None
+        with concerning(text, FileError):
+            for term in all_terms(measure):
+                if term.column:
+                    self.parts(term.column)
+        return measure
+
+    def _checked(self, rule: Sentence) -> Sentence:
+        """Check the columns of a rule, and point out a keyword that is also a column's name."""
+        keywords = ["count"] if any(t.kind == "count" for t in all_terms(rule.measure)) else []
+        keywords += [f"average {rule.subject}"] if rule.averaged else []
+        for keyword in filter(self.has_column, keywords):
             self.account.warn(
-                f"In {rule.text!r}, {rule.measure!r} is the keyword. "
+                f"In {rule.text!r}, {keyword.split()[0]!r} is the keyword. "
                 f'For the column of that name, write "{keyword}" in quotes.'
             )
         for name in rule.columns:
-            if not find(name):
+            if not self.has_column(name):
                 offers = list(self.titles)
-                if name == rule.column and rule.measure == "sum":
+                if name == rule.subject and not rule.averaged:
                     offers += ["count", *(f"average {t}" for t in self.titles if t and " " in name)]
                 advice = suggestion(name, offers)
                 if {"per", "where"} & set(folded(name).split()):
                     advice = "'per' and 'where' come after the amount. " + advice
                 elif name == rule.per and rule.where:
                     advice += " Put quotes around a value that holds 'per'."
+                elif name.count("(") != name.count(")"):
+                    advice += " A rule has no brackets, and 'and' binds more tightly than 'or'."
                 raise mistake(rule.text, f"{name!r} is no column of {self.place}. {advice}")
         return rule
 
@@ -140,7 +211,8 @@ class Table:
 
     def label(self, row: Row) -> str:
         """Return a row's name, or else its first text."""
-        name = "" if self.name_column is None else row.text(self.name_column)
+        columns = self.project_column, self.name_column
+        name = SEPARATOR.join(text for j in columns if j is not None and (text := row.text(j)))
         texts = (as_text(cell) for cell in row.cells if isinstance(cell, str))
         return name or next((text for text in texts if text and not parse_amount(text)), "")
 
@@ -181,34 +253,6 @@ class Table:
                     f"it has {len(row.cells)} cells, but the header has {width}. Put double "
                     f"quotes around a name or a number that holds {self.grid.delimiter!r}.",
                 )
-
-    def _likely_names(self) -> int | None:
-        free = [j for j in range(len(self.titles)) if j not in self.named]
-        spellings = {j: (folded(self.titles[j]), folded(self.header.own[j])) for j in free}
-        named, numbered = (
-            [j for title in titles for j in free if title in spellings[j]]
-            for titles in (words.NAME_TITLES, words.ID_TITLES)
-        )
-        return next(iter(named or self._columns_of_names(free) or numbered), None)
-
-    def _columns_of_names(self, columns: Sequence[int]) -> list[int]:
-        """Return the first column that is mostly distinct words, in the rows that have numbers."""
-        rows = [row for row in self.rows if any(parse_amount(row.cell(j)) for j in self.summed)]
-        for j in columns:
-            cells = {row.cell(j) for row in rows if isinstance(row.cell(j), str)}
-            count = sum(1 for row in rows if row.cell(j) != "" or not self._names_total(row))
-            if sum(map(_is_name, cells)) > count / 2:
-                return [j]
-        return []
-
-    @staticmethod
-    def _names_total(row: Row) -> bool:
-        return any(isinstance(c, str) and words.NEAR_TOTAL.search(c.casefold()) for c in row.cells)
-
-
-def _is_name(text: str) -> bool:
-    amount = parse_amount(text)
-    return any(map(str.isalpha, text)) and (not amount or bool(amount.multiple and not amount.unit))
 
 
 def is_broken(cell: Any) -> bool:

@@ -40,10 +40,17 @@ NO = NOTHING | _set(
     " isteğe_bağlı opsiyonel nem hamis opcionális választható нет ложь необязательно"
     " необязательный опционально όχι 否 可选 いいえ 任意 아니오 아니요 선택"
 )
+#: The short forms of yes and no that one column may mix.
+SHORT_ANSWERS = tuple(
+    map(
+        _set,
+        ("y n no", "j ja n ne", "si sí sì no n", "да", "ne n y", "ei", "是 否", "はい", "예 네"),
+    )
+)
 #: What stands in the place of a number that is not known yet.
 UNKNOWN = re.compile(
-    r"\W*(?:t\.?b\.?[acd]|n\.?/?[adv]|nan|none|null|nil|unknown|pending|open|todo|x+|\?|k\. ?a|offen"
-    r"|à définir|inconnu|pendiente|未定|待定|미정)\W*"
+    r"\W*(?:t\.?b\.?[acd]|n\.?/?[adv]|nan|none|null|nil|unknown|pending|open|todo|x+|\?|k\. ?a"
+    r"|offen|à définir|inconnu|pendiente|未定|待定|미정)\W*"
 )
 #: Error values as text, which is how a CSV file holds them.
 ERROR = re.compile(

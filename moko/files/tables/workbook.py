@@ -24,7 +24,8 @@ from moko.files.tables.grid import (
 )
 from moko.files.tables.header import find_header
 from moko.files.tables.marks import process
-from moko.files.tables.marks.sheet import Marks, Place
+from moko.files.tables.marks.sheet import Marks, NamedRange, Place
+from moko.files.tables.options import about
 
 #: The most that a workbook may unpack to, and the longest that reading it may take.
 MAX_UNPACKED_BYTES = 512 * 2**20
@@ -39,14 +40,37 @@ _NO_PYTHON = (
 _log = logging.getLogger("moko")
 
 
-def read_sheet(data: bytes, sheet: str | int | None, columns: Sequence[str]) -> Grid:
+class Workbook:
+    """The sheets of a workbook, each read when it is first needed.
+
+    Attributes:
+        ranges: the named ranges, once any sheet has been read.
+    """
+
+    def __init__(self, data: bytes) -> None:
+        self._data, self._read = data, dict[str, Grid]()
+        self._size = _unpacked_size(data) if data.startswith(b"PK") else len(data)
+        self.ranges: list[NamedRange] = []
+
+    def sheet(self, name: str) -> Grid:
+        """Return a sheet, which may be hidden or empty."""
+        return self._read.get(name) or self.sheets(name)[0]
+
+    def sheets(self, sheet: str | int | None) -> list[Grid]:
+        """Return the sheet with this name or number, or else each visible one."""
+        content = _content(self._data, sheet, memory=_BASE_MEMORY + _MEMORY_PER_BYTE * self._size)
+        if sheet is not None and not content["sheets"]:
+            advice = suggestion(str(sheet), content["names"])
+            raise about(sheet, FileError(f"there is no sheet {sheet!r}. {advice}"))
+        grids, self.ranges = [_grid(*found) for found in content["sheets"]], content["ranges"]
+        self._read |= {grid.sheet: grid for grid in grids}
+        return grids
+
+
+def read_sheet(book: bytes | Workbook, sheet: str | int | None, columns: Sequence[str]) -> Grid:
     """Return `sheet`, or else the first visible sheet with the most of `columns`."""
-    size = _unpacked_size(data) if data.startswith(b"PK") else len(data)
-    content = _content(data, sheet, memory=_BASE_MEMORY + _MEMORY_PER_BYTE * size)
-    if sheet is not None and not content["sheets"]:
-        raise FileError(f"there is no sheet {sheet!r}. {suggestion(str(sheet), content['names'])}")
-    grids = [grid for found in content["sheets"] if (grid := _grid(*found)).rows]
-    if not grids:
+    book = Workbook(book) if isinstance(book, bytes) else book
+    if not (grids := [grid for grid in book.sheets(sheet) if grid.rows]):
         raise FileError("the workbook is empty" if sheet is None else f"sheet {sheet!r} is empty")
     matches = [find_header(grid.rows, columns).matches for grid in grids]
     most = max(matches)

@@ -11,31 +11,47 @@ from moko.base.kernel_arrays import filled
 from moko.base.kernels import kernel, leaf
 from moko.presolve.model import Infeasible, Model
 from moko.presolve.substitution import equate
+from moko.problem import Rows
 from moko.problem.propagation import Partial, fix, partial_packing, propagate, propagate_all, undo
 from moko.problem.sparse_model import FREE, SparseModel, sparse_model
 from moko.problem.sparse_rows import fold, take
 
 _WORK_PER_ENTRY, _SPARE_WORK = 10, 10**5  # in entries that are visited
+_THOROUGH_WORK_PER_ENTRY = 200
 _SHORT_ROW = 3
 
 
 def probe(model: Model) -> Model:
     """It looks at the rows of binaries, if some are short. Without those, little is forced."""
+    rows = _rows_of_binaries(model)
+    if not (np.diff(rows.start) <= _SHORT_ROW).any():
+        return model
+    model, (first, second, opposite) = _probed(model, rows, _WORK_PER_ENTRY)
+    return equate(model, first, second, opposite > 0) if len(first) else model
+
+
+def fix_by_probing(model: Model) -> Model:
+    """Only fix variables, so that all keep their places, and look harder."""
+    rows = _rows_of_binaries(model)
+    return _probed(model, rows, _THOROUGH_WORK_PER_ENTRY)[0] if len(rows.value) else model
+
+
+def _rows_of_binaries(model: Model) -> Rows:
     rows = model.sides.rows
     usable = fold(np.logical_and, rows, model.binary[rows.column], False) & model.sides.finite
-    if not (usable & (np.diff(rows.start) <= _SHORT_ROW)).any():
-        return model
-    rows = take(rows, np.flatnonzero(usable))
+    return take(rows, np.flatnonzero(usable))
+
+
+def _probed(model: Model, rows: Rows, effort: int) -> tuple[Model, IntMatrix]:
+    """Return the model with the values that are forced, and the pairs that are tied."""
     uses = np.bincount(rows.column, minlength=len(model.lower))
     order = np.argsort(-uses, kind="stable")[: np.count_nonzero(uses > 1)]
     items = sparse_model(np.zeros((1, len(uses)), np.int64), rows)
-    feasible, value, equal = _probe(items, order, _WORK_PER_ENTRY * len(rows.value) + _SPARE_WORK)
+    feasible, value, equal = _probe(items, order, effort * len(rows.value) + _SPARE_WORK)
     if not feasible:
         raise Infeasible
     bounds = (np.where(value == FREE, bound, value) for bound in (model.lower, model.upper))
-    model = model.with_bounds(*bounds)
-    first, second, opposite = equal[(value[equal[:, :2]] == FREE).all(axis=1)].T
-    return equate(model, first, second, opposite > 0) if len(first) else model
+    return model.with_bounds(*bounds), equal[(value[equal[:, :2]] == FREE).all(axis=1)].T
 
 
 @kernel

@@ -22,6 +22,10 @@ COLUMNS = {
     "kind": ["pay per use", "<5 y", "<5 y", "a = b", "Owner's", "Owner's"],
     "green": ["x", "", "TRUE", "no", "", ""],
     "ID": ["P1", "P2", "P3", "P4", "P5", "P6"],
+    "tags": ["pilot", "green, pilot", "", "green/old", "NULL", "pilot phase"],
+    "value - risk": [1, 0, 0, 1, 0, 1],
+    "Health and Safety": [1, 2, 3, "", 5, 6],
+    "2026": [1, 2, 3, 4, 5, 6],
 }
 ROWS = with_columns(COLUMNS)
 UNITS, REGIONS = [{0, 1}, {2, 5}, {3, 4}], [{0, 2, 4}, {1, 3, 5}]
@@ -68,6 +72,21 @@ MEANINGS = {
         total(VALUE, c & g) / len(c & g) >= 100 for g in REGIONS if c & g
     ),
     "average risk <= 2 where ID = P2": lambda c: True,
+    "cost + 10*risk <= 150": lambda c: total(COST, c) + 10 * total(RISK, c) <= 150,
+    "value - risk <= 1": lambda c: len(c & {0, 3, 5}) <= 1,
+    "2 * value - risk + count <= 4": lambda c: 2 * len(c & {0, 3, 5}) + len(c) <= 4,
+    '"value" - cost / 2 >= 200': lambda c: total(VALUE, c) - total(COST, c) / 2 >= 200,
+    "2026 * 0.5 - count <= 1": lambda c: sum(j + 1 for j in c) / 2 - len(c) <= 1,
+    "average risk + 2026 <= 7": lambda c: total(RISK, c) + sum(j + 1 for j in c) <= 7 * len(c),
+    "least count per region >= 2": lambda c: all(len(c & g) >= 2 for g in REGIONS),
+    "count <= 1 where tags has pilot": lambda c: len(c & {0, 1}) <= 1,
+    "count = 1 where tags has not green": lambda c: len(c - {1, 3}) == 1,
+    "count = 1 where tags is empty": lambda c: len(c & {2, 4}) == 1,
+    'count = 1 where tags != ""': lambda c: len(c - {2, 4}) == 1,
+    "count = 1 where tags = empty or 2026 > 5": lambda c: len(c & {2, 4, 5}) == 1,
+    "count = 2 where region = N and 2026 < 3 or tags has old": lambda c: {0, 3} <= c,
+    "count = 1 where Health and Safety >= 3 and region = S": lambda c: 5 in c,
+    "count <= 1 where Cost per head (€) <= 3 per region": lambda c: len(c & {1, 3, 5}) <= 1,
 }
 
 
@@ -121,7 +140,16 @@ def test_the_front_is_that_of_brute_force(rules, included):
         ("cost <= 5 per", "'per' must be followed by a column"),
         ("cost <= 5 per region per kind", "'per' comes twice"),
         ("cost <= 5 where region", "'region' must be written as COLUMN = VALUE"),
-        ("cost <= 5 where risk >= 3", "'risk >= 3' must be written as"),
+        ("cost <= 5 where risk >= high", "'>=' compares numbers, but 'high' is none"),
+        ("cost <= 5 where region = N or S", "After 'or', name the column again"),
+        ("cost <= 5 where (region = N or risk < 3)", "A rule has no brackets"),
+        ("cost + rsik <= 5", "'rsik' is no column .* Did you mean 'risk'"),
+        ("cost * risk <= 5", "is not a number times a column"),
+        ("2 / risk <= 5", "is not a number times a column"),
+        ("cost + 3 <= 5", "'3' is a number, and no column"),
+        ("cost + <= 5", "a column must follow '\\+'"),
+        ("least cost >= 5", "'least' needs groups"),
+        ("count <= 5 where tags has plot", "no item has 'plot' in its tags. Did you mean 'pilot'"),
         ("cost <= 5 where Business unit = R&D", "no item has 'R&D' .* Did you mean 'r & d'"),
         ("cost <= 5 where ID = P1 and region = S", "no item meets all"),
         ("cost <= 5 where kind = pay per use", "'use' is no column .* Put quotes around"),

@@ -1,6 +1,7 @@
 """What is known of each row of a table, apart from how its numbers add up."""
 
 import re
+from collections import Counter
 from enum import Enum, auto
 from functools import cached_property
 
@@ -44,14 +45,37 @@ class Evidence:
         self.counts = [sum(numbers.has_number(row, j) for j in table.summed) for row in self.rows]
         self.labels = [self._label(row) for row in self.rows]
         self.hinted = self.labels.count(Label.HINT)
-        objectives = table.options.objectives
-        self.goals = table.all_parts(name for name, _ in objectives)
-        gains = table.all_parts(name for name, sense in objectives if sense == "max")
-        self.worth = gains or [j for j in self.goals if j not in table.limited] or self.goals
+        self.goals = table.parts_of(goal.measure for goal in table.goals)
+        gains = table.parts_of(goal.measure for goal in table.goals if goal.sense == "max")
+        free = [j for j in self.goals if j not in table.limited]
+        self.worth = gains or free or self.goals or table.summed
+
+    @cached_property
+    def _projects(self) -> Counter[str]:
+        column = self.table.project_column
+        return Counter(() if column is None else (folded(row.text(column)) for row in self.rows))
+
+    def _is_option(self, row: Row) -> bool:
+        """Whether a row names a project and an option, and neither as a total would."""
+        table = self.table
+        if table.project_column is None or table.name_column is None:
+            return False
+        project, option = (folded(row.text(j)) for j in (table.project_column, table.name_column))
+        if self._projects[project] == 1:
+            is_total = words.LABEL.search(f"{project} {option}") or words.STATISTIC.fullmatch(
+                project
+            )
+        else:
+            is_total = words.NEAR_TOTAL.search(option) or words.TOTAL.fullmatch(project)
+        return bool(project and option and not is_total)
 
     def _label(self, row: Row) -> Label:
-        column = self.table.name_column
+        if self._is_option(row):  # which may well be called Maximum or Budget
+            return Label.NONE
+        column, project = self.table.name_column, self.table.project_column
         name = "" if column is None else row.text(column).casefold()
+        if not name and project is not None and self._projects[folded(row.text(project))] == 1:
+            name = row.text(project).casefold()
         texts = [name] if name else [as_text(c).casefold() for c in row.cells if isinstance(c, str)]
         # A label may also stand in the first column, beside a count in the column of names.
         text = " ".join(dict.fromkeys([row.text(0).casefold(), *texts]))
@@ -205,11 +229,13 @@ class Evidence:
         options = self.table.options
         columns = map(self.table.column, options.needs + options.conflicts)
         cells = {as_text(row.cell(j)) for j in columns for row in self.rows}
-        listed = [part for cell in cells for part in (cell, *re.split("[;,|]", cell))]
+        listed = [part for cell in cells for part in (cell, *re.split("[;,|]| or ", cell))]
         return {folded(str(name)) for name in (*listed, *options.include)} - words.NO_ITEM
 
     def is_tied(self, i: int) -> bool:
         """Whether a rule speaks of a row, or the row holds one. Only items take part in rules."""
+        if self._is_option(self.rows[i]):
+            return True
         table, texts = self.table, self.own_texts(i)
         ties = {table.column(name) for name in table.options.ties}
         if any(folded(texts[j]) not in words.NO | words.NO_ITEM for j in ties & texts.keys()):

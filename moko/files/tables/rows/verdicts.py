@@ -40,10 +40,23 @@ _LIKE_BUDGET = (
 
 def item_rows(table: Table, numbers: Numbers) -> list[Row]:
     """Return the rows that are items, and note the others in `table.left_out`."""
-    if table.rows:
+    if not table.summed:
+        _without_sums(Evidence(table, numbers))
+    elif table.rows:
         (verdicts := _Verdicts(table, numbers)).reach()
         warn_of_odd_items(verdicts.evidence)
     return [row for i, row in enumerate(table.rows) if i not in table.left_out]
+
+
+def _without_sums(evidence: Evidence) -> None:
+    """Where items are only counted, a row's name and its empty cells are all there is to go by."""
+    table = evidence.table
+    for i, row in enumerate(table.rows):
+        if evidence.labels[i] in (Label.TOTAL, Label.SUBTOTAL):
+            table.left_out[i] = TOTAL
+        elif row.cells == table.header.rows[-1].cells:
+            table.left_out[i] = HEADER
+    warn_of_odd_items(evidence)
 
 
 class _Verdicts:
@@ -64,10 +77,11 @@ class _Verdicts:
         self.worthless = np.all(np.nan_to_num(self.values[:, self.worth]) == 0, axis=1)
         plain = np.array([label is Label.NONE for label in self.evidence.labels])
         self.largest = np.nan_to_num(self.values[plain & ~self.worthless]).max(axis=0, initial=0)
-        amounts = (parse_amount(bound.amount) for bound in table.options.bounds)
+        amounts = (parse_amount(table.amount(bound.amount)) for bound in table.options.bounds)
         self.limits = [
             a.point for a in amounts if a and a.point and a.unit != "%" and 0 < a.point < SUM_LIMIT
         ]
+        self.holding_limits = {number for number, j in table.limit_cells if j in table.summed}
         numbered = [i for i in self._undecided() if self.evidence.counts[i]] or [len(table.rows)]
         self.first, self.last = numbered[0], numbered[-1]
 
@@ -104,6 +118,8 @@ class _Verdicts:
         adds = evidence.adds(i) and (label is not Label.NONE or not evidence.is_tied(i))
         if label is Label.SUBTOTAL or adds:
             return TOTAL
+        if self.table.rows[i].number in self.holding_limits:
+            return BUDGET
         if (not count or label is Label.FAINT) and evidence.repeats_header(i):
             return HEADER
         if self.table.grid.covered and evidence.is_covered(i):

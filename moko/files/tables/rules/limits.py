@@ -1,175 +1,147 @@
 """Limits on sums, counts and averages: those of the options, and rules in words."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
-from moko.base.decimals import Exact, plain, whole
+from moko.base.decimals import plain, whole
 from moko.base.errors import OptionError
 from moko.base.names import folded, suggestion, tidy
-from moko.files.tables import words
-from moko.files.tables.amounts import parse_amount
-from moko.files.tables.grammar import OF_TOTAL, Condition, Sentence, mistake
-from moko.files.tables.grid import as_text
-from moko.files.tables.numbers import Numbers
-from moko.files.tables.rules.items import TableItems
-from moko.files.tables.rules.rule import Rule, in_words
-from moko.front.in_words import amount, counted, some
+from moko.files.tables.grammar.measures import is_linear
+from moko.files.tables.grammar.phrases import mistake
+from moko.files.tables.grammar.sentences import Sentence
+from moko.files.tables.options import about, concerning
+from moko.files.tables.rules.measuring import Measuring
+from moko.files.tables.rules.picking import picked
+from moko.files.tables.rules.rule import Rule, between, in_words
+from moko.front.in_words import counted, some
+from moko.problem.carry_over import carried_name
+from moko.translation.reformulation.sums import Sum
 
 
-def limits(items: TableItems, numbers: Numbers) -> list[Rule]:
+def limits(measuring: Measuring) -> list[Rule]:
     """Return a constraint for each column that an option limits."""
-    table = items.table
-    rules: dict[tuple[int, ...], Rule] = {}
-    for column, upper, typed in table.options.bounds:
-        values, parts = numbers.values(column, items.rows), tuple(table.parts(column))
-        limit = numbers.limit(typed, f"the limit {typed!r} on {column!r}", column, values)
-        rule = rules.get(parts, Rule("limit", (tidy(column),), dict(enumerate(values)), None, None))
+    table = measuring.items.table
+    rules: dict[object, Rule] = {}
+    for (column, upper, typed), measure in zip(table.options.bounds, table.bounded, strict=True):
+        if not is_linear(measure):
+            raise mistake(column, "only columns and 'count' can be. Write it as a rule.", "limit")
+        body = measuring.sum(measure, measuring.every, wanted=not upper)
+        with concerning(column), concerning(f"{column}={typed}"):
+            limit, remark = measuring.limit(measure, typed, f"the limit {typed!r} on {column!r}")
+        same = _identity(measuring, column)
+        rule = rules.get(same, Rule("limit", (tidy(column),), body, None, None))
         if (rule.upper if upper else rule.lower) is not None:
             side = "upper" if upper else "lower"
-            raise OptionError(f"column {column!r} has two {side} limits; keep one")
-        rules[parts] = rule._replace(upper=limit) if upper else rule._replace(lower=limit)
-        allowed = in_words("<=" if upper else ">=", limit) + _remark(typed, values, numbers, column)
-        table.account.state(f"The total {tidy(column)} is {allowed}.")
-    for _, (title,), _, lower, most in rules.values():
-        if lower is not None and most is not None and lower > most:
-            raise OptionError(
-                f"{title!r} cannot be at least {plain(lower)} and at most {plain(most)}"
-            )
-    return list(rules.values())
+            raise about(column, OptionError(f"column {column!r} has two {side} limits; keep one"))
+        rules[same] = rule._replace(upper=limit) if upper else rule._replace(lower=limit)
+        allowed = in_words("<=" if upper else ">=", limit) + remark
+        table.account.state(f"{_opening(measuring.in_words(measure))} is {allowed}.")
+    carried = {_identity(measuring, name) for run in table.options.carry_over for name in run[1:]}
+    for same, (_, (title,), body, lower, most) in rules.items():
+        if lower is not None and most is not None and lower > most and same not in carried:
+            message = f"{title!r} cannot be at least {plain(lower)} and at most {plain(most)}"
+            raise about(title, OptionError(message))
+        _check_binding(measuring, repr(title), body)
+    sums = [rule for run in _runs(measuring, rules) for rule in _carried(measuring, run)]
+    own = (rule._replace(upper=None) if same in carried else rule for same, rule in rules.items())
+    return [rule for rule in own if (rule.lower, rule.upper) != (None, None)] + sums
 
 
-def _remark(typed: object, values: Sequence[Exact], numbers: Numbers, column: str) -> str:
-    """Say what a share was taken of, or else the unit that the table states."""
-    if isinstance(typed, str) and "%" in typed:
-        return f" ({OF_TOTAL.sub('', typed).strip()} of {amount(plain(sum(values)))})"
-    return f" ({unit})" if column and (unit := numbers.unit(column)) else ""
+def _identity(measuring: Measuring, name: str) -> object:
+    """Return what is the same for all spellings of a limited column."""
+    table = measuring.items.table
+    return tuple(table.parts(name)) if table.has_column(name) else folded(name).replace(" ", "")
 
 
-def worded(items: TableItems, numbers: Numbers) -> Iterator[Rule]:
+def _opening(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def _check_binding(measuring: Measuring, what: str, body: Sum) -> None:
+    if not any(body.terms.values()):
+        measuring.items.table.account.warn(
+            f"{what} is 0 for every item, so its limit makes no difference between them."
+        )
+
+
+def _runs(measuring: Measuring, rules: dict[object, Rule]) -> Iterator[list[Rule]]:
+    """Yield the limits of each run of columns that carry over."""
+    capped, seen = {same: rule for same, rule in rules.items() if rule.upper is not None}, set()
+    for run in measuring.items.table.options.carry_over:
+        for name in run:
+            if (same := _identity(measuring, name)) not in capped:
+                known = [rule.key[0] for rule in capped.values()]
+                near = known and not measuring.items.table.has_column(name)
+                advice = suggestion(name, known) if near else f"Add --limit '{name}=AMOUNT'."
+                message = f"{name!r} has no upper limit, so it has nothing to carry over. {advice}"
+                raise about(name, OptionError(message))
+            if same in seen or len(run) < 2:
+                message = f"carry-over needs two columns or more, each once, not {','.join(run)!r}"
+                raise about(name, OptionError(message))
+            seen.add(same)
+        yield [capped[_identity(measuring, name)] for name in run]
+
+
+def _carried(measuring: Measuring, run: Sequence[Rule]) -> Iterator[Rule]:
+    """Yield a limit on all that is spent up to each column but the first."""
+    names = [rule.key[0] for rule in run]
+    account, has_column = measuring.items.table.account, measuring.items.table.has_column
+    if len({measuring.numbers.scale(name) for name in names if has_column(name)}) > 1:
+        account.warn(f"{some([*map(repr, names)])} carry over as they stand, in different units.")
+    body, most, said = run[0].body, run[0].upper or 0, []
+    for rule, name in zip(run[1:], names[1:], strict=True):
+        body, most = body + rule.body, whole(most + (rule.upper or 0))
+        said.append(f"{in_words('<=', most)} up to {name}")
+        yield Rule("limit", (carried_name(names[0], name),), body, None, most)
+    account.state(f"From {names[0]} on, what is left carries over: {some(said)}.")
+
+
+def worded(measuring: Measuring) -> Iterator[Rule]:
     """Yield the constraints of the rules in words: one for each, or for each of its groups."""
-    for rule in items.table.sentences:
-        members = _members(items, rule)
-        groups = {rule.text: members} if rule.per is None else _groups(items, rule, members)
-        values, limit, said = _measure(
-            items, numbers, rule, [j for g in groups.values() for j in g]
-        )
-        scope = ""
-        if rule.where:
-            told = (f"{c.column} is {'' if c.equal else 'not '}{c.value}" for c in rule.where)
-            scope = f" among the {counted(len(members), 'item')} whose {' and '.join(told)}"
-        if rule.per is not None:
-            scope += f" for each {rule.per} ({counted(len(groups), 'group')})"
-        items.table.account.state(f"{said}{scope}.")
-        lower, upper = (None if rule.relation == side else limit for side in ("<=", ">="))
-        for key, group in groups.items():
-            yield Rule("rule", (key,), {j: values[j] for j in group}, lower, upper)
+    for rule in measuring.items.table.sentences:
+        with concerning(rule.text):
+            yield from _sentence(measuring, rule)
 
 
-def _measure(
-    items: TableItems, numbers: Numbers, rule: Sentence, members: list[int]
-) -> tuple[dict[int, Exact], Exact, str]:
-    """Return each member's coefficient, the limit on their sum, and both in words."""
+def _sentence(measuring: Measuring, rule: Sentence) -> Iterator[Rule]:
+    members, measure = picked(measuring.items, measuring.numbers, rule), rule.measure
+    groups, scope = {rule.text: members}, ""
+    if rule.where:
+        told = ", or whose ".join(" and ".join(map(str, each)) for each in rule.where)
+        scope = f" among the {counted(len(members), 'item')} whose {told}"
+    if rule.per is not None:
+        groups = _divided(measuring, groups, rule.per, rule.text)
+        scope += f" for each {rule.per} ({counted(len(groups), 'group')})"
+    grouped = [j for group in groups.values() for j in group]
     where = f"in the rule {rule.text!r}, {rule.amount!r}"
-    if rule.measure == "average":
-        values = numbers.values(rule.column, [items.rows[j] for j in members], averaged=True)
-        mean = numbers.limit(rule.amount, where, rule.column, values, averaged=True)
-        # The mean of the chosen is at most 3 just when their excesses over 3 add up to at most 0.
-        excess = {j: whole(value - mean) for j, value in zip(members, values, strict=True)}
-        return excess, 0, f"The average {rule.column} is {in_words(rule.relation, mean)}"
-    if rule.measure == "count":
-        values = [1] * len(items.rows)
-        subject, limit = "The number of items chosen", _count(rule, len(values))
-    else:
-        values = numbers.values(rule.column, items.rows)
-        subject = f"The total {rule.column}"
-        limit = numbers.limit(rule.amount, where, rule.column, values)
-    allowed = in_words(rule.relation, limit) + _remark(rule.amount, values, numbers, rule.column)
-    return dict(enumerate(values)), limit, f"{subject} is {allowed}"
-
-
-def _count(rule: Sentence, total: int) -> Exact:
-    typed = parse_amount(OF_TOTAL.sub("", rule.amount))
-    readings = [value for value in typed[:2] if isinstance(value, Exact)] if typed else []
-    if typed and typed.unit == "%":
-        return whole(readings[0] * total)
-    counts = [value for value in readings if value.denominator == 1 and value >= 0]
-    if not typed or typed.unit or not counts:
-        raise mistake(rule.text, f"{rule.amount!r} is neither a number of items nor a share")
-    return counts[0]
-
-
-def _members(items: TableItems, rule: Sentence) -> list[int]:
-    members = set(range(len(items.rows)))
-    for condition in rule.where:
-        matching = _matching(items, rule, condition)
-        members = members & matching if condition.equal else members - matching
-    if not members:
-        raise mistake(rule.text, "no item meets all that follows 'where'")
-    return sorted(members)
-
-
-def _matching(items: TableItems, rule: Sentence, condition: Condition) -> set[int]:
-    """Return the items whose cell is the value: as a text, as a number, or as yes or no."""
-    table, column = items.table, items.table.column(condition.column)
-    texts = [table.text(row, column) for row in items.rows]
-    distinct, wanted = {text: folded(text) for text in texts}, folded(condition.value)
-    same = {text for text, key in distinct.items() if key.rstrip(".") == wanted.rstrip(".")}
-    is_flag = all(key in words.YES or key in words.NO for key in distinct.values())
-    if is_flag and (not same or wanted in ("yes", "no", "true", "false")):
-        answers = words.YES if wanted in words.YES else words.NO if wanted in words.NO else same
-        same = {text for text, key in distinct.items() if key in answers}
-    if not same and (number := parse_amount(condition.value)):
-        same = {text for text in distinct if _is_number(text, number[:2])}
-    if not same:
-        advice = suggestion(condition.value, distinct) if any(texts) else "The column is empty."
-        raise mistake(
-            rule.text, f"no item has {condition.value!r} as its {condition.column}. {advice}"
+    limit, remark = measuring.limit(measure, rule.amount, where, grouped if rule.averaged else None)
+    subject = _opening(measuring.in_words(measure, rule.averaged))
+    account = measuring.items.table.account
+    account.state(f"{subject} is {in_words(rule.relation, limit)}{remark}{scope}.")
+    if is_linear(measure) and not rule.averaged:
+        _check_binding(
+            measuring, repr(rule.subject), Sum(measuring.amounts(measure, measuring.every))
         )
-    return {j for j, text in enumerate(texts) if text in same}
-
-
-def _is_number(text: str, readings: tuple[object, ...]) -> bool:
-    cell = parse_amount(text)
-    return cell is not None and cell.value(cell.mark) in readings
-
-
-def _groups(items: TableItems, rule: Sentence, members: list[int]) -> dict[str, list[int]]:
-    table, title = items.table, rule.per or ""
-    groups = items.groups(title, members)
-    if not groups:
-        raise mistake(rule.text, f"column {title!r} is empty for every item")
-    if outside := set(members).difference(*groups.values()):
-        rows = table.listed(items.rows[j] for j in sorted(outside))
-        table.account.warn(f"With no {title}, and so outside {rule.text!r}: {rows}.")
-    return {f"{rule.text}: {name}": group for name, group in groups.items()}
-
-
-def pinned(items: TableItems) -> list[Rule]:
-    """Return a constraint for each item that is included or excluded."""
-    table = items.table
-    included, excluded = (_named(items, word) for word in ("include", "exclude"))
-    if both := [items.names[j] for j in included if j in excluded]:
-        raise OptionError(f"{both[0]!r} is both included and excluded; keep one")
-    for word, chosen in ("Always", included), ("Never", excluded):
-        if chosen:
-            table.account.state(f"{word} chosen: {some([items.names[j] for j in chosen])}.")
-    return [Rule("rule", (f"include {items.names[j]}",), {j: 1}, 1, None) for j in included] + [
-        Rule("rule", (f"exclude {items.names[j]}",), {j: 1}, None, 0) for j in excluded
-    ]
-
-
-def _named(items: TableItems, option: str) -> dict[int, None]:
-    """Return the items that an option lists, by name or else by ID."""
-    found = {}
-    for text in map(as_text, getattr(items.table.options, option)):
-        if option == "exclude" and items.find(text, {}) is None and items.left_out(text):
-            continue
-        by_name = items.find(text, {}) is not None
-        for ids in [{}, *([] if by_name else items.identifiers.values())]:
-            listed = [items.find(name, ids) for name in items.split(text, ids)]
-            if listed and None not in listed:
-                found.update(dict.fromkeys(j for j in listed if j is not None))
-                break
+    extreme = {">=": "least", "<=": "most"}.get(rule.relation)
+    if len(measure) == 1 and measure[0].kind == extreme and measure[0].weight == 1:
+        groups = _divided(measuring, groups, measure[0].column, rule.text)  # it holds for each
+        measure = measure[0].inner
+    lower, upper = (None if rule.relation == side else limit for side in ("<=", ">="))
+    amounts = measuring.amounts(measure, grouped, averaged=True) if rule.averaged else {}
+    for key, group in groups.items():
+        if rule.averaged:
+            # A mean is at most 3 just when the excesses over 3 add up to at most 0.
+            excess = Sum({j: whole(amounts[j] - limit) for j in group})
+            yield Rule("rule", (key,), excess, *(None if e is None else 0 for e in (lower, upper)))
         else:
-            unknown = (name for name in items.split(text, {}) if items.find(name, {}) is None)
-            raise OptionError(f"cannot {option} {text!r}: {items.no_item(next(unknown, text), {})}")
-    return found
+            yield from between("rule", key, lower, partial(measuring.sum, measure, group), upper)
+
+
+def _divided(
+    measuring: Measuring, groups: dict[str, list[int]], title: str, rule: str
+) -> dict[str, list[int]]:
+    return {
+        f"{key}: {name}": group
+        for key, members in groups.items()
+        for name, group in measuring.groups(title, members, rule).items()
+    }
