@@ -126,9 +126,50 @@ def rules(folder, write):
     harness.publish("tables-rules", header, table, write)
 
 
+def programme(seed):
+    """Return 150 made-up projects of three options, in six regions and over four years."""
+    draw, rows, years = random.Random(seed), [], ["2026", "2027", "2028", "2029"]
+    for project in range(150):
+        size, start, region = draw.randint(20, 200), draw.randrange(3), draw.randrange(6)
+        needs = f"P{draw.randrange(project)}" if project and draw.random() < 0.15 else ""
+        for scale, option in enumerate(("Small", "Medium", "Large"), 1):
+            spent = [round(size * scale * draw.uniform(0.3, 0.7)) for _ in range(2)]
+            costs = [0] * start + spent + [0] * (2 - start)
+            value = round(size * scale**0.7 * draw.uniform(0.8, 2.5))
+            risk = scale + draw.randint(0, 6)
+            rows.append((f"P{project}", option, f"Region {region}", needs, value, risk, *costs))
+    titles = "Project", "Option", "region", "needs", "value", "risk", *years
+    return partial(
+        moko.read_table,
+        dict(zip(titles, zip(*rows, strict=True), strict=True)),
+        project="Project",
+        needs="needs",
+        at_most=dict.fromkeys(years, 2500),
+        carry_over=years,
+    )
+
+
+def programmes(folder, write):
+    """The peer has 15 s on the clock."""
+    table, goals = [], {"maximize": "value", "minimize": "risk"}
+    moko.solve(programme(0)(**goals), workers=1, gap=0.1)  # loads the compiled code
+    for name, options in (
+        ("A rule", goals | {"rules": "least value per region >= 1500"}),
+        ("An objective", {"maximize": "least value per region", "minimize": "risk"}),
+    ):
+        for seed in 1, 2, 3:
+            solve = partial(moko.solve, programme(seed)(**options), workers=1)
+            own, front = processor_seconds(partial(solve, gap=0.01, time_limit=60))
+            other = solve(moko.EpsilonConstraint(), gap=0.01, time_limit=15)
+            table.append((name, seed, len(front), front.gap, own, len(other), other.gap))
+            print(*table[-1], flush=True)
+    header = "Fairness as", "Seed", "Points", "Gap", "(s)", "`EpsilonConstraint`: points", "Gap"
+    harness.publish("tables-programmes", header, table, write)
+
+
 if __name__ == "__main__":
     logging.disable(logging.WARNING)
-    parts = {"reading": reading, "rules": rules}
+    parts = {"reading": reading, "rules": rules, "programmes": programmes}
     arguments = harness.options(__doc__, parts).parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         for part in arguments.parts:

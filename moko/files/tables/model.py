@@ -109,10 +109,11 @@ def _linear(choices: Choices, objectives: list[Objective], rules: list[Rule]) ->
         Constraint(
             key[0] if kind == "limit" else f"{kind}[{','.join(key)}]",
             body.terms,
-            *ends,
+            lower,
+            upper,
             body.constant,
         )
-        for kind, key, body, *ends in rules
+        for kind, key, body, lower, upper in rules
     ]
     if not choices.symbols.meanings:
         return LinearModel(choices.variables, objectives, rows)

@@ -106,10 +106,10 @@ class Table:
         self.bounded = [self._measure(bound.column, "limit") for bound in options.bounds]
         self.sentences = [self._checked(parse_rule(text, self.header)) for text in options.rules]
         limited = [*self.bounded, *(s.measure for s in self.sentences if not s.averaged)]
-        others = [each.measure for each in (*self.goals, *self.sentences)]
+        others = [goal.measure for goal in self.goals] + [s.measure for s in self.sentences]
         self.limited, self.summed = self.parts_of(limited), self.parts_of(limited + others)
         self.project_column = None if options.project is None else self.column(options.project)
-        marks = [n for n in (options.quantity, options.divisible) if self.has_column(n)]
+        marks = [str(n) for n in (options.quantity, options.divisible) if self.has_column(n)]
         self.named = {*self.summed, *map(self.column, [*options.ties, *marks])}
         self.named |= set() if self.project_column is None else {self.project_column}
         self.name_column = likely_names(self) if options.name is None else self.column(options.name)

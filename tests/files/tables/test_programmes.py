@@ -219,7 +219,7 @@ def test_a_sweep_moves_every_row_that_a_limit_carries_into(command, tmp_path):
 @pytest.mark.parametrize(
     ("columns", "options", "message"),
     [
-        ({}, {"project": None, "name": "Project"}, "repeated .* options of projects"),
+        ({}, {"project": None, "name": "Project"}, "repeated .* pass --project"),
         ({"Option": [*"abaab"]}, {"project": None}, "pass --project 'Project' --name 'Option'"),
         ({"Project": ["Bridge", "", "Depot", "Road", ""], "Option": [*"abcab"]}, {}, "every row"),
         ({}, {"include": "Patch"}, "several projects have an option 'Patch'"),

@@ -55,7 +55,7 @@ class Evidence:
         column = self.table.project_column
         return Counter(() if column is None else (folded(row.text(column)) for row in self.rows))
 
-    def _is_option(self, row: Row) -> bool:
+    def is_option(self, row: Row) -> bool:
         """Whether a row names a project and an option, and neither as a total would."""
         table = self.table
         if table.project_column is None or table.name_column is None:
@@ -70,7 +70,7 @@ class Evidence:
         return bool(project and option and not is_total)
 
     def _label(self, row: Row) -> Label:
-        if self._is_option(row):  # which may well be called Maximum or Budget
+        if self.is_option(row):  # which may well be called Maximum or Budget
             return Label.NONE
         column, project = self.table.name_column, self.table.project_column
         name = "" if column is None else row.text(column).casefold()
@@ -234,7 +234,7 @@ class Evidence:
 
     def is_tied(self, i: int) -> bool:
         """Whether a rule speaks of a row, or the row holds one. Only items take part in rules."""
-        if self._is_option(self.rows[i]):
+        if self.is_option(self.rows[i]):
             return True
         table, texts = self.table, self.own_texts(i)
         ties = {table.column(name) for name in table.options.ties}

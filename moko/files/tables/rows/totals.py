@@ -188,9 +188,8 @@ class Totals:
                 g.size > 2 - subtotals and g.sums > 1 and g.bits >= least
                 for g in self._free_groups(p)
             )
-            if (lone and not self._evidence.is_tied(i)) or (
-                p in (0, count - 1) and self.adds_up_the_rest(p)
-            ):
+            is_end = p in (0, count - 1) and not self._evidence.is_option(self._evidence.rows[i])
+            if (lone and not self._evidence.is_tied(i)) or (is_end and self.adds_up_the_rest(p)):
                 yield i
 
     def adds_up_the_rest(self, p: int) -> bool:

@@ -16,6 +16,7 @@ from moko.files.tables.rules.items import TableItems
 from moko.front.in_words import amount, some
 from moko.translation.linear import Terms
 from moko.translation.reformulation.sums import Sum, total
+from moko.translation.rounding.meaning import exact
 
 
 class Measuring:
@@ -91,7 +92,7 @@ class Measuring:
         value, names = self.items.table.amount(typed), summed(measure)
         remarks = [] if value is typed else [typed]
         if isinstance(value, Percentage):
-            value = f"{plain(100 * (parse_amount(value) or (0,))[0])}%"
+            value = f"{plain(100 * exact(value, where))}%"
         is_share = averaged is None and isinstance(value, str) and "%" in value
         everything = self._all(measure) if is_share else 0
         if not names:

@@ -214,7 +214,7 @@ class Ties:
         """Return what an option lists, by name or else by ID."""
         mentions, found = self.mentions, []
         for text in map(as_text, getattr(self._table.options, option)):
-            by_name, unknown = mentions.find(text, {}), []
+            by_name, unknown = mentions.find(text, {}), list[str]()
             if option == "exclude" and not by_name and mentions.left_out(text):
                 continue
             for ids in [{}, *([] if by_name else mentions.identifiers.values())]:
