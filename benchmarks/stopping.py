@@ -6,8 +6,11 @@ import threading
 import time
 from pathlib import Path
 
+import psutil
+
 import moko
-from benchmarks.harness import options, publish, timed
+from benchmarks.entry_points import CALLS
+from benchmarks.harness import in_child, options, publish, timed
 
 #: Methods with the arguments of `generate` for instances that outlast the limit.
 ENDLESS = [
@@ -66,6 +69,23 @@ def delays(write: bool) -> None:
     publish("stopping", ["Method", size, "Past the deadline (s)", "After Ctrl-C (s)"], rows, write)
 
 
+def _limited(name: str) -> tuple[float, int]:
+    call = CALLS[name]()
+    for count in 2, 3:  # loads the kernels and the libraries
+        moko.compare(small := moko.generate(items=12, objectives=count), ["exact-core"])
+        moko.validate(small, moko.solve(small), sample=2)
+    Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
+    before = psutil.Process().memory_info().rss
+    return timed(lambda: call(time_limit=0.5, memory_limit=1e8, workers=1))[0], before
+
+
+def entry_points(write: bool) -> None:
+    """Give each entry point half a second and 100 MB, in a process of its own. For Linux."""
+    results = {name: in_child(_limited, name, timeout=120) for name in CALLS}
+    rows = [[name, time, (peak - before) / 1e6] for name, ((time, before), peak) in results.items()]
+    publish("stopping-calls", ["Call", "Seconds, of 0.5", "MB added, of 100"], rows, write)
+
+
 def checkpoints(write: bool) -> None:
     """Time the saves of a run, the last one included."""
     rows = []
@@ -83,7 +103,7 @@ def checkpoints(write: bool) -> None:
 
 def main() -> None:
     """Run the chosen parts."""
-    parts = {"delays": delays, "checkpoints": checkpoints}
+    parts = {"delays": delays, "calls": entry_points, "checkpoints": checkpoints}
     arguments = options(__doc__, parts).parse_args()
     for part in arguments.parts:
         parts[part](arguments.write)

@@ -6,11 +6,10 @@ import math
 import os
 import time
 from collections.abc import Callable, Iterable
-from numbers import Real
 from typing import Any
 
-from moko.base.errors import Interrupted, OptionError
-from moko.base.options import require_amount, require_count
+from moko.base.errors import Interrupted
+from moko.base.options import require_amount, require_count, require_share
 from moko.front import Front, Status
 from moko.methods.protocol import Method
 from moko.methods.registry import method_name, resolve_method
@@ -74,7 +73,7 @@ def solve(
     if time_limit is not None:
         require_amount("time_limit", time_limit, "seconds")
     if gap is not None:
-        _require_gap(gap)
+        require_share("gap", gap)
     problem = as_problem(model, objectives)
     prepare = None if start is None else _starting_from(start, problem)
     signals = Signals()
@@ -124,11 +123,6 @@ def _starting_from(start: Any, problem: Problem) -> Callable[..., None]:
     return lambda method, own, search: (
         take_start(old, method, own, search) if own is problem else None
     )
-
-
-def _require_gap(gap: Any) -> None:
-    if isinstance(gap, bool) or not isinstance(gap, Real) or not 0 <= float(gap) <= 1:
-        raise OptionError(f"gap must be a share from 0 to 1, such as 0.01 for 1%, not {gap!r}")
 
 
 def front_so_far(model: Any, method: Method | None, **options: Any) -> Front:

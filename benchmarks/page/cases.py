@@ -8,12 +8,12 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyomo.environ as pyo
 
 import moko
 from benchmarks import instances
 from benchmarks.harness import timed
 from benchmarks.peers import FAILED, Run, over
+from moko.front.in_words import counted
 from moko.pareto.dominance import is_nondominated
 
 _OUTSIDERS = {"mobkp", "pyaugmecon"}
@@ -24,7 +24,7 @@ _SOURCES = {
     "field/ballot": "prototype",
 }
 _MOST_ENUMERATED = 16
-_SAMPLES, _SAMPLE_SECONDS = 5, {"sums": 8, "regions": 6}
+_SAMPLE, _SAMPLE_SECONDS = 200, 10
 
 
 class Case(NamedTuple):
@@ -129,52 +129,9 @@ def check(case: Case, problem: moko.Problem, runs: Mapping[str, Run]) -> tuple[d
 
 
 def _sample(case: Case, problem: moko.Problem, points: np.ndarray) -> str:
-    """Have HiGHS confirm as much of a front as it can in a few seconds, and say how much."""
-    random, counts = np.random.default_rng(0), {}
-    for name, agrees in ("sums", _has_best_sum), ("regions", _has_whole_region):
-        deadline = time.perf_counter() + _SAMPLE_SECONDS[name]
-        for count in range(1, _SAMPLES + 1):
-            try:
-                if not agrees(problem, points, random, deadline):
-                    raise SystemExit(f"On {case.title}, HiGHS finds other points.")
-            except _OutOfTime:
-                break
-            counts[name] = f"{count} {name if count > 1 else name[:-1]}"
-    return f"HiGHS: {', '.join(counts.values())}" if counts else "unchecked"
-
-
-def _has_best_sum(
-    problem: moko.Problem, points: np.ndarray, random: np.random.Generator, deadline: float
-) -> bool:
-    weights = random.integers(1, 20, points.shape[1])
-    best = _by_highs(problem, moko.WeightedSum(weights.tolist()), deadline)
-    signed = weights * _signs(problem)
-    return bool(np.isclose((best @ signed).max(), (points @ signed).max(), rtol=1e-12, atol=0))
-
-
-def _has_whole_region(
-    problem: moko.Problem, points: np.ndarray, random: np.random.Generator, deadline: float
-) -> bool:
-    """Compare the fronts above the corner of a point and its nearest neighbour.
-
-    Whatever dominates a point above a corner is above it too, so that front is part of the whole.
-    """
-    distances = np.abs(points - random.choice(points)).sum(axis=1)
-    signs, part = _signs(problem), problem.to_pyomo()
-    corner = (signs * points[np.argsort(distances)[:2]]).min(axis=0)
-    goals = part.component_data_objects(pyo.Objective)
-    floors = [s * goal.expr >= low for goal, s, low in zip(goals, signs, corner, strict=True)]
-    part.region = pyo.Constraint(range(len(floors)), rule=lambda _, k: floors[k])
-    found = _by_highs(moko.Problem.from_pyomo(part), moko.EpsilonConstraint(), deadline)
-    return np.array_equal(found, points[(signs * points >= corner).all(axis=1)])
-
-
-def _signs(problem: moko.Problem) -> np.ndarray:
-    return np.where(np.array(problem.senses) == "max", 1, -1)
-
-
-def _by_highs(problem: moko.Problem, method: Any, deadline: float) -> np.ndarray:
-    front = moko.solve(problem, method, time_limit=max(0.01, deadline - time.perf_counter()))
-    if front.status not in ("finished", "infeasible"):
-        raise _OutOfTime
-    return front.points
+    """Have HiGHS search as many random zones as it can in a few seconds, and say how many."""
+    report = moko.validate(problem, points, sample=_SAMPLE, time_limit=_SAMPLE_SECONDS)
+    if report.faults:
+        raise SystemExit(f"On {case.title}, HiGHS finds other points.")
+    count = report.reference.stats.get("zones_searched", 0)
+    return f"HiGHS: {counted(count, 'zone')}" if count else "unchecked"

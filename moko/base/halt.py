@@ -6,9 +6,18 @@ from collections.abc import Callable
 
 import numpy as np
 
+from moko.base.options import require_amount
+
 
 class Stop(BaseException):
     """Unwinds a method once its run has to end. Not an `Exception`, so methods do not catch it."""
+
+
+def deadline(time_limit: float | None) -> "Halt":
+    """Return the halt for a caller's `time_limit`, which starts now."""
+    if time_limit is not None:
+        require_amount("time_limit", time_limit, "seconds")
+    return Halt(math.inf if time_limit is None else time_limit)
 
 
 class Halt:

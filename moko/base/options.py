@@ -20,6 +20,12 @@ def require_amount(name: str, value: object, unit: str) -> None:
         raise OptionError(f"{name} must be a number of {unit}, 0 or more, not {value!r}")
 
 
+def require_share(name: str, value: object) -> None:
+    """Refuse `value` unless it is a number from 0 to 1."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= 1:
+        raise OptionError(f"{name} must be a share from 0 to 1, such as 0.01 for 1%, not {value!r}")
+
+
 def require_flag(name: str, value: object) -> None:
     """Refuse `value` unless it is True or False."""
     if not isinstance(value, bool | np.bool_):

@@ -20,6 +20,7 @@ _IMPLIED = {
     "all_solutions": "exact-core",
     "sample": "epsilon-constraint",
     "tolerance": "lexicographic",
+    "solver": "epsilon-constraint",
 }
 _OWN = re.compile(r"(.+\.py):(\w+)", re.IGNORECASE)
 _WORDS = {"true": True, "yes": True, "false": False, "no": False, "none": None}
@@ -83,7 +84,7 @@ def listed_methods(texts: Iterable[str], seeded: bool = False) -> list[Any]:
 def make_method(name: str | None, settings: dict[str, Any]) -> Method | None:
     """Return the method with these settings, or None to leave the choice to `solve`."""
     if name is None and settings:
-        name = next((_IMPLIED[setting] for setting in settings if setting in _IMPLIED), None)
+        name = next((method for setting, method in _IMPLIED.items() if setting in settings), None)
         if name is None:
             raise OptionError(f"{next(iter(settings))} is a method's setting, so add --method NAME")
     if name is None:

@@ -13,14 +13,15 @@ Data = Annotated[
 ]
 
 
-def _share(text: str) -> float:
+def parse_share(text: str) -> float:
+    """Return 0.01 for `0.01` or `1%`."""
     return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
 
 
 Gap = Annotated[
     float | None,
     typer.Option(
-        parser=_share,
+        parser=parse_share,
         metavar="SHARE",
         help="Stop once no missing point can beat those found by more than this share of an "
         "objective's range, such as 0.01 or 1%.",
@@ -51,6 +52,10 @@ Outputs = Annotated[
         metavar="FILE",
         help="Write a .csv, .xlsx, .json, .html, .png, .svg or .pdf file. May be repeated.",
     ),
+]
+SolverName = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="A MILP solver of Pyomo's in place of HiGHS, such as glpk."),
 ]
 ModelFormat = Annotated[
     str | None,

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import logging
-import math
 import time
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, Self
 
 from moko.base.errors import ModelError, SolverFailure
-from moko.base.halt import Halt
-from moko.base.options import require_amount
+from moko.base.halt import Halt, deadline
 from moko.front import Front, Status
 from moko.infeasibility.conditions import Conditions
 from moko.infeasibility.deletion import DeletionFilter
@@ -70,9 +68,7 @@ def clash(model: Any, *, time_limit: float | None = None) -> Clash:
     >>> print(clash(model))
     Roof is required, and costs 90; the limit on cost is 80.
     """
-    if time_limit is not None:
-        require_amount("time_limit", time_limit, "seconds")
-    halt = Halt(math.inf if time_limit is None else time_limit)
+    halt = deadline(time_limit)
     problem = model if isinstance(model, Problem) else _constraints_of(model)
     if not (found := find_clash(problem, halt)).minimal:
         _log.warning("The clash is not proven to be minimal: it is the smallest set found.")

@@ -7,6 +7,7 @@ from typing import Any
 from moko.problem import Problem
 from moko.runtime.search import Search
 from moko.solvers.jobs import Ledger
+from moko.solvers.options import other_solver
 
 _PROJECTIONS = "moko.methods.exact_core.local_search.projection:Projections"
 
@@ -18,11 +19,15 @@ def assisted(method: Any) -> Any:
 
 
 def ledger_for(method: Any, problem: Problem, search: Search) -> Ledger:
-    """Return the ledger of a run. A method that the user named gets scouts only if it may stop."""
+    """Return the ledger of a run. A method that the user named gets scouts only if it may stop.
+
+    Scouts use HiGHS, so none goes with another solver.
+    """
     is_assisted = getattr(method, "_assisted", False)
-    if not (search.gap or math.isfinite(search.halt.seconds_left) or is_assisted):
-        return Ledger(problem, search, method.options)
+    may_stop = search.gap or math.isfinite(search.halt.seconds_left)
+    if other_solver(method) or not (may_stop or is_assisted):
+        return Ledger(problem, search, method)
     from moko.scouting.ledger import ScoutedLedger
 
     recruits = {"walks": pkgutil.resolve_name(_PROJECTIONS)} if is_assisted else {}
-    return ScoutedLedger(problem, search, method.options, recruits)
+    return ScoutedLedger(problem, search, method, recruits)

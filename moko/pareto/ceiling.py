@@ -112,7 +112,8 @@ def _coarsened(corners: Array) -> Array:
     steps = int(_MOST_CORNERS ** (1 / max(1, corners.shape[1] - 1)))
     cell = np.zeros(len(corners), np.int64)
     for values in corners.T[:-1]:
-        marks = np.quantile(values[:: len(values) // _MOST_CORNERS], np.arange(1, steps) / steps)
+        ordered = np.sort(values[:: len(values) // _MOST_CORNERS])
+        marks = ordered[np.arange(1, steps) * len(ordered) // steps]
         cell = cell * steps + np.searchsorted(marks, values)
     bounds = np.full((corners.shape[1], _MOST_CORNERS), corners.min())
     for bound, values in zip(bounds, corners.T, strict=True):

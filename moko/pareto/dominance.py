@@ -7,7 +7,7 @@ import numpy as np
 from moko.base.arrays import Array, Bools, Ints
 
 _MOOCORE_ROWS = 2000  # up to here moocore is as quick as the index, and needs no kernel
-_MOOCORE_OBJECTIVES = 32
+_MOOCORE_OBJECTIVES, _MANY_PAIRS = 32, 10**7
 
 
 def signs(senses: Sequence[str]) -> Ints:
@@ -53,13 +53,19 @@ def reached_by(known: Array, targets: Array, offers: Array | None = None) -> Int
     from moko.pareto.dominance_index import cover
 
     known, targets, offers = _whole(known, targets, targets[:0] if offers is None else offers)
+    if len(known) * len(targets) > _MANY_PAIRS and max(map(_largest, (known, targets))) > 2**60:
+        known, targets, offers = _ranks(known, targets, offers)  # or all keys would be the same
     known, offers = (np.column_stack([rows, np.arange(len(rows))]) for rows in (known, offers))
     return cover(np.ascontiguousarray(known), targets, np.ascontiguousarray(offers))
 
 
-def in_zones(corners: Ints, points: Ints) -> Bools:
+def in_zones(corners: Array, points: Array) -> Bools:
     """Return whether each point is at least as good as one of the corners."""
     return ~uncovered(-corners, -points) if len(corners) else np.zeros(len(points), bool)
+
+
+def _largest(values: Ints) -> int:
+    return max(int(values.max()), -int(values.min()))
 
 
 def _whole(*arrays: Array) -> list[Ints]:

@@ -14,6 +14,7 @@ from moko.presolve.postsolve import Postsolve
 from moko.problem import UNLIMITED, Problem
 from moko.runtime.inner_search import PROVISIONAL, InnerSearch
 from moko.runtime.search import Search, unproven
+from moko.solvers.digits import LARGEST
 
 #: Begins the kinds in the journal of a reduced problem. Its fingerprint follows.
 _MARK = "presolved "
@@ -32,6 +33,23 @@ def presolved(
     if postsolve is None:
         return problem, search
     return postsolve.problem, _ReducedSearch(postsolve, search)
+
+
+def presolved_for_solver(problem: Problem, search: Search) -> tuple[Problem, Search]:
+    """Like `presolved`, unless small continuous variables would become integers that are too large.
+
+    With two continuous objectives, only that makes the front finite.
+    """
+    continuous = np.count_nonzero(problem.profits[:, ~problem.integer].any(axis=1))
+    if not problem.integer.all() and continuous < 2 and _largest(problem) <= LARGEST:
+        postsolve = presolve(problem, search.all_solutions, search.check)
+        if postsolve is not None and _largest(postsolve.problem) > 32 * LARGEST:
+            return problem, search
+    return presolved(problem, search)
+
+
+def _largest(problem: Problem) -> int:
+    return int(max(np.abs(problem.rows.value).max(initial=0), np.abs(problem.profits).max()))
 
 
 def _began_without(search: Search) -> bool:

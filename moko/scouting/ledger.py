@@ -112,11 +112,11 @@ class ScoutedLedger(Ledger):
         self,
         problem: Problem,
         search: Search,
-        options: Mapping[str, Any] | None,
+        method: Any,
         recruits: Mapping[str, Recruit],
     ) -> None:
-        super().__init__(problem, search, options)
-        self._options, self._recruits = options, recruits
+        super().__init__(problem, search, method)
+        self._options, self._recruits = method.options, recruits
         self._top: Floats | None = None
         self._solutions, self._floors = list[Array](), list[Floats]()
         self._own = self._scouted = 0.0  # seconds

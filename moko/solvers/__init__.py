@@ -1,4 +1,6 @@
-"""The one adapter to HiGHS: `Relaxation` for linear programs, and `Solver` beneath it for MILPs.
+"""The adapters to HiGHS and to any solver of Pyomo's, and exact MILPs on either.
+
+`Solver` is HiGHS, and `Relaxation` solves linear programs with it.
 
 It may import `runtime`, and what that may import.
 """

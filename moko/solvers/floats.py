@@ -16,9 +16,9 @@ from moko.base.errors import SolverFailure
 from moko.base.halt import Halt
 from moko.pareto.holes import Bounds
 from moko.problem import Problem
-from moko.solvers.formulation import MIXED_BITS, WIDEST_RATIO
+from moko.solvers.formulation import MIXED_BITS, PRESOLVED, WIDEST_RATIO
 from moko.solvers.options import TUNED
-from moko.solvers.pricing import price
+from moko.solvers.pricing import boxed, price
 from moko.solvers.program import Program, shrinking
 from moko.solvers.refinement import Refinement
 from moko.solvers.relaxation import Relaxation, Vertex
@@ -29,9 +29,8 @@ RANGE = 1e3
 #: What is added to a bound, as a share of the ranges.
 MARGIN = 1e-6
 
-_WHOLE_BITS = 20
+_WHOLE_BITS, _GIVE = 20, 1e-8
 _TIE = 1e-3  # the weight of the objectives that do not count
-_FAR = 1e3  # a variable without a bound is taken to stay within so many times the LP's values
 
 
 class FloatModel:
@@ -48,6 +47,11 @@ class FloatModel:
         sizes, mixed = program.row_sizes(), program.mixed_rows()
         real = program._replace(value=program.value * ~program.integer[program.column]).row_sizes()
         factors = np.where(mixed, shrinking(real, MIXED_BITS), shrinking(sizes, _WHOLE_BITS))
+        # Nearly parallel rows of large whole numbers leave slivers that HiGHS would take for empty.
+        give = _GIVE * sizes * (~mixed & (sizes > PRESOLVED))
+        program = program._replace(
+            row_lower=program.row_lower - give, row_upper=program.row_upper + give
+        )
         self.program, self.row_factors = program.scaled(factors).visible(), factors
         small = np.abs(program.value) * WIDEST_RATIO < sizes[program.owners()]
         self.trusted = not (small & mixed[program.owners()]).any()
@@ -108,12 +112,8 @@ class LiftLp:
         x, duals = vertex.x[:-1], vertex.duals / RANGE
         if not anywhere:
             weights = (-vertex.duals[self._rows]).clip(0) / self._spans * np.isfinite(corner)
-        far = _FAR * (1 + np.abs(x).max(initial=0))
-        boxed = program._replace(
-            lower=np.where(np.isinf(program.lower), -far, program.lower),
-            upper=np.where(np.isinf(program.upper), far, program.upper),
-        )
-        prices = price(boxed, weights @ problem.profits, duals := duals[: -len(corner)])
+        duals = duals[: -len(corner)]
+        prices = price(boxed(program, x), weights @ problem.profits, duals)
         return Sight(x, weights, prices.bound, duals, prices.reduced_costs)
 
     def completed(self, x: Floats, corner: Floats) -> Floats | None:

@@ -1,6 +1,7 @@
 """A problem and floors on its objectives, written so that HiGHS's tolerances cannot blur them."""
 
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,9 @@ from moko.solvers.digits import LARGEST, Digits, Ranges
 from moko.solvers.program import SMALLEST, Program, shrinking
 
 MIXED_BITS = 4  # a row with continuous variables is scaled until theirs are this small
-_PRESOLVED = 2**11
+PRESOLVED = 2**11
 WIDEST_RATIO = 1e6  # the tested ratio between the coefficients of such a row
+_DROWNED, _NARROWEST = 1e-12, 1e-6  # as a share of a sum, and as the range of a variable
 _FLOAT_SUMS = 2**40  # beside a continuous objective, all sums are floats
 
 
@@ -70,7 +72,7 @@ class Formulation:
         # Below 1e-9, HiGHS loses solutions. So does its presolve, when it subtracts whole rows
         # that are large and nearly parallel.
         tolerance = float(np.clip(1e-2 / sizes.max(initial=1), 1e-8, 1e-6))
-        presolve = "off" if sizes[~mixed].max(initial=0) > _PRESOLVED else "choose"
+        presolve = "off" if sizes[~mixed].max(initial=0) > PRESOLVED else "choose"
         return {"mip_feasibility_tolerance": tolerance, "presolve": presolve}
 
     def magnitude(self, x: Array) -> float:
@@ -78,6 +80,31 @@ class Formulation:
         program = self.program
         terms = np.abs(program.value * x[program.column])
         return float(np.bincount(program.owners(), terms).max(initial=0))
+
+    def drowned(self, x: Array) -> str | None:
+        """Return a variable whose whole range is lost in the noise of a continuous objective."""
+        if self.whole.all():
+            return None
+        sizes = np.abs(self._problem.profits[~self.whole]).astype(float)
+        ranges, real = self._ranges, ~self._problem.integer
+        lost = sizes * np.minimum(ranges, 1e100) < _DROWNED * (sizes @ (real * np.abs(x)))[:, None]
+        lost = np.any((lost | (ranges < _NARROWEST)) & (sizes > 0), axis=0) & (ranges > 0)
+        return self._problem.variables[int(lost.argmax())] if lost.any() else None
+
+    @cached_property
+    def _ranges(self) -> Floats:
+        """How far apart each variable's bounds are, or those that a single row implies."""
+        program = Program.from_problem(self._problem)
+        ranges = program.upper - program.lower
+        owners, spans = program.owners(), np.abs(program.value) * ranges[program.column]
+        real = ~program.integer[program.column]
+        least, most = program.reach(program.lower, program.upper)
+        with np.errstate(invalid="ignore"):
+            room = np.fmin(program.row_upper - least, most - program.row_lower)
+        allowed = np.nan_to_num(room[owners] / np.abs(program.value), nan=np.inf, posinf=np.inf)
+        real &= (allowed > _DROWNED * np.abs(least[owners] / program.value)) & (spans > 0)
+        np.minimum.at(ranges, program.column[real], allowed[real])
+        return ranges
 
     def whole_rows(self, floor: Array) -> list[tuple[Digits, int]]:
         """Return the large constraints and the floors of whole objectives, as `a x >= least`."""

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, Protocol
 
@@ -16,10 +16,11 @@ from moko.runtime.search import Search
 from moko.runtime.workers.tasks import Result, Task, Tasks
 from moko.solvers.meter import Meter
 from moko.solvers.milp import Goal, Milp, Setup, Solution, Unbounded
+from moko.solvers.options import other_solver
+from moko.solvers.pricing import boxed, price
 
-_LARGEST_SUM = 1e8
+_LARGEST_SUM, _LARGEST_ELSEWHERE = 1e8, 5e6  # GLPK prunes within 1e-7 of the best value
 _SETUP_WORK = 1.5e6
-_LP_ERROR = 1e-6
 _JOURNAL = "distrusted"
 _worker = threading.local()
 
@@ -67,7 +68,7 @@ def _perform(milp: Milp, job: Job) -> Findings:
     except Stop:
         return Findings(milp.latest, False, False, milp.solves)
     except SolverFailure as failure:
-        return Findings(milp.latest, False, False, milp.solves, str(failure))
+        return Findings(milp.latest, False, False, milp.solves, milp.setup.worded(str(failure)))
 
 
 def _perform_numbered(setup: Setup, numbered: tuple[int, Job], halt: Halt) -> Findings:
@@ -86,9 +87,10 @@ def worker_milp(setup: Setup, halt: Halt) -> Milp:
 class Ledger:
     """Takes in the findings of a run, and knows whether they still amount to proof."""
 
-    def __init__(self, problem: Problem, search: Search, options: Mapping[str, Any] | None) -> None:
+    def __init__(self, problem: Problem, search: Search, method: Any) -> None:
+        """`method` has the solver's `options`, and perhaps its name as `solver`."""
         self.trusted = True
-        self.setup = setup = Setup.of(problem, options)
+        self.setup = setup = Setup.of(problem, method.options, other_solver(method))
         self.search = search
         search.count("milp_solves", 0)
         if setup.doubt:
@@ -110,7 +112,7 @@ class Ledger:
     def distrust(self, reason: str) -> None:
         """Go on, but prove nothing more."""
         if self.trusted:
-            self.search.note(f"The front is not proven: {reason}.", warn=True)
+            self.search.note(f"The front is not proven: {self.setup.worded(reason)}.", warn=True)
             self.search.record(_JOURNAL, [1])
         self.trusted = False
 
@@ -149,23 +151,30 @@ class Ledger:
         ((_, optima),) = self.search.map(_relaxed_optima, self.setup, [None])
         if optima is None:
             return None
-        for x in optima:
+        for x, _ in optima:
             self.watch(x)
-        profits = self.setup.problem.profits.astype(float)
-        return np.sum(profits * optima + _LP_ERROR * np.abs(profits) * (1 + np.abs(optima)), axis=1)
+        return np.array([bound for _, bound in optima])
 
     def watch(self, x: Array) -> None:
         """Past some size, the rounding error of a sum is as large as the tolerances of HiGHS."""
-        if (size := self.setup.formulation.magnitude(x)) > _LARGEST_SUM:
+        largest = _LARGEST_ELSEWHERE if self.setup.solver else _LARGEST_SUM
+        if name := self.setup.formulation.drowned(x):
+            self.distrust(
+                f"all that {name} can add to an objective is below the tolerances of HiGHS"
+            )
+        if (size := self.setup.formulation.magnitude(x)) > largest:
             name = self.setup.problem.variables[np.argmax(np.abs(x))]
             self.distrust(
                 f"with {name} at {np.abs(x).max():.3g}, the terms of a row add up to {size:.1e}, "
-                f"and HiGHS is trusted up to {_LARGEST_SUM:.0e}; use a larger unit"
+                f"and HiGHS is trusted up to {largest:.0e}; use a larger unit"
             )
 
 
-def _relaxed_optima(setup: Setup, _task: None, halt: Halt) -> Floats | None:
-    """Return an optimum of the LP for each objective, or None if the model is infeasible."""
+def _relaxed_optima(setup: Setup, _task: None, halt: Halt) -> list[tuple[Array, float]] | None:
+    """Return an optimum of the LP and a bound for each objective, or None if infeasible.
+
+    The bound comes from the duals, so it holds however far HiGHS is from the true optimum.
+    """
     milp, problem, optima = worker_milp(setup, halt), setup.problem, []
     for k, profits in enumerate(problem.profits.astype(float)):
         vertex = milp.relax(profits, no_floor(problem))
@@ -175,8 +184,9 @@ def _relaxed_optima(setup: Setup, _task: None, halt: Halt) -> Floats | None:
             raise unbounded(problem, k) from None
         if best is None:
             return None
-        optima.append(best.x)
-    return np.array(optima)
+        duals = np.zeros(len(milp.relaxed.row_lower)) if vertex is None else vertex.duals
+        optima.append((best.x, price(boxed(milp.relaxed, best.x), profits, duals).bound))
+    return optima
 
 
 def unbounded(problem: Problem, k: int) -> ModelError:

@@ -6,6 +6,7 @@ import math
 import uuid
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from moko.base.errors import SolverFailure
 from moko.base.halt import Halt, Stop
 from moko.problem import Problem
 from moko.problem.solution_check import Checker
+from moko.solvers import pyomo_solver
 from moko.solvers.digits import LARGEST
 from moko.solvers.formulation import Formulation, is_set
 from moko.solvers.highs import Outcome, Solver
@@ -25,8 +27,10 @@ from moko.solvers.refinement import Refinement
 from moko.solvers.relaxation import Relaxation, Vertex
 from moko.solvers.tree import SplitSearch
 
+AnySolver = Solver | pyomo_solver.PyomoSolver
+
 #: Shares of a continuous sum: what the tolerances of HiGHS may blur, and what rounding alone may.
-SOLVER_NOISE, FLOAT_NOISE = 1e-8, 1e-11
+SOLVER_NOISE, FLOAT_NOISE = 1e-8, 1e-13
 
 _LEAST_COST_BITS, _COST_BITS, _MOST_COST_BITS = 8, 16, 28
 _SMALLEST = 1e-8
@@ -44,18 +48,38 @@ class Setup:
 
     problem: Problem
     formulation: Formulation
-    options: Mapping[str, Any]
+    given_options: Mapping[str, Any]
+    solver: str | None  # its name in Pyomo, or None for HiGHS
     key: uuid.UUID = field(default_factory=uuid.uuid4)
 
     @staticmethod
-    def of(problem: Problem, options: Mapping[str, Any] | None = None) -> Setup:
-        """Compile a problem, to be solved with a user's options on top of the tuned ones."""
-        formulation = Formulation(problem)
-        return Setup(problem, formulation, {**TUNED, **formulation.options, **(options or {})})
+    def of(
+        problem: Problem, options: Mapping[str, Any] | None = None, solver: str | None = None
+    ) -> Setup:
+        """Compile a problem."""
+        return Setup(problem, Formulation(problem), options or {}, solver)
+
+    @cached_property
+    def options(self) -> dict[str, Any]:
+        """The user's options, which for HiGHS go on top of the tuned ones."""
+        tuned = {} if self.solver else {**TUNED, **self.formulation.options}
+        return {**tuned, **self.given_options}
+
+    def open(self, program: Program, for_highs: Mapping[str, Any] | None = None) -> AnySolver:
+        """Return the solver, for a program."""
+        if self.solver is None:
+            return Solver(program, {**self.options, **(for_highs or {})})
+        return pyomo_solver.PyomoSolver(program, self.solver, self.options)
+
+    def worded(self, sentence: str) -> str:
+        """Put the solver's name into a sentence on HiGHS."""
+        return sentence.replace("HiGHS", self.solver or "HiGHS")
 
     @property
     def doubt(self) -> str | None:
-        """Why the answers of HiGHS prove nothing here, or None."""
+        """Why the answers of the solver prove nothing here, or None."""
+        if self.solver is not None:
+            return self.formulation.doubt or pyomo_solver.option_doubt(self.solver, self.options)
         return self.formulation.doubt or option_doubt(self.options)
 
 
@@ -123,6 +147,7 @@ class Milp:
 
     Attributes:
         halt: the limits of the task under way. A solve that they cut short raises `Stop`.
+        relaxed: the problem in floats, with a row for each objective.
         solves: how many MILPs have been solved.
         latest: the last solution found, which is what a task that is cut short has to show.
     """
@@ -134,21 +159,21 @@ class Milp:
         self.latest: Solution | None = None
         problem, program = setup.problem, setup.formulation.program
         self._checker = Checker(problem)
-        self._solver = Solver(program, setup.options)
+        self._solver = setup.open(program)
         relaxed = Program.from_problem(problem)._replace(lower=program.lower, upper=program.upper)
         self.refinement = Refinement(relaxed)
-        self._relaxed = relaxed.with_rows(problem.profits.astype(float))
-        self._relaxation = Relaxation(self._relaxed)
+        self.relaxed = relaxed.with_rows(problem.profits.astype(float))
+        self._relaxation = Relaxation(self.relaxed)
         self._floor_rows = len(problem.constraints) + np.arange(len(problem.profits))
-        self._ray: tuple[list[float], Solver] | None = None
+        self._ray: tuple[list[float], AnySolver] | None = None
 
     def maximise(self, goal: Goal, floor: Array, start: Solution | None = None) -> Solution | None:
         """Return an optimum among the solutions that reach `floor`, or None if there is none.
 
         `start` is one of them, and is returned unless it is beaten.
         """
-        integer, costs, k = self._relaxed.integer, goal.costs, goal.objective
-        bounds = self._relaxed.lower, self._relaxed.upper
+        integer, costs, k = self.relaxed.integer, goal.costs, goal.objective
+        bounds = self.relaxed.lower, self.relaxed.upper
         # The goal's own floor would hide the prices of the other rows.
         others = np.where(is_set(floor) & (np.arange(len(floor)) != k), floor, -np.inf)
         vertex = self.relax(costs, others) if integer.any() else None
@@ -156,16 +181,27 @@ class Milp:
             least = floor[k] / goal.unit if k is not None and is_set(floor[k]) else -math.inf
             if integer.all():
                 beaten = least - 0.5 if start is None else float(costs @ start.x)
-                for x in roundings(self._relaxed, costs, vertex, beaten):
+                for x in roundings(self.relaxed, costs, vertex, beaten):
                     if (offer := self.check(x, floor)) and goal.prefers(offer, start):
                         self.latest = start = offer
                         break
             least = least if start is None else float(costs @ start.x)
-            prices = price(self._relaxed, costs, vertex.duals)
+            prices = price(self.relaxed, costs, vertex.duals)
             if goal.exact and prices.bound < least + (start is not None):
                 return start
-            bounds = tightened(self._relaxed, prices, least)
+            bounds = tightened(self.relaxed, prices, least)
         return SplitSearch(self, goal, floor, start).run(*bounds)
+
+    def reach(self, floor: Array, goal: Goal) -> Solution | None:
+        """Return any solution that reaches `floor`, or None. The goal's LP guides the search."""
+        k = goal.objective
+        if self.relaxed.integer.all() and k is not None:
+            vertex = self.relax(goal.costs, np.where(np.arange(len(floor)) == k, -np.inf, floor))
+            least = floor[k] / goal.unit - 0.5
+            for x in roundings(self.relaxed, goal.costs, vertex, least) if vertex else ():
+                if offer := self.check(x, floor):
+                    return offer
+        return self.maximise(goal, floor)
 
     def along_ray(self, floor: Array, origin: Floats, direction: Floats) -> Solution | None:
         """Return a solution that reaches `floor`, and about the largest t with `z >= origin + t d`.
@@ -178,7 +214,7 @@ class Milp:
         if self._ray is None or self._ray[0] != direction.tolist():
             matrix = np.column_stack([problem.profits, -direction / _RAY_STEPS]) / sizes[:, None]
             longer = program.with_column().with_rows(np.where(abs(matrix) > _SMALLEST, matrix, 0))
-            self._ray = direction.tolist(), Solver(longer, {**self.setup.options, **_RAY_GAP})
+            self._ray = direction.tolist(), self.setup.open(longer, _RAY_GAP)
         ahead = [np.where(is_set(floor), origin / sizes, -np.inf), np.full(len(sizes), np.inf)]
         limits = np.hstack([formulation.limits(floor, {}, program.lower, program.upper), ahead])
         self._ray[1].set_row_limits(formulation.loose_rows[0] + np.arange(limits.shape[1]), *limits)
@@ -190,7 +226,7 @@ class Milp:
 
     def relax(self, costs: Floats, floor: Array, fixed: Array | None = None) -> Vertex | None:
         """Solve the LP, with the integers at their values in `fixed` if that is given."""
-        relaxed, rows = self._relaxed, self._floor_rows
+        relaxed, rows = self.relaxed, self._floor_rows
         relaxed.row_lower[rows] = np.where(is_set(floor), floor, -np.inf)
         bounds = [relaxed.lower, relaxed.upper]
         if fixed is not None:
@@ -237,7 +273,7 @@ class Milp:
         return raw
 
     def _run(
-        self, solver: Solver, costs: Floats, floor: Array, start: Floats | None
+        self, solver: AnySolver, costs: Floats, floor: Array, start: Floats | None
     ) -> Floats | None:
         """Return HiGHS's optimum, or None if there is no solution. Keep one from a failed solve."""
         if self.halt:

@@ -1,4 +1,4 @@
-"""The options that HiGHS runs with, and those of a user that void a proof."""
+"""Which solver runs and with what options, and those of a user that void a proof."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -39,13 +39,35 @@ _TRUSTED = {
 }
 
 
-def checked_options(options: Mapping[str, Any] | None) -> dict[str, Any] | None:
-    """Return a copy of a user's options, once HiGHS has accepted each name and value."""
+def other_solver(method: Any) -> str | None:
+    """Return the name of a method's solver, or None for HiGHS."""
+    name = getattr(method, "solver", None)
+    return None if isinstance(name, str) and name.lower() == "highs" else name
+
+
+def solver_refusal(method: Any) -> str | None:
+    """Return why a method's solver cannot run here, or None."""
+    if (name := other_solver(method)) is None:
+        return None
+    from moko.solvers.pyomo_solver import obstacle
+
+    return obstacle(name, method.options or {})
+
+
+def checked_options(method: Any) -> dict[str, Any] | None:
+    """Return a copy of a method's options. HiGHS must accept each name and value."""
+    options = method.options
+    if (other := other_solver(method)) is not None:
+        from moko.solvers.pyomo_solver import require_known
+
+        require_known(other)
     if options is None:
         return None
     if not isinstance(options, Mapping):
-        raise OptionError(f"options must map names of HiGHS options to values, not {options!r}")
+        raise OptionError(f"options must map names of options to values, not {options!r}")
     plain = {name: v.item() if isinstance(v, np.generic) else v for name, v in options.items()}
+    if other is not None:
+        return plain
     solver = Solver(Program.from_arrays(np.zeros((0, 0)), []))
     for name, value in plain.items():
         if name != "log_file" or not isinstance(value, str):  # setting it would create the file

@@ -14,7 +14,7 @@ _ROUNDING = 1e-11  # a generous bound on the relative error of a sum of floats
 _MOVES = 64  # one bit each
 _MOST_TRIALS = 2**15
 _MOST_CELLS = 2**20  # trials times rows
-_OFFERS = 4
+_OFFERS, _FAR = 4, 1e3
 
 
 class Prices(NamedTuple):
@@ -38,6 +38,18 @@ def price(program: Program, costs: Floats, duals: Floats) -> Prices:
     reach = np.abs(np.nan_to_num([program.lower, program.upper], posinf=1, neginf=1)).max(axis=0)
     error = np.abs(rows).sum() + sizes @ reach
     return Prices(float(bound + _ROUNDING * error), reduced_costs, _ROUNDING * sizes)
+
+
+def boxed(program: Program, x: Floats) -> Program:
+    """Give each variable without a bound one far beyond the LP's optimum x.
+
+    Noise in a reduced cost would otherwise make the Lagrangian bound infinite.
+    """
+    far = _FAR * (1 + np.abs(x).max(initial=0))
+    return program._replace(
+        lower=np.where(np.isinf(program.lower), np.minimum(-far, program.upper), program.lower),
+        upper=np.where(np.isinf(program.upper), np.maximum(far, program.lower), program.upper),
+    )
 
 
 def tightened(program: Program, prices: Prices, least: float) -> tuple[Floats, Floats]:

@@ -28,6 +28,7 @@ class Claims(NamedTuple):
         all_solutions: whether those are said to be all the efficient solutions.
         ends: if the claim covers segments, the (s, 2, 2) ends of those and their solutions.
         front: the `Front` that makes the claims, if one does.
+        ceiling: that front's, with the objectives in the model's order.
     """
 
     points: Array
@@ -35,6 +36,7 @@ class Claims(NamedTuple):
     all_solutions: bool = False
     ends: tuple[Floats, Floats] | None = None
     front: Front | None = None
+    ceiling: Array | None = None
 
 
 def claims_of(source: Any, problem: Problem, decimal: str | None = None) -> Claims:
@@ -59,7 +61,8 @@ def claims_of(source: Any, problem: Problem, decimal: str | None = None) -> Clai
         variables = _order(source.variables, own, "variables")
         ordered = (block[:, variables] for _, block in source._blocks())
         every = bool(source.settings.get("all_solutions"))
-        claims = Claims(source.points[:, objectives], ordered, every, front=source)
+        ceiling = None if source.ceiling is None else source.ceiling[:, objectives]
+        claims = Claims(source.points[:, objectives], ordered, every, None, source, ceiling)
         if len(objectives) != 2 or (source.tolerance is None and not source.complete):
             return claims
         solved = source._end_solutions.reshape(len(source._end_solutions), 2, len(own))

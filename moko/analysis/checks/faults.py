@@ -1,5 +1,6 @@
 """What a check found, and its report in words."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -7,9 +8,9 @@ import numpy as np
 
 from moko.base.arrays import Array, Floats
 from moko.front import Front, Status
-from moko.front.in_words import counted
+from moko.front.in_words import counted, percent
 
-_LISTED = 20
+_LISTED, _CONFIDENCE = 20, 0.95
 
 Faults = dict[tuple[float, ...], str]  # a reason for each point
 
@@ -33,6 +34,7 @@ class Validation:
         finished: whether the check ran to its end. If not, there may be more faults.
         given, confirmed: how many distinct points were given, and how many of them are proven
             to be on the front.
+        gap: the gap that the front was held to, or 0.
         reference: the front that they were held against, with its `status` and `closed` share.
         notes: sentences on the check, such as why it could not be finished.
     """
@@ -48,6 +50,7 @@ class Validation:
     notes: tuple[str, ...]
     missing_solutions: dict[tuple[float, ...], Array] = field(default_factory=dict)
     missing_segments: Floats = field(default_factory=lambda: np.zeros((0, 2, 2)))
+    gap: float = 0.0
 
     @property
     def faults(self) -> int:
@@ -77,12 +80,13 @@ class Validation:
             if self.missing_solutions:
                 verdict += f", {len(self.missing_solutions):,} without all their solutions"
         else:
-            verdict = "The front is correct and complete" if self.ok else "No fault found so far"
-        lines = [
-            verdict,
-            f"{self.confirmed:,} of {counted(self.given, 'point')} confirmed by "
-            f"{reference.method} in {reference.seconds:,.2f} s",
-        ]
+            whole = f"within {percent(self.gap)} of the complete front" if self.gap else "complete"
+            verdict = f"The front is correct and {whole}" if self.ok else "No fault found so far"
+        done = f"{self.confirmed:,} of {counted(self.given, 'point')} confirmed"
+        if self.gap:
+            done = f"{counted(self.given, 'point')} checked against a gap of {percent(self.gap)}"
+        means = " on ".join(filter(None, [reference.method, reference.settings.get("solver")]))
+        lines = [verdict, f"{done} by {means} in {reference.seconds:,.2f} s"]
         if not self.finished:
             line = "The check is not complete"
             if reference.status is not Status.FINISHED:
@@ -107,6 +111,25 @@ class Validation:
         if most is not None and len(self.missing_solutions) > most:
             lines.append(f"  ... and {len(self.missing_solutions) - most:,} more solutions")
         return "\n".join([*lines, *self.notes])
+
+
+def sample_in_words(zones: int, searched: int, filled: int) -> str:
+    """Say what a sample of zones shows, by the bound of Clopper and Pearson (1934).
+
+    >>> sample_in_words(5000, 200, 0)[-66:]
+    'With 95% confidence, under 1.5% of the zones hold a missing point.'
+    """
+    from scipy.special import betaincinv
+
+    found = f"{filled:,} of them held a missing point" if filled else "none held a missing point"
+    if searched == zones:
+        return f"All {counted(zones, 'zone')} were searched, and {found}."
+    said = f"{searched:,} of {counted(zones, 'zone')} were drawn at random, and {found}."
+    if filled == searched:
+        return said
+    most = math.ceil(1000 * betaincinv(filled + 1, searched - filled, _CONFIDENCE)) / 10
+    bound = f"under {most:g}% of the zones hold a missing point"
+    return f"{said} With {_CONFIDENCE:.0%} confidence, {bound}."
 
 
 def shown(point: Iterable[float]) -> str:

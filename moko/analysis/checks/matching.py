@@ -5,7 +5,8 @@ from fractions import Fraction
 import numpy as np
 
 from moko.base.arrays import Array, Bools, Floats, Ints
-from moko.pareto.dominance import signs
+from moko.base.decimals import SUM_LIMIT
+from moko.pareto.dominance import signs, uncovered
 from moko.problem import Problem
 
 _CONTINUOUS_NOISE = 1e-5
@@ -62,7 +63,7 @@ def tied_away(problem: Problem, points: Array, others: Array) -> Bools:
     if not noise.any():
         return np.zeros(len(points), bool)
     points, others = (array * signs(problem.senses) for array in (points, others))
-    return np.array([np.all(others - point >= -noise, axis=1).any() for point in points], bool)
+    return ~uncovered(others, points - noise)
 
 
 def matches(points: Array, others: Array, tolerance: Floats) -> Ints:
@@ -82,7 +83,27 @@ def matches(points: Array, others: Array, tolerance: Floats) -> Ints:
     return found
 
 
-def to_sums(problem: Problem, point: Array) -> list[Fraction]:
-    """Return a point in the model's units as values of `profits @ x`."""
-    pairs = zip(point.tolist(), problem.objective_units, strict=True)
-    return [(Fraction(value) - unit.offset) / unit.step for value, unit in pairs]
+def to_sums(problem: Problem, points: Array) -> tuple[Array, Floats]:
+    """Return points in the model's units as the nearest values that `profits @ x` could take.
+
+    With them comes how far each value is from that, in the model's units.
+    """
+    sums = np.zeros(points.shape, np.int64 if problem.has_whole_sums else float)
+    errors = np.zeros(points.shape)
+    for k, (step, offset, *_) in enumerate(problem.objective_units):
+        if problem.profits[k, ~problem.integer].any():
+            sums[:, k] = (points[:, k] - float(offset)) / float(step)
+        elif points.dtype.kind == "i" and abs(step) == 1 and offset.denominator == 1:
+            sums[:, k] = (points[:, k].clip(-SUM_LIMIT, SUM_LIMIT) - int(offset)) * int(step)
+        else:
+            exact = [(Fraction(value) - offset) / step for value in points[:, k].tolist()]
+            sums[:, k] = [max(-SUM_LIMIT, min(round(total), SUM_LIMIT)) for total in exact]
+            errors[:, k] = [abs((total - round(total)) * step) for total in exact]
+    return sums, errors
+
+
+def continuous_noise(problem: Problem, points: Array) -> Floats:
+    """Return the tolerance of each continuous objective as a sum, and 0 for the others."""
+    steps = [float(abs(unit.step)) for unit in problem.objective_units]
+    continuous = problem.profits[:, ~problem.integer].any(axis=1)
+    return continuous * tolerances(problem, points, points) / steps

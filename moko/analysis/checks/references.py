@@ -1,53 +1,33 @@
-"""The methods that `validate` runs on HiGHS, to have something true to hold claims against."""
+"""The methods that `validate` runs where a front may be infinite."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from moko.analysis.checks.matching import to_sums
-from moko.base.arrays import Array, Floats
+from moko.base.arrays import Floats
 from moko.methods.epsilon_constraint import EpsilonConstraint
 from moko.methods.segment_search import SegmentSearch
 from moko.pareto.segments import as_pieces, undominated_parts
 from moko.problem import Problem
 from moko.runtime.search import Search
-from moko.solvers.jobs import Ledger, objective, undominated
+from moko.solvers.jobs import Ledger, undominated
 from moko.solvers.milp import Milp, Solution
+from moko.solvers.options import other_solver
 
-# A claimed point may lie a rounding error beyond the front.
-_ALLOWANCES = 0, 1e-8, 1e-6
+_RAY_LENGTH = 100  # in tolerances, so that a ray ends within a tenth of one
 _SPOT_CHECKS, _SPOT_TOLERANCES = 20, 10
 
 
-class Seeded:
-    """`EpsilonConstraint`, started from solutions that have passed the exact check."""
-
-    name = EpsilonConstraint.name
-
-    def __init__(self, method: EpsilonConstraint, solutions: Sequence[Array]) -> None:
-        self._method, self._solutions, self.options = method, solutions, method.options
-
-    def run(self, problem: Problem, search: Search) -> bool:
-        """Find the front."""
-        for block in self._solutions:
-            search.report(block)
-        return self._method.run(problem, search)
-
-
-class Above(NamedTuple):
-    """Find a non-dominated solution that is as good as a point."""
+class Near(NamedTuple):
+    """Find the non-dominated solution nearest to a point, among those within `noise` or better."""
 
     sums: Floats
+    noise: Floats
 
     def run(self, milp: Milp) -> tuple[Solution | None, bool]:
-        problem, whole = milp.setup.problem, milp.setup.formulation.whole
-        sizes = np.maximum(np.abs(self.sums), np.abs(problem.profits).max(axis=1))
-        for allowance in _ALLOWANCES:
-            floor = np.where(whole, np.rint(self.sums), self.sums - allowance * sizes)
-            if (found := milp.maximise(objective(problem, 0), floor)) is not None:
-                return undominated(milp, found), True
-        return None, False
+        floor = np.where(self.noise > 0, self.sums - self.noise, np.rint(self.sums))
+        found = milp.along_ray(floor, floor, _RAY_LENGTH * self.noise)
+        return found and undominated(milp, found), True
 
 
 class PointByPoint:
@@ -59,21 +39,20 @@ class PointByPoint:
 
     name = EpsilonConstraint.name
 
-    def __init__(self, method: EpsilonConstraint, points: Array) -> None:
-        self.exhaustive = False
-        self._options, self._points = method.options, points
+    def __init__(self, method: EpsilonConstraint, sums: Floats, noise: Floats) -> None:
+        self.exhaustive, self.solver = False, method.solver
+        self._method, self._sums, self._noise = method, sums, noise
 
     def run(self, problem: Problem, search: Search) -> bool:
         """Report those points. Only an empty front is ever complete."""
-        ledger = Ledger(problem, search, self._options)
+        ledger = Ledger(problem, search, self._method)
         if (bounds := ledger.upper_bounds()) is None:
             return ledger.trusted
         search.note(
             "Continuous variables may make the front infinite, so each point was checked, "
             "but missing ones were not looked for."
         )
-        sums = (np.array(to_sums(problem, point), float) for point in self._points)
-        jobs = [Above(point) for point in sums if np.all(point <= bounds)]
+        jobs = [Near(z, self._noise) for z in self._sums if np.all(z - self._noise <= bounds + 0.5)]
         for done, (_, findings) in enumerate(ledger.solve_each(jobs), 1):
             if findings.solution is not None:
                 search.report(findings.solution.x)
@@ -89,16 +68,17 @@ class SpotChecked:
     name = SegmentSearch.name
 
     def __init__(self, method: EpsilonConstraint) -> None:
-        self._method = SegmentSearch(options=method.options)
+        self._method = SegmentSearch(options=None if other_solver(method) else method.options)
+        self._second = method
 
     def run(self, problem: Problem, search: Search) -> bool:
         """Find the front."""
         complete = self._method.run(problem, search)
         if not complete or (patchwork := search.patchwork) is None:
             return complete
-        ledger, unit = Ledger(problem, search, self._method.options), patchwork.tolerance
+        ledger, unit = Ledger(problem, search, self._second), patchwork.tolerance
         top, bottom = patchwork.ends[0, 0], patchwork.ends.min(axis=(0, 1))
-        jobs = [Above(floor) for floor in np.linspace(bottom, top, _SPOT_CHECKS)]
+        jobs = [Near(floor, unit) for floor in np.linspace(bottom, top, _SPOT_CHECKS)]
         for _, (found, *_) in ledger.solve_each(jobs):
             piece = found and as_pieces(found.point[None] / unit)[0] - _SPOT_TOLERANCES
             if piece is not None and undominated_parts(piece, patchwork.ends / unit, 0):

@@ -27,10 +27,9 @@ class Differences(NamedTuple):
 
 def differences(problem: Problem, points: Array, segments: Floats, reference: Front) -> Differences:
     """Return what is certain, even if the reference is not complete."""
-    if reference.tolerance is not None:
-        tolerance = 2 * reference.tolerance  # each of the two fronts may be off by its own
-    else:
-        tolerance = tolerances(problem, points.astype(float), reference.points)
+    tolerance = tolerances(problem, points.astype(float), reference.points)
+    if reference.tolerance is not None:  # each of two fronts with segments may be off by its own
+        tolerance = np.maximum(2 * reference.tolerance, tolerance * (not len(segments)))
     unit = signs(problem.senses) * tolerance.clip(1e-300)
 
     def pieces(points: Array, segments: Floats) -> Floats:
@@ -88,4 +87,6 @@ def _beaten(piece: Floats, true: Floats) -> tuple[Floats, Floats] | None:
         return spot, between(true[rows[0]], shares.clip(0, 1).mean())
     spot, ends = piece.mean(axis=0), true.reshape(-1, 2)
     better = np.all(ends >= spot - _TIE, axis=1) & np.any(ends > spot + 1, axis=1)
+    passes = (true[:, 0, 0] <= spot[0] + 1) & (true[:, 1, 1] <= spot[1] + 1)  # within the tolerance
+    better &= ~passes.repeat(2)
     return (spot, ends[np.argmax(better)]) if better.any() else None

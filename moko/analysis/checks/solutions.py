@@ -1,22 +1,36 @@
-"""Whether the solutions that come with claimed points are feasible, and give those points."""
+"""Hold solutions against the exact rows, and against the user's own expressions."""
+
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from moko.analysis.checks.claims import Claims
 from moko.analysis.checks.faults import Faults, shown
 from moko.analysis.checks.matching import tolerances
+from moko.analysis.checks.ties import telling_variables
 from moko.base.arrays import Array
+from moko.base.halt import Halt
+from moko.front import Front, Status
 from moko.problem import Problem
-from moko.problem.helpers import HelperValues
+from moko.problem.helpers import HelperValues, is_helper
 from moko.problem.solution_check import TOLERANCE, Checker
 from moko.translation.pyomo.evaluation import Evaluator
 from moko.translation.rounding.as_given import broken_rows
 
 
+class Solutions(NamedTuple):
+    """The faults, the feasible solutions, and the sound ones' claimed and true points."""
+
+    invalid: Faults
+    feasible: list[Array]
+    sound_points: list[tuple[Array, Array]]
+
+
 def check_solutions(
-    problem: Problem, claims: Claims, evaluator: Evaluator | None = None
-) -> tuple[Faults, list[Array], list[tuple[Array, Array]]]:
-    """Return the faults, the feasible solutions, and the sound ones' claimed and actual points."""
+    problem: Problem, claims: Claims, evaluator: Evaluator | None = None, halt: Halt | None = None
+) -> Solutions:
+    """Check the claimed solutions, block by block until the halt."""
     checker, helpers, done = Checker(problem), HelperValues(problem), 0
     own = ~helpers.helper
     invalid: Faults = {}
@@ -46,4 +60,40 @@ def check_solutions(
                 else f"its solution is infeasible: {rejected[i]}"
             )
         feasible.append(block[fits])
-    return invalid, feasible, sound_points
+        if halt:
+            break
+    return Solutions(invalid, feasible, sound_points)
+
+
+def misreading(reference: Front, evaluator: Evaluator, halt: Halt) -> Front | None:
+    """Return the reference without its points, if the user's model rejects one of them.
+
+    If time runs out first, it comes back as not complete.
+    """
+    for number, (points, solutions) in enumerate(reference._with_ends()._blocks()):
+        if number and halt:
+            return replace(reference, complete=False, status=Status.TIME_LIMIT)
+        for i, reason in evaluator.faults(solutions, points).items():
+            note = (
+                f"moko finds {shown(points[i].tolist())}, but by the model's own expressions "
+                f"{reason}. So moko misreads this model, and cannot check its front."
+            )
+            return replace(
+                reference.take([]), complete=False, ceiling=None, closed=None, notes=(note,)
+            )
+    return None
+
+
+def missing_solutions(
+    problem: Problem, reference: Front, given: list[Array]
+) -> dict[tuple[float, ...], Array]:
+    """Return, by point, a solution of the reference that was not given."""
+    telling = telling_variables(problem)
+    known = {x.tobytes() for block in given for x in block[:, telling].astype(np.int64)}
+    telling = telling[~is_helper(problem.variables)]
+    return {
+        tuple(point.tolist()): x
+        for points, solutions in reference._blocks()
+        for point, x in zip(points, solutions, strict=True)
+        if x[telling].astype(np.int64).tobytes() not in known
+    }

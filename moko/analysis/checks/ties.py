@@ -7,7 +7,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from moko.analysis.checks.references import Seeded
+from moko.analysis.checks.zones import ZoneCheck
 from moko.base.arrays import Array, Bools, Floats
 from moko.problem import UNLIMITED, Problem, Rows, Unit
 from moko.problem.helpers import is_helper
@@ -31,12 +31,13 @@ def telling_variables(problem: Problem) -> Bools:
 class WithTies:
     """Finds the front, and then for each point one more solution, if there is one."""
 
-    name: ClassVar[str] = Seeded.name
-    method: InitVar[Seeded]
+    name: ClassVar[str] = ZoneCheck.name
+    method: InitVar[ZoneCheck]
     all_solutions: bool = True
+    solver: str | None = None
 
-    def __post_init__(self, method: Seeded) -> None:
-        self._method = method
+    def __post_init__(self, method: ZoneCheck) -> None:
+        self._method, self.solver = method, method.solver
 
     def run(self, problem: Problem, search: Search) -> bool:
         """Report the front and those solutions."""
@@ -49,7 +50,7 @@ class WithTies:
         search.prove(points)
         _, firsts = np.unique(points, axis=0, return_index=True)
         groups = zip(firsts, np.split(solutions, firsts[1:]), strict=False)
-        ledger = Ledger(problem, search, self._method.options)
+        ledger = Ledger(problem, search, self._method)
         for _, findings in ledger.solve_each([Another(points[i], known) for i, known in groups]):
             if findings.solution is not None:
                 search.report(findings.solution.x)
@@ -65,7 +66,7 @@ class Another(NamedTuple):
     def run(self, milp: Milp) -> tuple[Solution | None, bool]:
         anything = Goal(np.zeros(self.known.shape[1]), 1, True, None)
         for part in _remainder(milp.setup.problem, self.known):
-            inner = Milp(Setup.of(part, milp.setup.options))
+            inner = Milp(Setup.of(part, milp.setup.given_options, milp.setup.solver))
             inner.halt = milp.halt
             found = inner.maximise(anything, self.point)
             milp.solves += inner.solves

@@ -1,37 +1,67 @@
 """Check a front, from moko or from any other tool, against its model."""
 
-from collections.abc import Iterable, Iterator
+import os
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import is_dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from moko.analysis.checks.claims import Claims, claims_of
-from moko.analysis.checks.faults import Faults, Validation, shown
-from moko.analysis.checks.matching import matches, tied_away, to_sums, tolerances
-from moko.analysis.checks.references import PointByPoint, Seeded, SpotChecked
-from moko.analysis.checks.segments import differences
-from moko.analysis.checks.solutions import check_solutions
-from moko.analysis.checks.ties import WithTies, telling_variables
-from moko.base.arrays import Array, Floats
+from moko.analysis.checks.faults import Validation, sample_in_words
+from moko.analysis.checks.matching import continuous_noise, to_sums, tolerances
+from moko.analysis.checks.references import PointByPoint, SpotChecked
+from moko.analysis.checks.solutions import Solutions, check_solutions, misreading
+from moko.analysis.checks.ties import WithTies
+from moko.analysis.checks.verdicts import Truth, point_faults, segment_faults
+from moko.analysis.checks.zones import Scope, ZoneCheck
 from moko.base.errors import Interrupted, OptionError
-from moko.base.options import require_flag
+from moko.base.halt import Halt, deadline
+from moko.base.options import require_count, require_flag, require_share
 from moko.front import Front, Status
 from moko.methods.epsilon_constraint import EpsilonConstraint
 from moko.methods.protocol import Method
-from moko.methods.registry import EXACT, METHODS, may_have_segments, method_name, resolve_method
-from moko.pareto.dominance import signs
-from moko.pareto.segments import between
+from moko.methods.registry import (
+    EXACT,
+    METHODS,
+    may_have_segments,
+    method_name,
+    named_method,
+    resolve_method,
+)
 from moko.presolve import without_presolve
-from moko.problem import Problem
-from moko.problem.helpers import is_helper, own_variables
+from moko.problem import UNLIMITED, Problem
+from moko.problem.helpers import own_variables
+from moko.problem.solution_check import Checker
 from moko.runtime.progress import Observer
-from moko.solve import Runner, front_so_far
+from moko.solve import front_so_far
+from moko.solvers.options import other_solver
 from moko.translation.convert import as_problem
 from moko.translation.pyomo.evaluation import Evaluator
 
-_INNER_SHARE = 0.381966  # at which a mix of two different whole numbers is not whole
+
+class Request(NamedTuple):
+    """The arguments of `validate` that say what to check, by what means, and for how long."""
+
+    method: Method | str | None = None
+    solver: str | None = None
+    all_solutions: bool | None = None
+    gap: float | None = None
+    sample: int | None = None
+    seed: int = 0
+    time_limit: float | None = None
+
+    def begin(self) -> Halt:
+        """Refuse what makes no sense, and return the deadline of the whole check."""
+        if self.all_solutions is not None:
+            require_flag("all_solutions", self.all_solutions)
+        if self.gap is not None:
+            require_share("gap", self.gap)
+        if self.sample is not None:
+            require_count("sample", self.sample)
+        require_count("seed", self.seed, least=0)
+        return deadline(self.time_limit)
 
 
 def validate(
@@ -41,6 +71,11 @@ def validate(
     *,
     objectives: Iterable[Any] | None = None,
     all_solutions: bool | None = None,
+    solver: str | None = None,
+    gap: float | None = None,
+    sample: int | None = None,
+    seed: int = 0,
+    checkpoint: str | os.PathLike[str] | None = None,
     time_limit: float | None = None,
     memory_limit: float | None = None,
     workers: int | None = None,
@@ -54,29 +89,31 @@ def validate(
         front: a `Front`, rows of objective values in the model's own units and senses, or the
             path of a file that holds either.
         method: the exact method that finds the true front. By default, `EpsilonConstraint`, which
-            leaves segments to `SegmentSearch`.
+            starts from the given points, and leaves segments to `SegmentSearch`.
         all_solutions: whether the front must hold every efficient solution. By default, only a
             `Front` that was solved with `all_solutions` must.
+        solver: the name in Pyomo of a MILP solver to use in place of HiGHS, such as `"glpk"`.
+        gap: a point is missing only if it beats the front by more than this share of a range. By
+            default, the gap of a `Front` that was made for one, and otherwise 0.
+        sample, seed: search only so many zones, drawn at random. The check is then not `finished`.
 
     The other arguments are those of `solve`.
     """
+    request = Request(method, solver, all_solutions, gap, sample, seed, time_limit)
+    halt = request.begin()
     if isinstance(objectives, Iterator):  # they are read twice
         objectives = list(objectives)
     problem = as_problem(model, objectives)
     runner = partial(
         front_so_far,
-        time_limit=time_limit,
         memory_limit=memory_limit,
         workers=workers,
         progress=progress,
         executor=executor,
+        checkpoint=checkpoint,
     )
-    claims = claims_of(front, problem)
-    if all_solutions is not None:
-        require_flag("all_solutions", all_solutions)
-        claims = claims._replace(all_solutions=all_solutions)
-    evaluator = evaluator_of(model, objectives, problem)
-    report = check_claims(problem, claims, method, runner, evaluator)
+    claims, evaluator = claims_of(front, problem), evaluator_of(model, objectives, problem)
+    report = check_claims(problem, claims, request, runner, evaluator, halt)
     if report.reference.status is Status.INTERRUPTED:
         raise Interrupted(report.reference)
     return report
@@ -96,99 +133,77 @@ def evaluator_of(
 def check_claims(
     problem: Problem,
     claims: Claims,
-    method: Method | str | None,
-    runner: Runner,
+    request: Request,
+    runner: Callable[..., Front],
     evaluator: Evaluator | None,
+    halt: Halt,
 ) -> Validation:
-    """Do the work of `validate`."""
+    """Do the work of `validate`. The runner takes a problem, a method and a time limit."""
     problem = without_presolve(problem)  # or a fault in presolve would confirm itself
-    invalid, feasible, sound_points = check_solutions(problem, claims, evaluator)
-    points = np.unique(claims.points, axis=0)
-    if claims.all_solutions and len(points) and not feasible:
+    if request.all_solutions is not None:
+        claims = claims._replace(all_solutions=request.all_solutions)
+    given = check_solutions(problem, claims, evaluator, halt)
+    if claims.all_solutions and len(claims.points) and not given.feasible:
         raise OptionError("a check for all solutions needs the values of the variables too")
-    method = _reference_method(method, problem, claims, feasible)
-    reference = runner(problem, method)
-    exhaustive = reference.complete or (isinstance(method, PointByPoint) and method.exhaustive)
-    if evaluator is not None and (emptied := _misreading(reference, evaluator)) is not None:
-        reference, exhaustive = emptied, False
+    scope = _scope(problem, claims, request, given)
+    method = _reference_method(problem, claims, request, scope)
+    reference = runner(problem, method, time_limit=halt.seconds_left)
+    halt = Halt(halt.seconds_left + reference.stats.get("compile_seconds", 0))
+    exhaustive = reference.complete or getattr(method, "exhaustive", False) is True
+    if evaluator is not None and (emptied := misreading(reference, evaluator, halt)) is not None:
+        reference, exhaustive, method = emptied, False, EpsilonConstraint()
     if reference.tolerance is not None or (claims.ends is not None and len(claims.ends[0])):
-        return _check_segments(problem, claims, invalid, reference, evaluator)
+        report = segment_faults(problem, claims, given.invalid, reference, evaluator, halt)
+    else:
+        report = point_faults(problem, claims, given, scope, Truth(reference, method, exhaustive))
+    notes = report.notes + _remarks(claims, scope, method, reference)
+    finished = report.finished and next(claims.solutions, None) is None and not scope.sample
+    return replace(report, finished=finished, notes=notes, gap=scope.gap)
 
-    true, firsts = np.unique(reference.points, axis=0, return_index=True)
-    tolerance = tolerances(problem, points, true)
-    rows = matches(points, true, tolerance)
-    if reference.complete and problem.has_whole_sums and tolerance.any() and sound_points:
-        # A solution gives its point exactly, so no allowance lets it pass for a better one.
-        claimed, attained = map(np.vstack, zip(*sound_points, strict=True))
-        owners = matches(claimed, points, 0 * tolerance)
-        rows[owners] = matches(attained, true, 0 * tolerance)
-    ceiling = true[:0] if exhaustive else reference.ceiling
-    unattainable, dominated = _judge(problem, points[rows < 0], true, ceiling, tolerance)
-    invalid = unattainable | invalid
-    dominated = {point: reason for point, reason in dominated.items() if point not in invalid}
-    listed = np.isin(np.arange(len(true)), rows)
-    sound = np.array([tuple(point) not in invalid for point in points.tolist()], bool)
-    proven = reference.proven[firsts] | exhaustive
-    notes = reference.notes
-    if (matches(-points, true, tolerance) >= 0).sum() > listed.sum():
-        notes += ("The points look negated. Give them in the model's own senses.",)
-    missing = true[:0] if isinstance(method, PointByPoint) else true[proven & ~listed]
-    lacking = _missing_solutions(problem, reference, feasible) if claims.all_solutions else {}
-    given = set(map(tuple, true[proven & listed].tolist())) if lacking else ()
-    return Validation(
-        invalid=_sorted(invalid, points),
-        dominated=_sorted(dominated, points),
-        missing=missing[~tied_away(problem, missing, true[listed])],
-        missing_solutions={point: x for point, x in lacking.items() if point in given},
-        reasons=invalid | dominated,
-        finished=reference.complete,
-        given=len(points),
-        confirmed=int(proven[rows[sound & (rows >= 0)]].sum()),
-        reference=reference,
-        notes=notes,
+
+def _scope(problem: Problem, claims: Claims, request: Request, given: Solutions) -> Scope:
+    front, gap, top = claims.front, request.gap, None
+    if front is not None and front.status is Status.GAP_REACHED and front.ceiling is not None:
+        gap = front.gap if gap is None else gap
+    if gap and claims.ceiling is not None and len(claims.ceiling):
+        top = to_sums(problem, claims.ceiling)[0].max(axis=0)
+    has_segments = claims.ends is not None and len(claims.ends[0]) > 0
+    for option in ["sample"] * bool(request.sample) + ["gap"] * bool(gap):
+        if claims.all_solutions or has_segments:
+            kind = "with segments" if has_segments else "of all solutions"
+            raise OptionError(f"a front {kind} is checked in full, so leave out {option}")
+    points = np.unique(claims.points, axis=0)
+    sums, errors = to_sums(problem, points)
+    possible = np.all(errors <= tolerances(problem, points, points), axis=1)
+    possible &= np.all((np.abs(sums) < UNLIMITED) | (sums.dtype.kind == "f"), axis=1)
+    possible &= (
+        [tuple(point) not in given.invalid for point in points.tolist()] if given.invalid else True
     )
+    sums, solutions = sums[possible], given.feasible
+    if given.feasible and problem.has_whole_sums:  # which are exact, where a point is a float
+        sums = np.concatenate([Checker(problem).check(block).sums for block in given.feasible])
+    if not (
+        problem.integer.all()
+        or gap
+        or request.sample
+        or (claims.all_solutions and problem.has_whole_sums)
+    ):
+        solutions = []  # one that only nearly fits could hide the true points
+    noise = continuous_noise(problem, points)
+    return Scope(sums, solutions, noise, float(gap or 0), top, request.sample, request.seed)
 
 
-def _check_segments(
-    problem: Problem, claims: Claims, invalid: Faults, reference: Front, evaluator: Evaluator | None
-) -> Validation:
-    """Go on from the faults of the points' solutions, where either front has segments."""
-    points, segments = np.unique(claims.points, axis=0), np.zeros((0, 2, 2))
-    if claims.ends is not None:
-        segments, solutions = claims.ends
-        for share in (0, 1, _INNER_SHARE) if len(segments) == len(solutions) > 0 else ():
-            spots, mixes = (between(pairs.swapaxes(0, 1), share) for pairs in claims.ends)
-            invalid |= check_solutions(problem, Claims(spots, iter([mixes])), evaluator)[0]
-    found = differences(problem, points, segments, reference)
-    invalid = found.unattainable | invalid
-    dominated = {spot: reason for spot, reason in found.dominated.items() if spot not in invalid}
-    reasons = invalid | dominated
-    return Validation(
-        invalid=_sorted(invalid, segments[:, 0]),
-        dominated=_sorted(dominated, segments[:, 0]),
-        missing=found.missing,
-        missing_segments=found.missing_segments,
-        reasons=reasons,
-        finished=reference.complete and not claims.all_solutions,
-        given=len(points),
-        confirmed=sum(tuple(point) not in reasons for point in found.confirmed.tolist()),
-        reference=reference,
-        notes=reference.notes,
-    )
-
-
-def _reference_method(
-    chosen: Method | str | None, problem: Problem, claims: Claims, feasible: list[Array]
-) -> Method:
-    method = _exact_method(chosen, problem)
+def _reference_method(problem: Problem, claims: Claims, request: Request, scope: Scope) -> Method:
+    method = _exact_method(request, problem)
     if isinstance(method, EpsilonConstraint):
+        if scope.gap or scope.sample:
+            return ZoneCheck(method, scope)
         if claims.ends is not None and may_have_segments(problem) and not claims.all_solutions:
             return SpotChecked(method)
-        if np.count_nonzero(np.any(problem.profits[:, ~problem.integer], axis=1)) > 1:
-            return PointByPoint(method, np.unique(claims.points, axis=0))
-        usable = problem.integer.all() or (claims.all_solutions and problem.has_whole_sums)
-        seeded = Seeded(method, feasible if usable else [])
-        return WithTies(seeded) if claims.all_solutions else seeded
+        if np.count_nonzero(scope.noise) > 1:
+            return PointByPoint(method, scope.points, scope.noise)
+        check = ZoneCheck(method, scope)
+        return WithTies(check) if claims.all_solutions else check
     if not claims.all_solutions or getattr(method, "all_solutions", False):
         return method
     if not (is_dataclass(method) and hasattr(method, "all_solutions")):
@@ -199,37 +214,14 @@ def _reference_method(
     return replace(method, all_solutions=True)
 
 
-def _misreading(reference: Front, evaluator: Evaluator) -> Front | None:
-    """Return the reference without its points, if the user's model rejects one of them."""
-    for points, solutions in reference._with_ends()._blocks():
-        for i, reason in evaluator.faults(solutions, points).items():
-            note = (
-                f"moko finds {shown(points[i].tolist())}, but by the model's own expressions "
-                f"{reason}. So moko misreads this model, and cannot check its front."
-            )
-            return replace(
-                reference.take([]), complete=False, ceiling=None, closed=None, notes=(note,)
-            )
-    return None
-
-
-def _missing_solutions(
-    problem: Problem, reference: Front, given: list[Array]
-) -> dict[tuple[float, ...], Array]:
-    """Return, by point, a solution of the reference that was not given."""
-    telling = telling_variables(problem)
-    known = {x.tobytes() for block in given for x in block[:, telling].astype(np.int64)}
-    telling = telling[~is_helper(problem.variables)]
-    return {
-        tuple(point.tolist()): x
-        for points, solutions in reference._blocks()
-        for point, x in zip(points, solutions, strict=True)
-        if x[telling].astype(np.int64).tobytes() not in known
-    }
-
-
-def _exact_method(method: Method | str | None, problem: Problem) -> Method:
-    method, _ = resolve_method(EpsilonConstraint() if method is None else method, problem)
+def _exact_method(request: Request, problem: Problem) -> Method:
+    method = EpsilonConstraint() if request.method is None else request.method
+    method = named_method(method) if isinstance(method, str) else method
+    for option in ["solver"] * (request.solver is not None) + ["sample"] * bool(request.sample):
+        if not isinstance(method, EpsilonConstraint):
+            raise OptionError(f"{option} goes with epsilon-constraint, not {method_name(method)}")
+        method = replace(method, solver=request.solver or method.solver)
+    method, _ = resolve_method(method, problem)
     name = method_name(method)
     sampled = isinstance(method, EpsilonConstraint) and method.sample is not None
     if sampled or (name in METHODS and name not in EXACT):
@@ -241,41 +233,20 @@ def _exact_method(method: Method | str | None, problem: Problem) -> Method:
     return method
 
 
-def _judge(
-    problem: Problem, points: Array, true: Array, ceiling: Array | None, tolerance: Floats
-) -> tuple[Faults, Faults]:
-    """Return the unattainable and the dominated ones among points that are not in `true`."""
-    unattainable, dominated = {}, {}
-    for point in points:
-        key = tuple(point.tolist())
-        if reason := _between_steps(problem, point, tolerance):
-            unattainable[key] = reason
-        elif (better := _first_as_good(problem, true, point, tolerance)) is not None:
-            dominated[key] = f"{shown(better.tolist())} is better"
-        elif ceiling is not None and _first_as_good(problem, ceiling, point, tolerance) is None:
-            unattainable[key] = "no feasible solution is this good"
-    return unattainable, dominated
-
-
-def _first_as_good(
-    problem: Problem, others: Array, point: Array, tolerance: Floats
-) -> Array | None:
-    """Return one of `others` that is no worse than the point in any objective, if there is one."""
-    ahead = np.where(signs(problem.senses) > 0, others >= point, others <= point)
-    rows = np.flatnonzero(np.all(ahead | (np.abs(others - point) <= tolerance), axis=1))
-    return others[rows[0]] if len(rows) else None
-
-
-def _between_steps(problem: Problem, point: Array, tolerance: Floats) -> str | None:
-    for k, total in enumerate(to_sums(problem, point)):
-        step = abs(problem.objective_units[k].step)
-        whole = not problem.profits[k, ~problem.integer].any()
-        if whole and abs(total - round(total)) * step > tolerance[k]:
-            return (
-                f"{problem.objectives[k]} moves in steps of {float(step):g}, and skips this value"
+def _remarks(claims: Claims, scope: Scope, method: Method, reference: Front) -> tuple[str, ...]:
+    """Say what a sample shows, and whether the check is a second opinion."""
+    remarks = []
+    if scope.sample and isinstance(method, ZoneCheck) and method.searched:
+        remarks.append(sample_in_words(method.zones, method.searched, method.filled))
+    if (front := claims.front) is not None and front.method == reference.method:
+        ours, theirs = (
+            str(own or "highs").lower()
+            for own in (other_solver(method), front.settings.get("solver"))
+        )
+        if ours == theirs:
+            other = "method or solver" if isinstance(method, ZoneCheck) else "method"
+            remarks.append(
+                f"This is no second opinion, since {front.method} also made the front. "
+                f"For one, check with another {other}."
             )
-    return None
-
-
-def _sorted(faults: Faults, points: Array) -> Array:
-    return np.array(sorted(faults), points.dtype).reshape(len(faults), points.shape[1])
+    return tuple(remarks)

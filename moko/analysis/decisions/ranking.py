@@ -12,9 +12,10 @@ import numpy as np
 from moko.base.arrays import Array, blocks
 from moko.base.decimals import plain
 from moko.base.errors import MethodError, ModelError, OptionError, SolverFailure
-from moko.base.halt import Halt
+from moko.base.halt import Halt, Stop, deadline
 from moko.base.options import require_count
 from moko.front.choosing import PerObjective, numbers_of
+from moko.front.in_words import counted
 from moko.infeasibility.clashes import LEAST_SECONDS, find_clash
 from moko.methods.murty_ranking.ranking import Ranked, rank_items
 from moko.methods.registry import exact_method_for
@@ -33,7 +34,13 @@ _log = logging.getLogger("moko")
 _MOST_LISTED = 16  # free variables, whose solutions are all listed sooner than HiGHS finds a few
 
 
-def rank(model: Any, weights: PerObjective | None = None, *, differ: int = 1) -> Iterator[Ranked]:
+def rank(
+    model: Any,
+    weights: PerObjective | None = None,
+    *,
+    differ: int = 1,
+    time_limit: float | None = None,
+) -> Iterator[Ranked]:
     """Yield the solutions of a 0-1 model, from the best weighted sum down.
 
     Each is found only when it is asked for, so take as many as are needed.
@@ -44,6 +51,8 @@ def rank(model: Any, weights: PerObjective | None = None, *, differ: int = 1) ->
             default, all 1. A minimised objective counts against the sum.
         differ: each solution is the best of those that differ from every earlier one in at least
             this many variables. With 1, every solution comes once.
+        time_limit: seconds for all the solutions together, not counting the caller's time between
+            them. When they are over, the ranking ends with a warning to the logger `moko`.
 
     >>> from itertools import islice
     >>> from moko import knapsack
@@ -53,23 +62,33 @@ def rank(model: Any, weights: PerObjective | None = None, *, differ: int = 1) ->
     >>> [value for value, _, _ in rank(model, [2, 1], differ=3)]
     [19, 17]
     """
-    problem = as_problem(model)
-    return _or_else_why(ranking(problem, weights, differ, Halt()), problem)
+    halt, problem = deadline(time_limit), as_problem(model)
+    ranked = _until_stopped(ranking(problem, weights, differ, halt), problem, halt)
+    halt._pause()
+    return ranked
 
 
-def _or_else_why(ranked: Iterator[Ranked], problem: Problem) -> Iterator[Ranked]:
-    if (best := next(ranked, None)) is None:
-        found = find_clash(problem, Halt(LEAST_SECONDS), infeasible=True)
+def _until_stopped(ranked: Iterator[Ranked], problem: Problem, halt: Halt) -> Iterator[Ranked]:
+    count = 0
+    halt._resume()
+    try:
+        for solution in ranked:
+            count += 1
+            halt._pause()
+            yield solution
+            halt._resume()
+    except Stop:
+        _log.warning("The time limit stopped the ranking after %s.", counted(count, "solution"))
+        return
+    if not count:
+        found = find_clash(problem, Halt(min(LEAST_SECONDS, halt.seconds_left)), infeasible=True)
         _log.warning("There is no solution to rank. %s", found)
-    else:
-        yield best
-        yield from ranked
 
 
 def ranking(
     problem: Problem, weights: PerObjective | None, differ: int, halt: Halt
 ) -> Iterator[Ranked]:
-    """Like `rank`. Once the halt is true, a step that needs HiGHS raises `Stop`."""
+    """Like `rank`. Once the halt is true, the next step raises `Stop`."""
     require_count("differ", differ)
     given, helper = _weights(problem, weights), is_helper(problem.variables)
     free = ~helper & (problem.lower < problem.upper)
@@ -82,16 +101,23 @@ def ranking(
         return iter(())
     is_plain = problem.integer.all() and not (helper.any() or problem.resolution)
     if differ == 1 and is_plain and equal_weights_obstacle(problem) is None:
-        return rank_items(to_items(problem), given)
-    ranker = _Ranker(problem, given, int(differ))
+        return _halting(rank_items(to_items(problem), given), halt)
+    ranker = _Ranker(problem, given, int(differ), halt)
     if free.sum() <= _MOST_LISTED:
-        return ranker.by_listing()
+        return _halting(ranker.by_listing(), halt)
     for k in np.flatnonzero(has_slack_objective(problem) & [weight < 0 for weight in given]):
         raise MethodError(
             f"rank cannot give a negative weight to {problem.objectives[k]}, which has abs, max "
             "or min. Reverse that objective's sense instead."
         )
-    return ranker.by_highs(halt)
+    return _halting(ranker.by_highs(), halt)
+
+
+def _halting(ranked: Iterator[Ranked], halt: Halt) -> Iterator[Ranked]:
+    for solution in ranked:
+        yield solution
+        if halt:
+            raise Stop
 
 
 def _weights(problem: Problem, weights: PerObjective | None) -> list[Fraction]:
@@ -110,8 +136,8 @@ def _weights(problem: Problem, weights: PerObjective | None) -> list[Fraction]:
 
 
 class _Ranker:
-    def __init__(self, problem: Problem, weights: list[Fraction], differ: int) -> None:
-        self._problem, self._differ = problem, differ
+    def __init__(self, problem: Problem, weights: list[Fraction], differ: int, halt: Halt) -> None:
+        self._problem, self._differ, self._halt = problem, differ, halt
         self._own = ~is_helper(problem.variables)
         self._free = np.flatnonzero(self._own & (problem.lower < problem.upper))
         pairs = list(zip(weights, problem.objective_units, strict=True))
@@ -125,7 +151,11 @@ class _Ranker:
         """List every solution as a word of bits, sort them, and strike out those that are near."""
         words = np.arange(2 ** len(self._free))
         size = len(self._own) + len(self._problem.constraints)
-        parts = [self._checked(self._unpacked(words[part])) for part in blocks(len(words), size)]
+        parts: list[tuple[Array, Array]] = []
+        for part in blocks(len(words), size):
+            if parts and self._halt:
+                raise Stop
+            parts.append(self._checked(self._unpacked(words[part])))
         sums, fits = map(np.concatenate, zip(*parts, strict=True))
         struck = np.zeros(len(words), bool)
         near = np.flatnonzero(np.bitwise_count(words) < self._differ)
@@ -135,7 +165,7 @@ class _Ranker:
                 struck[near ^ words[i]] = True
                 yield self._ranked(self._unpacked(words[[i]])[0], sums[i])
 
-    def by_highs(self, halt: Halt) -> Iterator[Ranked]:
+    def by_highs(self) -> Iterator[Ranked]:
         """Solve a MILP for each solution, with a row that keeps it away from each earlier one."""
         from moko.solvers.jobs import no_floor, objective
         from moko.solvers.milp import Milp, Setup
@@ -143,7 +173,7 @@ class _Ranker:
         problem, free = self._weighted(), self._free
         while True:
             milp = Milp(Setup.of(problem))
-            milp.halt = halt
+            milp.halt = self._halt
             if milp.setup.doubt:
                 raise SolverFailure(f"the ranking cannot be proven: {milp.setup.doubt}")
             if (found := milp.maximise(objective(problem, 0), no_floor(problem))) is None:

@@ -127,6 +127,7 @@ def sweep(
     method: Method | str | None = None,
     gap: float | None = None,
     time_limit: float | None = None,
+    memory_limit: float | None = None,
     workers: int | None = None,
 ) -> Sweep:
     """Return the front of a model at each value of one limit. The model is left unchanged.
@@ -137,7 +138,7 @@ def sweep(
         values: the amounts to put in place of the constraint's own.
         side: "upper" or "lower", for a constraint with two limits. By default the upper one moves,
             or both sides of an equality.
-        method, gap, workers: as for `solve`.
+        method, gap, memory_limit, workers: as for `solve`.
         time_limit: seconds for the whole call, which the values share.
 
     Raises:
@@ -153,7 +154,9 @@ def sweep(
        7       7          12          0  complete
     """
     amounts = _amounts(values)
-    runs = Runs(len(amounts), time_limit, method=method, gap=gap, workers=workers)
+    runs = Runs(
+        len(amounts), time_limit, method=method, gap=gap, memory_limit=memory_limit, workers=workers
+    )
     moving, fronts = MovingLimit(model, limit, side, amounts), dict[Exact, Front]()
 
     def so_far() -> Sweep:
@@ -165,6 +168,9 @@ def sweep(
     reuse = {"only_loses": moving.follows_an_objective(), "may_add_rows": method is None}
     looser = None
     for value in sorted(amounts, reverse=moving.sign > 0):
+        if runs.are_over:
+            fronts[value] = runs.skipped(None)
+            continue
         problem, runs.left = moving.at(value), len(amounts) - len(fronts)
         try:
             if looser is None or not moving.sign:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
@@ -14,10 +13,10 @@ import typer
 from moko.base.arrays import Bools
 from moko.base.atomic_writes import check_writable, replace_file
 from moko.base.errors import FileError
-from moko.base.halt import Halt, Stop
+from moko.base.halt import Stop, deadline
 from moko.base.names import labels, printable
-from moko.base.options import require_amount, require_count
 from moko.cli.options import Data, ModelFile, TimeLimit
+from moko.base.options import require_count
 from moko.cli.outputs import protect
 from moko.cli.tables import table_options
 from moko.cli.terminal import ExitCode, say
@@ -57,8 +56,7 @@ def command(
     from moko.infeasibility.clashes import find_clash
 
     require_count("--count", count)
-    if time_limit is not None:
-        require_amount("--time-limit", time_limit, "seconds")
+    halt = deadline(time_limit)
     if output is not None:
         if output.suffix.lower() != ".csv":
             raise FileError(f"cannot write {output}: its extension must be .csv")
@@ -66,12 +64,11 @@ def command(
         check_writable(output)
     worth, in_percent = (None, False) if weights is None else parse_weights(weights)
     problem, lines = read_model(file, table, data), []
-    halt = Halt(math.inf if time_limit is None else time_limit)
     if worth is not None and in_percent:
         ranges = objective_ranges(problem, time_limit and time_limit / 2)
         worth = per_unit(problem, worth, ranges)
         lines += [meaning_of_percentages(problem.objectives, ranges)] if ranges.any() else []
-    found, code = _taken(islice(ranking(problem, worth, differ, halt), count), halt)
+    found, code = _taken(islice(ranking(problem, worth, differ, halt), count))
     lines += _listing(problem, found) if found else []
     if code is not ExitCode.FINISHED:
         lines.append("The ranking was stopped. Those listed are the best, in their order.")
@@ -87,12 +84,10 @@ def command(
     raise typer.Exit(code)
 
 
-def _taken(ranked: Iterator[Ranked], halt: Halt) -> tuple[list[Ranked], ExitCode]:
+def _taken(ranked: Iterator[Ranked]) -> tuple[list[Ranked], ExitCode]:
     found: list[Ranked] = []
     try:
         for solution in ranked:
-            if found and halt:
-                raise Stop
             found.append(solution)
     except Stop:
         return found, ExitCode.STOPPED_EARLY

@@ -17,6 +17,7 @@ from moko.cli.options import (
     ModelFile,
     Outputs,
     Scheduler,
+    SolverName,
     TimeLimit,
     Workers,
 )
@@ -55,6 +56,7 @@ def command(
     workers: Workers = None,
     checkpoint: Checkpoint = None,
     scheduler: Scheduler = None,
+    solver: SolverName = None,
     all_solutions: Annotated[
         bool, typer.Option("--all-solutions", help="List every efficient solution.")
     ] = False,
@@ -91,7 +93,12 @@ def command(
     if data and data_argument:
         raise OptionError(f"give one data file, not both {data_argument} and {data}")
     data = data or data_argument
-    flags = {"all_solutions": all_solutions or None, "sample": sample, "seed": seed}
+    flags = {
+        "all_solutions": all_solutions or None,
+        "sample": sample,
+        "seed": seed,
+        "solver": solver,
+    }
     settings = {name: value for name, value in flags.items() if value is not None}
     shares = {} if tolerance is None else {"tolerance": parse_tolerance(tolerance)}
     chosen = make_method(method, settings | shares | parse_settings(assignments or ()))

@@ -10,11 +10,11 @@ from moko.methods.epsilon_constraint.region import Region
 from moko.methods.epsilon_constraint.sampling import Sampling
 from moko.methods.epsilon_constraint.to_gap import close_to_gap
 from moko.methods.scouted import ledger_for
-from moko.presolve.search import presolved
+from moko.presolve.search import presolved_for_solver
 from moko.problem import Problem
 from moko.runtime.search import Search
 from moko.solvers.jobs import Ledger
-from moko.solvers.options import checked_options
+from moko.solvers.options import checked_options, solver_refusal
 
 __all__ = ["EpsilonConstraint"]
 
@@ -31,7 +31,8 @@ class EpsilonConstraint:
     Attributes:
         sample: return this many evenly spread points, or all if the front has fewer. Where two
             or more objectives count continuous variables, the default is a sample of 50.
-        options: HiGHS options for each subproblem, such as `{"presolve": "off"}`.
+        options: the solver's own options for each subproblem, such as `{"presolve": "off"}`.
+        solver: the name in Pyomo of a MILP solver to use in place of HiGHS, such as `"glpk"`.
     """
 
     name: ClassVar[str] = "epsilon-constraint"
@@ -39,11 +40,12 @@ class EpsilonConstraint:
 
     sample: int | None = None
     options: Mapping[str, Any] | None = None
+    solver: str | None = None
 
     def __post_init__(self) -> None:
         if self.sample is not None:
             require_count("sample", self.sample)
-        object.__setattr__(self, "options", checked_options(self.options))
+        object.__setattr__(self, "options", checked_options(self))
 
     @property
     def _settles_zones(self) -> bool:
@@ -51,9 +53,13 @@ class EpsilonConstraint:
 
     _takes_start = _settles_zones
 
+    def refusal(self, problem: Problem) -> str | None:
+        """Return why the solver cannot run, or None."""
+        return solver_refusal(self)
+
     def run(self, problem: Problem, search: Search) -> bool:
         """Report the front or the sample, and return whether the front is proven complete."""
-        problem, search = presolved(problem, search)
+        problem, search = presolved_for_solver(problem, search)
         ledger = ledger_for(self, problem, search)
         return ledger.conduct(lambda: self._find(problem, search, ledger))
 
@@ -66,7 +72,8 @@ class EpsilonConstraint:
         continuous = [problem.objectives[k] for k in (~ledger.setup.formulation.whole).nonzero()[0]]
         if self.sample is None and len(continuous) < 2:
             if continuous:
-                search.note(f"{continuous[0]} is optimal to within the tolerances of HiGHS.")
+                solver = self.solver or "HiGHS"
+                search.note(f"{continuous[0]} is optimal to within the tolerances of {solver}.")
             search.bound_missing(lambda: region.ceiling(bounds))
             return Closing(region, bounds).run()
 

@@ -12,9 +12,10 @@ from moko.solvers.formulation import is_set
 from moko.solvers.jobs import Ledger
 from moko.solvers.milp import SOLVER_NOISE, Solution, sum_errors
 
-_JOURNAL = "cleared corners"
+CLEARED = "cleared corners"
 _FLOOR_NOISE = 1e-6  # of a continuous sum
 _MOST_OBJECTIVES = 12  # with more, the zones of a ceiling multiply past any time limit
+_MOST_CORNERS = 2**14  # that shape a ceiling of three objectives
 _PROOF_BATCHES = 32  # marking costs as much as all the points, so it waits for a share of them
 
 
@@ -45,11 +46,10 @@ class Region:
         self.solutions = list(map(Solution, search.solutions(), points))
         for solution in self.solutions if not self.setup.problem.is_binary else ():
             ledger.watch(solution.x)
-        self._split(np.random.default_rng(0).permutation(points))
+        self._split(points)
         self._cleared = np.zeros((0, count), np.int64)
-        for corner in search.recall(_JOURNAL):
-            self._apply(corner)
-            search.check()
+        if len(corners := search.recall(CLEARED)):
+            self._apply(corners)
 
     def to_levels(self, points: Array) -> Ints:
         """Return the levels of points."""
@@ -130,8 +130,8 @@ class Region:
 
     def clear(self, corner: Ints) -> None:
         """Record that no solution reaches `corner`, and close the zones that this empties."""
-        self.search.record(_JOURNAL, corner)
-        self._apply(corner)
+        self.search.record(CLEARED, corner)
+        self._apply(corner[None])
 
     def is_cleared(self, corner: Ints) -> bool:
         """Return whether it is known that no solution reaches `corner`."""
@@ -155,35 +155,36 @@ class Region:
             np.where(self._whole, np.floor(bounds).clip(NO_BOUND, -NO_BOUND), bounds)
         )
         uncleared = Zones(-top - 1)  # zones again, seen from above
-        uncleared.add(np.random.default_rng(0).permutation(-self._cleared))
+        most = _MOST_CORNERS >> 3 * max(len(bounds) - 3, 0) // 2  # fewer give a higher ceiling
+        uncleared.add(np.random.default_rng(0).permutation(-self._cleared)[: max(most, len(top))])
         peaks = -uncleared.corners(uncleared.open())
-        needed = np.zeros(len(peaks), bool)
-        for corner in self.zones.corners(self.zones.open()):
-            needed |= np.all(peaks >= corner, axis=1)
-        return self.to_sums(peaks[needed])
+        return self.to_sums(peaks[in_zones(self.zones.corners(self.zones.open()), peaks)])
 
     def _split(self, points: Array) -> None:
         """Split the zones by these points, or with leeway by the new representatives."""
         if self.leeway.share:
             kept = self.leeway.take(points)
             points, self._represented = kept[self._represented :], len(kept)
-        self.zones.add(self.to_levels(points))
+        if len(points) > 1:
+            self.zones.add_shuffled(self.to_levels(points), self.search.halt)
+        else:
+            self.zones.add(self.to_levels(points), self.search.halt.memory)
 
-    def _apply(self, corner: Ints) -> None:
-        if np.all(self.levels >= corner, axis=1).any():
+    def _apply(self, corners: Ints) -> None:
+        if _reach(self.levels, corners).any():
             self._contradict()
-        self._cleared = np.vstack([self._cleared, corner])
-        sums = np.where(is_set(corner), self.to_sums(corner - 1), -np.inf)
+        self._cleared = np.vstack([self._cleared, corners])
+        sums = np.where(is_set(corners), self.to_sums(corners - 1), -np.inf)
         self.ledger.rule_out(
             sums + _FLOOR_NOISE * np.nan_to_num(np.abs(sums), posinf=0) * ~self._whole
         )
         zones = self.zones.open()
-        self.zones.close(zones[np.all(self.targets(zones) >= corner, axis=1)])
+        self.zones.close(zones[_reach(self.targets(zones), corners)])
 
     def _contradict(self) -> None:
         if self._whole.all() and self.ledger.trusted:
             self.ledger.distrust("HiGHS found no solution in a region where one exists")
-            raise SolverFailure("HiGHS contradicted itself.")
+            raise SolverFailure(self.setup.worded("HiGHS contradicted itself."))
 
 
 class Proofs:
@@ -211,6 +212,10 @@ class Proofs:
         if (done := self._unbeaten.all(axis=1)).any() and self._region.ledger.trusted:
             self._region.search.prove(self._waiting[done])
             self._waiting, self._unbeaten = self._waiting[~done], self._unbeaten[~done]
+
+
+def _reach(points: Ints, corners: Ints) -> Bools:
+    return np.all(points >= corners, axis=1) if len(corners) == 1 else in_zones(corners, points)
 
 
 def _in_others(holds: Bools, k: int) -> Bools:

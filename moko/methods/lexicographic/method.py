@@ -13,13 +13,13 @@ from moko.base.decimals import Exact, plain
 from moko.base.errors import ModelError, OptionError
 from moko.base.names import labels
 from moko.front.in_words import amount
-from moko.presolve.search import presolved
+from moko.presolve.search import presolved_for_solver
 from moko.problem import UNLIMITED, Problem
 from moko.problem.solution_check import Checker
 from moko.runtime.search import Search
 from moko.solvers.jobs import Ledger, no_floor, objective, unbounded
 from moko.solvers.milp import Milp, Solution, Unbounded
-from moko.solvers.options import checked_options
+from moko.solvers.options import checked_options, solver_refusal
 from moko.translation.rounding.as_given import broken_rows
 from moko.translation.rounding.meaning import exact
 
@@ -36,7 +36,8 @@ class Lexicographic:
     Attributes:
         tolerance: for each objective, or one for all, by how much it may fall short of its optimum
             to help the later ones. It is a share of that optimum's absolute value.
-        options: HiGHS options for each subproblem, such as `{"presolve": "off"}`.
+        options: the solver's own options for each subproblem, such as `{"presolve": "off"}`.
+        solver: the name in Pyomo of a MILP solver to use in place of HiGHS, such as `"glpk"`.
     """
 
     name: ClassVar[str] = "lexicographic"
@@ -44,26 +45,27 @@ class Lexicographic:
     tolerance: float | Sequence[float] = 0
     _: KW_ONLY
     options: Mapping[str, Any] | None = None
+    solver: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "tolerance", _checked_tolerance(self.tolerance))
-        object.__setattr__(self, "options", checked_options(self.options))
+        object.__setattr__(self, "options", checked_options(self))
 
     def refusal(self, problem: Problem) -> str | None:
-        """Return why the tolerances do not fit the problem, or None."""
+        """Return why the tolerances do not fit the problem or the solver cannot run, or None."""
         count = len(problem.objectives)
         if isinstance(self.tolerance, Sequence) and len(self.tolerance) != count:
             return (
                 f"Lexicographic needs one tolerance for each of the {count} objectives "
                 f"({', '.join(problem.objectives)}), but got {len(self.tolerance)}."
             )
-        return None
+        return solver_refusal(self)
 
     def run(self, problem: Problem, search: Search) -> bool:
         """Report the point. It is the complete front only if there is one objective."""
         if not problem.resolution:  # presolve would lose the numbers as they were given
-            problem, search = presolved(problem, search)
-        ledger, count = Ledger(problem, search, self.options), len(problem.objectives)
+            problem, search = presolved_for_solver(problem, search)
+        ledger, count = Ledger(problem, search, self), len(problem.objectives)
         given = self.tolerance if isinstance(self.tolerance, Sequence) else [self.tolerance] * count
         # The last objective has no later one to help. Those that gave way then get what is left,
         # so that no solution dominates the result.

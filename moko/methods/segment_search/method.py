@@ -40,7 +40,7 @@ class SegmentSearch:
     options: Mapping[str, Any] | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "options", checked_options(self.options))
+        object.__setattr__(self, "options", checked_options(self))
 
     def refusal(self, problem: Problem) -> str | None:
         """Return why the method does not apply, or None."""

@@ -9,11 +9,11 @@ from moko.base.decimals import plain
 from moko.base.errors import ModelError, OptionError
 from moko.methods.weighted_sum.extremes import Extremes, Weighing, is_among
 from moko.models.knapsack import number_rows
-from moko.presolve.search import presolved
+from moko.presolve.search import presolved_for_solver
 from moko.problem import Problem
 from moko.runtime.search import Search
 from moko.solvers.jobs import Ledger, whole_weights
-from moko.solvers.options import checked_options
+from moko.solvers.options import checked_options, solver_refusal
 
 _JOURNAL = "weights done"
 
@@ -28,7 +28,8 @@ class WeightedSum:
     Attributes:
         weights: one weight per objective, or several such rows. They apply to the objectives in
             the model's own units, each in its own sense, so none is negative.
-        options: HiGHS options for each subproblem, such as `{"presolve": "off"}`.
+        options: the solver's own options for each subproblem, such as `{"presolve": "off"}`.
+        solver: the name in Pyomo of a MILP solver to use in place of HiGHS, such as `"glpk"`.
     """
 
     name: ClassVar[str] = "weighted-sum"
@@ -36,14 +37,15 @@ class WeightedSum:
     weights: Sequence[float] | Sequence[Sequence[float]] | None = None
     _: KW_ONLY
     options: Mapping[str, Any] | None = None
+    solver: str | None = None
 
     def __post_init__(self) -> None:
         if self.weights is not None:
             object.__setattr__(self, "weights", _checked_weights(self.weights))
-        object.__setattr__(self, "options", checked_options(self.options))
+        object.__setattr__(self, "options", checked_options(self))
 
     def refusal(self, problem: Problem) -> str | None:
-        """Return why the weights do not fit the problem, or None."""
+        """Return why the weights do not fit the problem or the solver cannot run, or None."""
         count = len(problem.objectives)
         for row in [] if self.weights is None else number_rows(self.weights, "weights"):
             if len(row) != count:
@@ -51,12 +53,12 @@ class WeightedSum:
                     f"WeightedSum needs one weight for each of the {count} objectives "
                     f"({', '.join(problem.objectives)}), but got {len(row)}."
                 )
-        return None
+        return solver_refusal(self)
 
     def run(self, problem: Problem, search: Search) -> bool:
         """Report the optima. They are the complete front only if there is at most one."""
-        problem, search = presolved(problem, search)
-        ledger = Ledger(problem, search, self.options)
+        problem, search = presolved_for_solver(problem, search)
+        ledger = Ledger(problem, search, self)
         if (bounds := ledger.upper_bounds()) is None:
             return ledger.trusted
         search.bound_missing(lambda: bounds[None])

@@ -7,16 +7,20 @@ import os
 import re
 import time
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 from typing import Any
 
-from moko.base.atomic_writes import check_writable
+from moko.base.atomic_writes import check_writable, replace_file
 from moko.base.errors import FileError, OptionError
-from moko.runtime.checkpoints.file_format import read_snapshot, refusal, write_snapshot
+from moko.runtime.checkpoints.file_format import Snapshot, read_snapshot, refusal, write_snapshot
 from moko.runtime.checkpoints.run_state import RunState
+from moko.runtime.checkpoints.salvage import salvaged
 
 _log = logging.getLogger("moko")
 _INTERVAL_SECONDS = 2.0
+#: Raise this with each release that gives some model another fingerprint than the last one did.
+_READING = 1
 _TIME_SHARE = 0.03  # a large checkpoint is saved less often
 
 
@@ -38,7 +42,7 @@ class Checkpoint:
         self.saves, self.seconds = 0, 0.0
         self._path = Path(path).expanduser().absolute()
         self._findings = findings
-        self._owner = json.loads(json.dumps(owner, default=_plain))
+        self._owner = json.loads(json.dumps(owner | {"reading": _READING}, default=_plain))
         self._saved: tuple[int, bool] | None = None
         self._complaint: str | None = None
         check_writable(self._path)
@@ -50,11 +54,13 @@ class Checkpoint:
         if found := self._path.exists():
             snapshot = read_snapshot(self._path)
             try:
-                self._check_owner(snapshot.facts)
-                self._findings.restore(snapshot)
+                if self._check_owner(snapshot.facts):
+                    self._findings.restore(snapshot)
+                    self._saved = self._state()
+                else:
+                    self._salvage(snapshot)
             except (ValueError, TypeError, KeyError, AttributeError) as error:
                 raise refusal(self._path, "is damaged") from error
-            self._saved = self._state()
             _log.info(f"Resuming from {self._path}, with {len(self._findings.archive):,} points.")
         self._remove_drafts()
         return found
@@ -86,18 +92,36 @@ class Checkpoint:
             self._complaint = f"The checkpoint was not saved ({cause}).{kept}"
             self._findings.note(self._complaint, warn=True)
 
-    def _check_owner(self, facts: dict[str, Any]) -> None:
-        owner = self._owner
-        if facts["problem"] != owner["problem"]:
+    def _salvage(self, snapshot: Snapshot) -> None:
+        """Take the solutions of a model that an earlier release may have read in another way."""
+        if (entries := salvaged(snapshot, self._findings.checker, self._findings.problem)) is None:
+            raise refusal(self._path, "belongs to another problem")
+        copies = (self._path.with_name(f"{self._path.name}.old{n or ''}") for n in count())
+        with replace_file(copy := next(path for path in copies if not path.exists())) as file:
+            file.write(self._path.read_bytes())
+        findings = self._findings  # sums with a solver's noise must not stand beside exact ones
+        (findings.archive if findings.problem.integer.all() else findings.provisional).add(entries)
+        self._findings.note(
+            "The checkpoint is from an earlier release, which read this model differently or had "
+            f"another. The run goes on from its {len(entries.sums):,} solutions that fit, without "
+            f"its proofs. The file is kept as {copy.name}.",
+            warn=True,
+        )
+
+    def _check_owner(self, facts: dict[str, Any]) -> bool:
+        """Refuse another run's file. Return False if only the reading of the model may differ."""
+        owner, is_same = self._owner, facts["problem"] == self._owner["problem"]
+        if not is_same and facts.get("reading", 0) >= _READING:
             raise refusal(self._path, "belongs to another problem")
         if facts["method"] != owner["method"]:
             raise refusal(self._path, f"was made by {facts['method']}, not {owner['method']}")
-        if facts["journal_version"] != owner["journal_version"]:
+        if is_same and facts["journal_version"] != owner["journal_version"]:
             raise refusal(self._path, f"was made by another version of {owner['method']}")
         for name in sorted(facts["settings"].keys() & owner["settings"].keys()):
             then, now = facts["settings"][name], owner["settings"][name]
             if then != now:
                 raise refusal(self._path, f"was made with {name}={then!r}, not {name}={now!r}")
+        return bool(is_same)
 
     def _remove_drafts(self) -> None:
         """Delete what a run that was killed in the middle of a save left behind."""
