@@ -59,6 +59,7 @@ nav:
       - modelling.md
       - recipes.md
       - tables.md
+      - programmes.md
       - which-method.md
       - reformulation.md
       - presolve.md
