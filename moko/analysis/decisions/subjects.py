@@ -16,6 +16,7 @@ from moko.problem import Problem
 from moko.problem.editing import with_row
 from moko.problem.helpers import own_variables
 from moko.problem.projects import projects
+from moko.translation.reformulation.sums import size
 
 _NOISE = 1e-6  # by which a continuous variable may differ without having changed
 _LARGEST = 2**31  # coefficient of an expression, in its own steps
@@ -71,13 +72,13 @@ def _expression(asked: Any, problem: Problem, model: Any) -> Subject | None:
     if others:
         raise OptionError(f"{asked} has {len(members):,} members. Ask about one, such as {name}.")
     form = linear_form(name, expression, own_variables(problem)).in_steps()
-    if max(map(abs, form.terms.values()), default=0) > _LARGEST:
+    if any(size(value) > _LARGEST for value in form.terms.values()):
         raise _neither(f"the coefficients of {name} have many digits")
     columns, values = (
         np.array(part, np.int64) for part in (list(form.terms), [*form.terms.values()])
     )
     lowest = np.where(values > 0, problem.lower[columns], problem.upper[columns]) @ values
-    if lowest < -form.constant:
+    if float(lowest) < -form.constant:
         raise _neither(f"{name} may be negative")
     return Subject(name, columns, values, math.floor(-Fraction(form.constant)) + 1)
 

@@ -45,4 +45,5 @@ def _helper(parts: list[Sum], lower: Exact | None, upper: Exact | None, builder:
     largest = max(size(number or 0) for number in (*numbers, lower, upper))
     if not all(map(builder.is_whole, parts)) or largest > _MOST_STEPS * step:
         return builder.helper(lower, upper, integer=False)
-    return step * builder.helper(*(end and Fraction(end) / step for end in (lower, upper)))
+    least, most = (end and Fraction(end) / step for end in (lower, upper))
+    return step * builder.helper(least, most)
