@@ -1,4 +1,4 @@
-"""The four questions of a decision: checks against brute force, and what the answers cost."""
+"""The questions of a decision: checks against brute force, and what the answers cost."""
 
 import itertools
 import re
@@ -254,6 +254,27 @@ def rankings(write: bool) -> None:
     publish("decisions-rank", header, rows, write)
 
 
+def stability(write: bool) -> None:
+    """Time eight runs on 150 projects, beside a loop that moves the cells of their table."""
+    random = np.random.default_rng(0)
+    cells = random.integers([20, 1, 10], [400, 10, 200], (150, 3)) * [1000, 1, 1000]
+
+    def model(cells):
+        table = dict(zip(("value", "risk", "cost"), cells.T.tolist(), strict=True))
+        table["name"] = [f"Project {j}" for j in range(len(cells))]
+        return moko.read_table(table, maximize="value", minimize="risk", at_most={"cost": 6e6})
+
+    def by_hand():
+        draw = np.random.default_rng(1)
+        for vary in 0, *[0.05] * 8:
+            moved = (cells * draw.uniform(1 - vary, 1 + vary, cells.shape)).round(2)
+            moko.solve(model(moved), workers=1).knee()
+
+    times = _seconds(lambda: moko.stability(model(cells), runs=8, workers=1), by_hand)
+    header = "`moko.stability`, s", "The loop, s", "Ratio"
+    publish("decisions-stability", header, [[*times, f"{times[0] / times[1]:.2f}"]], write)
+
+
 def figure(write: bool) -> None:
     """Draw the sweep of the manual's walkthrough."""
     rules = {"at_most_one": "site"} | {name: name for name in ("required", "conflicts", "needs")}
@@ -265,6 +286,12 @@ def figure(write: bool) -> None:
 
 
 if __name__ == "__main__":
-    parts = {"sweeps": sweeps, "rankings": rankings, "figure": figure, "differential": differential}
+    parts = {
+        "sweeps": sweeps,
+        "rankings": rankings,
+        "stability": stability,
+        "figure": figure,
+        "differential": differential,
+    }
     arguments = options(__doc__, parts).parse_args()
     sys.exit(bool([part for part in arguments.parts if parts[part](arguments.write)]))

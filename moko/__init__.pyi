@@ -7,6 +7,8 @@ from .analysis.comparing.comparison import compare as compare
 from .analysis.decisions.items import Why as Why
 from .analysis.decisions.items import why as why
 from .analysis.decisions.ranking import rank as rank
+from .analysis.decisions.stable_choices import Stability as Stability
+from .analysis.decisions.stable_choices import stability as stability
 from .analysis.decisions.sweeps import Sweep as Sweep
 from .analysis.decisions.sweeps import sweep as sweep
 from .analysis.overview import analyze as analyze

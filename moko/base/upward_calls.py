@@ -19,6 +19,7 @@ class Upward(Enum):
     READ_SOLUTIONS = "moko.files.fronts.points:read_solutions"
     WRITE_FRONT = "moko.files.fronts.writing:write_front"
     PLOT_FRONT = "moko.plots.fronts:front"
+    PLOT_STABILITY = "moko.plots.item_shares:stability"
     FRONT_HTML = "moko.plots.notebook:front_html"
 
     def __call__(self, *arguments: Any, **options: Any) -> Any:

@@ -13,9 +13,9 @@ Data = Annotated[
 ]
 
 
-def parse_share(text: str) -> float:
-    """Return 0.01 for `0.01` or `1%`."""
-    return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+def parse_share(text: str | float) -> float:
+    """Return the share in `0.05` or `5%`."""
+    return float(str(text).removesuffix("%")) / (100 if str(text).endswith("%") else 1)
 
 
 Gap = Annotated[

@@ -12,6 +12,7 @@ from moko.cli.terminal import say
 from moko.front import Front
 
 if TYPE_CHECKING:
+    from moko.analysis.decisions.stable_choices import Stability
     from moko.analysis.decisions.sweeps import Sweep
 
 
@@ -29,7 +30,7 @@ def _same(one: Path, other: Path) -> bool:
         return os.path.realpath(one) == os.path.realpath(other)
 
 
-def save_all(result: Front | Sweep, outputs: Iterable[Path], text: str) -> None:
+def save_all(result: Front | Sweep | Stability, outputs: Iterable[Path], text: str) -> None:
     """Write the result to each path, then print `text`. A failure costs only its own file."""
     lines, failures = [text], []
     for output in outputs:

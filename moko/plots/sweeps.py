@@ -95,4 +95,4 @@ def write_report(result: Sweep, file: BinaryIO) -> None:
         f"</div></div><p>The rest of this page is for a limit of {amount(value)}.</p></section>"
     )
     fronts = [{"points": f.points.tolist(), "segments": f.segments.tolist()} for f in result.fronts]
-    report.write(front, file, section, fronts)
+    report.write(front, file, section, sweep=fronts)

@@ -16,6 +16,8 @@ from moko.problem.sparse_rows import take, upper_limits
 
 #: In the name of each helper variable, and of each row that defines one.
 HELPER = "_moko_helper"
+#: In the name of each row that holds a helper at or above one part of a greatest.
+PART = f"{HELPER}_part"
 #: Follows the name of a user's rule, in the rows that enforce it.
 LINEARISED = "(linearised)"
 

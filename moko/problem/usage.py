@@ -76,10 +76,8 @@ def limits(problem: Problem | None) -> list[Limit]:
             and np.abs(values).max() == 1
             and all(abs(end) in (0, 1, UNLIMITED) for end in ends)
         )
-        if worded := _IN_WORDS.fullmatch(name):
-            name = labels([name])[0] if worded[1] else worded[2]
-            name += ", summed excess" if name.startswith("average ") else ""
-        if worded or (is_own_row(name) and not is_rule and not name.startswith(f"{PROJECT}[")):
+        is_rule |= name.startswith(f"{PROJECT}[")
+        if _IN_WORDS.fullmatch(name) or (is_own_row(name) and not is_rule):
             lower, upper = (
                 None if abs(end) == UNLIMITED else plain(unit.offset + unit.step * end)
                 for end in ends
@@ -88,9 +86,17 @@ def limits(problem: Problem | None) -> list[Limit]:
             own = ~helpers.helper[columns]
             helped = None if own.all() else partial(_helped, helpers, columns[~own], values[~own])
             terms = position[columns[own]], values[own]
-            found.append(Limit(name, *terms, unit, lower, upper, helped))
+            found.append(Limit(row_label(name), *terms, unit, lower, upper, helped))
     names = labels([limit.name for limit in found])
     return [limit._replace(name=name) for limit, name in zip(found, names, strict=True)]
+
+
+def row_label(name: str) -> str:
+    """Return the words of a table's rule, or else the constraint's name."""
+    if not (worded := _IN_WORDS.fullmatch(name)):
+        return name
+    name = labels([name])[0] if worded[1] else worded[2]
+    return name + ", summed excess" * name.startswith("average ")
 
 
 def _helped(helpers: HelperValues, columns: Array, values: Array, solutions: Array) -> Array:

@@ -169,3 +169,13 @@ def test_projects_their_options_and_kept_numbers(report):
     ]
     page.get_by_label("Pin Bridge in").click()
     assert in_view(page) == np.flatnonzero(front.solutions[:, :2].any(axis=1)).tolist()
+
+
+def test_stability_stands_above_its_point_and_names_stay_text(report):
+    front = fronts.portfolio(fronts.HOSTILE)
+    result = moko.stability(front._problem, 0.3, 4, near={"risk": 4}, workers=1)
+    page = report(result)
+    assert selected(page) == position(front, [195, 4])
+    shares = {name: f"{result.share[name]:.0%}" for name in result.unsure}
+    assert {row[0]: row[1] for row in cells(page, "unsure")} == shares != {}
+    assert (page.locator("img").count(), page.locator("script").count()) == (0, 2)

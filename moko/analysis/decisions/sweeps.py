@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import os
-import pkgutil
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -15,23 +13,25 @@ import numpy as np
 from moko.analysis.decisions.moving_limit import MovingLimit
 from moko.analysis.decisions.reuse import tighter_front
 from moko.analysis.decisions.runs import Runs
-from moko.base.atomic_writes import check_writable, replace_file
 from moko.base.decimals import Exact, plain
-from moko.base.errors import FileError, Interrupted, ModelError, OptionError
+from moko.base.errors import Interrupted, ModelError, OptionError
 from moko.base.names import labels, printable
 from moko.files.fronts import csv_format
+from moko.files.saving import Writers
 from moko.front import Front, Status
 from moko.front.in_words import aligned, amount
 from moko.methods.protocol import Method
 from moko.models.knapsack import number_list
 
-_WRITERS = {
-    ".csv": "moko.analysis.decisions.sweeps:_write_csv",
-    ".html": "moko.plots.sweeps:write_report",
-    ".png": "moko.plots.sweeps:write_png",
-    ".svg": "moko.plots.sweeps:write_svg",
-    ".pdf": "moko.plots.sweeps:write_pdf",
-}
+WRITERS = Writers(
+    {
+        ".csv": "moko.analysis.decisions.sweeps:_write_csv",
+        ".html": "moko.plots.sweeps:write_report",
+        ".png": "moko.plots.sweeps:write_png",
+        ".svg": "moko.plots.sweeps:write_svg",
+        ".pdf": "moko.plots.sweeps:write_pdf",
+    }
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,9 +81,7 @@ class Sweep:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a .csv table, an .html report, or a .png, .svg or .pdf figure."""
-        check_sweep_output(path)
-        with replace_file(path) as file:
-            pkgutil.resolve_name(_WRITERS[Path(path).suffix.lower()])(self, file)
+        WRITERS.save(self, path)
 
 
 def best_values(front: Front) -> list[float]:
@@ -98,13 +96,6 @@ def _state(front: Front) -> str:
     if front.status is Status.FINISHED:
         return "not complete"
     return front.status.replace("_", " ")
-
-
-def check_sweep_output(path: str | os.PathLike[str]) -> None:
-    """Refuse a path that a sweep could not be written to."""
-    if Path(path).suffix.lower() not in _WRITERS:
-        raise FileError(f"cannot write {path}: its extension must be one of {', '.join(_WRITERS)}")
-    check_writable(path)
 
 
 def _write_csv(sweep: Sweep, file: BinaryIO) -> None:

@@ -48,11 +48,11 @@ def command(
 
     For a model, name a constraint in place of the column. --at-least moves a lower limit.
     """
-    from moko.analysis.decisions.sweeps import check_sweep_output, sweep
+    from moko.analysis.decisions.sweeps import WRITERS, sweep
 
     for output in outputs or ():
         protect(output, {"the model": file, "the data": data})
-        check_sweep_output(output)
+        WRITERS.check(output)
     chosen, swept = make_method(method, {}), _swept(table)
     model, values, side = _read(file, table, swept, data)
     try:

@@ -36,12 +36,12 @@ _WHOLE = "Every best trade-off is here: any other choice is matched or beaten by
 _FLOAT_EXACT = 2**53
 
 
-def write(front: Front, file: BinaryIO, section: str = "", sweep: Any = None) -> None:
+def write(front: Front, file: BinaryIO, section: str = "", **more: Any) -> None:
     """Write the report.
 
     Args:
         section: HTML to go above the chart, such as that of a sweep.
-        sweep: the points of a sweep's fronts, for the script that narrows its table.
+        more: for the scripts, the fronts of a `sweep`, or the `opening` point if it is no knee.
     """
 
     def part(name: str) -> str:
@@ -52,9 +52,7 @@ def write(front: Front, file: BinaryIO, section: str = "", sweep: Any = None) ->
         style=part("page.css"),
         script=script,
         digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        data=json.dumps(_data(front) | {"sweep": sweep}, separators=(",", ":")).replace(
-            "<", "\\u003c"
-        ),
+        data=json.dumps(_data(front) | more, separators=(",", ":")).replace("<", "\\u003c"),
         section=section,
         **_words(front),
     )

@@ -32,6 +32,12 @@ const amountColumns = [
   }),
 ];
 
+// The columns that concern the most items, in their own order.
+function broadest(columns, count) {
+  const kept = new Set([...columns].sort((a, b) => b.breadth - a.breadth || 0).slice(0, count));
+  return columns.filter((column) => kept.has(column));
+}
+
 // The chosen items of a point with what each adds, in rows that add up to `totals`. The first `texts` cells are names.
 function portfolio(i, columns = amountColumns) {
   const values = solution(i), projects = data.projects.length > 0, quantities = data.binary.includes(0);

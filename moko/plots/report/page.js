@@ -1,7 +1,7 @@
 // What is selected, the controls, and how a change in one part of the page reaches the others.
 
 // `chosen` is the reader's own pick. While the ranges or the pins hide it, a stand-in is `selected`.
-let chosen = data.knee, selected = data.knee, compared = null, hovered = null, described = null, picked = false;
+let chosen = data.opening ?? data.knee, selected = chosen, compared = null, hovered = null, described = null, picked = false;
 let chart, parallel, sliders, sweepBoxes = [], pointRows, itemRows;
 const valuesOf = (i, joiner) => data.objectives.map((o) => `${o.name}${joiner}${amount(o.values[i])}`);
 

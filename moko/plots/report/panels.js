@@ -76,13 +76,12 @@ function showPoint(i) {
     return [limit.name, amount(sum), limit.allowance, limit.upper > 0 ? meter(sum / limit.upper) : ""];
   });
   const fits = amountColumns.length <= SHOWN_AMOUNTS;
-  const widest = new Set(amountColumns.filter(({ total, breadth }) => fits || breadth === Infinity || total(i))
-    .sort((a, b) => b.breadth - a.breadth || 0).slice(0, SHOWN_AMOUNTS));
-  const { texts, header, rows, sums } = portfolio(i, amountColumns.filter((column) => widest.has(column)));
+  const columns = broadest(amountColumns.filter(({ total, breadth }) => fits || breadth === Infinity || total(i)), SHOWN_AMOUNTS);
+  const { texts, header, rows, sums } = portfolio(i, columns);
   byId("items-title").textContent = `${countChosen(i)} chosen`;
   byId("items").classList.toggle("options", texts > 1);
   fillTable("items", header, rows, (cells) => cells.map((cell, c) => (c < texts || cell === "" ? cell : amount(cell))), sums);
-  byId("items-note").textContent = fits ? "" : `The download has ${counted(amountColumns.length - widest.size, "more column")}.`;
+  byId("items-note").textContent = fits ? "" : `The download has ${counted(amountColumns.length - columns.length, "more column")}.`;
   byId("unfold").dataset.words = `Show all ${counted(rows.length, "row")}`;
   offerUnfolding();
 }

@@ -47,8 +47,9 @@ class PagedTable {
 const tableRow = (cells, properties) => element("tr", cells.map((cell) => element("td", [cell])), properties);
 
 function pointsTable() {
-  const limits = limitMeasures.filter(({ limit }) => !data.objectives.some(({ name }) => name === limit.name));
-  const measures = [...objectiveMeasures, ...(limits.length + data.objectives.length <= 5 ? limits : []), itemsMeasure];
+  const limited = amountColumns.filter(({ breadth }) => breadth < Infinity);
+  const totals = broadest(limited, Math.max(0, 5 - data.objectives.length)).map(({ name, total }) => ({ name: `${name} used`, of: (i) => rounded(total(i)) }));
+  const measures = [...objectiveMeasures, ...totals, itemsMeasure];
   const columns = [
     { name: "point", sorted: () => shown },
     ...measures.map((measure) => ({ ...measure, sorted: () => inOrder(measure) })),

@@ -34,12 +34,12 @@ class Builder:
         self.variables.append(Variable(name, lower, upper, integer))
         return Sum.of(len(self.variables) - 1)
 
-    def define(self, body: Sum) -> None:
+    def define(self, body: Sum, kind: str = f"{HELPER}_row") -> None:
         """Add `body <= 0` to the definitions."""
         # A note on too large an M quotes the name, so that says which variable to bound.
         reals = (j for j in body.terms if j < self._own and not self.variables[j].integer)
         real = next((f",{self.variables[j].name}" for j in reals), "")
-        name = f"{HELPER}_row[{len(self.definitions)}{real}]"
+        name = f"{kind}[{len(self.definitions)}{real}]"
         self.definitions.append(Constraint(name, body.terms, upper=-body.constant))
 
     def enforce(self, name: str, body: Sum, equal: bool = False) -> None:

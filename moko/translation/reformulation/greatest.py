@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from moko.base.decimals import Exact
+from moko.problem.helpers import PART
 from moko.translation.reformulation.builder import Builder
 from moko.translation.reformulation.sums import Sum, size, total
 
@@ -15,16 +15,14 @@ def add_greatest(parts: Sequence[Sum], exact: bool, builder: Builder, where: str
     if len(parts := _contenders(parts, builder)) == 1:
         return parts[0]
     ranges, where = builder.ranges, f"abs, max or min in {where}"
-    tops = [ranges.needed(part, where) if exact else ranges.most(part) for part in parts]
-    floors = [-most for part in parts if (most := ranges.most(-part)) is not None]
-    upper = None if None in tops else max(top or 0 for top in tops)
-    greatest = _helper(parts, max(floors, default=None), upper, builder)
+    upper = max(ranges.needed(part, where) for part in parts) if exact else 0
+    greatest = helper_above(parts, builder)
     for part in parts:
-        builder.define(part - greatest)
+        builder.define(part - greatest, PART)
     if exact:  # a binary for each part but the last says that it is not the greatest
         loose = [builder.helper() for _ in parts[1:]]
         for part, is_loose in zip(parts, [*loose, len(loose) - total(loose)], strict=True):
-            room = (upper or 0) + ranges.needed(-part, where)
+            room = upper + ranges.needed(-part, where)
             builder.define(greatest - part - max(room, 0) * is_loose)
     return greatest
 
@@ -38,8 +36,14 @@ def _contenders(parts: Sequence[Sum], builder: Builder) -> list[Sum]:
     return [best, *others]
 
 
-def _helper(parts: list[Sum], lower: Exact | None, upper: Exact | None, builder: Builder) -> Sum:
-    """Count in the parts' common steps if there are few enough, so that the model stays whole."""
+def helper_above(parts: Sequence[Sum], builder: Builder) -> Sum:
+    """Add a helper that can take the greatest of the parts, whatever that is.
+
+    It counts in their common steps if there are few enough, so that the model stays whole.
+    """
+    tops = [builder.ranges.most(part) for part in parts]
+    floors = [-most for part in parts if (most := builder.ranges.most(-part)) is not None]
+    lower, upper = max(floors, default=None), None if None in tops else max(t or 0 for t in tops)
     numbers = [number for part in parts for number in (*part.terms.values(), part.constant)]
     step = Sum(dict(enumerate(numbers))).step
     largest = max(size(number or 0) for number in (*numbers, lower, upper))
