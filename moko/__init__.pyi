@@ -12,6 +12,7 @@ from .analysis.decisions.stable_choices import stability as stability
 from .analysis.decisions.sweeps import Sweep as Sweep
 from .analysis.decisions.sweeps import sweep as sweep
 from .analysis.overview import analyze as analyze
+from .analysis.studies.running import study as study
 from .base.errors import FileError as FileError
 from .base.errors import Interrupted as Interrupted
 from .base.errors import MethodError as MethodError

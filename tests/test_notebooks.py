@@ -10,15 +10,30 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from jupyter_client import KernelManager
 from nbclient import NotebookClient
 
 ROOT = Path(__file__).parents[1]
 NOTEBOOKS = sorted((ROOT / "examples").glob("*.ipynb"))
+_FRESH = "import gc; gc.freeze(); gc.set_threshold(50_000)\n%reset -f"
 every_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
 def _tagged(notebook, tag):
     return [cell.source for cell in notebook.cells if tag in cell.metadata.get("tags", ())]
+
+
+@pytest.fixture(scope="module")
+def kernel(tmp_path_factory):
+    """Imports take longer than most notebooks, so all share one kernel. Each clears its names."""
+    folder = tmp_path_factory.mktemp("course")
+    shutil.copy(ROOT / "examples/projects.csv", folder)
+    environment = os.environ | {"PYTHONPATH": str(ROOT), "IPYTHONDIR": str(folder / "ipython")}
+    environment.pop("MPLBACKEND", None)  # figures must go inline
+    manager = KernelManager(client_class="jupyter_client.asynchronous.AsyncKernelClient")
+    manager.start_kernel(cwd=str(folder), env=environment)
+    yield manager
+    manager.shutdown_kernel(now=True)
 
 
 def test_the_manual_lists_every_notebook():
@@ -35,7 +50,7 @@ def test_is_stored_without_outputs(path):
 
 
 @every_notebook
-def test_runs_and_accepts_its_solutions(path, tmp_path):
+def test_runs_and_accepts_its_solutions(path, kernel):
     notebook = nbformat.read(path, as_version=4)
     exercises = list(zip(_tagged(notebook, "solution"), _tagged(notebook, "check"), strict=True))
     assert len(exercises) == len(_tagged(notebook, "answer")) > 0
@@ -43,12 +58,15 @@ def test_runs_and_accepts_its_solutions(path, tmp_path):
         [code] = re.findall(r"```python\n(.*?)```", solution, re.DOTALL)
         notebook.cells.append(nbformat.v4.new_code_cell(f"answer = None\n{code}\n{check}"))
 
-    shutil.copy(ROOT / "examples/projects.csv", tmp_path)
-    environment = os.environ | {"PYTHONPATH": str(ROOT), "IPYTHONDIR": str(tmp_path / "ipython")}
-    environment.pop("MPLBACKEND", None)  # figures must go inline
-    NotebookClient(notebook, timeout=600).execute(cwd=str(tmp_path), env=environment)
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(_FRESH))
+    client = NotebookClient(notebook, kernel, timeout=600)
+    try:
+        client.execute()
+    finally:
+        client.kc.stop_channels()
 
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert "crashed" not in str([output.get("data", {}).get("text/plain") for output in outputs])
     assert any("image/png" in output.get("data", ()) for output in outputs)
     for cell in notebook.cells[-len(exercises) :]:
         assert "".join(output.get("text", "") for output in cell.outputs).endswith("Correct.\n")

@@ -1,6 +1,6 @@
 """How much of a front pymoo, HiGHS's weighted sums and moko's own methods find in equal time."""
 
-from collections.abc import Callable
+import math
 from functools import partial
 from importlib.util import find_spec
 from typing import Any
@@ -11,9 +11,7 @@ import moko
 from benchmarks.harness import publish
 from benchmarks.page import Settings, cases
 from benchmarks.page.cases import Case
-from moko.analysis.comparing.indicators import Yardstick
 from moko.methods.scatter_search.bounds import even_weights
-from moko.pareto.dominance import is_nondominated
 from moko.solvers import Program, Solver
 
 _UNSOLVED = partial(moko.generate, "multidimensional", 1000, constraints=30, seed=100)
@@ -25,56 +23,52 @@ _CASES = [
 _QUICK = [Case("8 items", partial(moko.generate, items=8), limit=0.1)]
 
 
-def _ours(method: Any, problem: moko.Problem, seconds: float) -> np.ndarray:
-    return moko.solve(problem, method, time_limit=seconds, workers=1).points
-
-
-def _weighted_sums(problem: moko.Problem, seconds: float) -> np.ndarray:
-    """Return HiGHS's best for each of 11 weighted sums, which share the time equally.
+class _WeightedSums:
+    """HiGHS's best for each of 11 weighted sums, which share the time equally.
 
     `EpsilonConstraint` would spend it all on proving its first points, so it is no fair peer.
     """
-    solver, points = Solver(Program.from_problem(problem)), []
-    for weights in (grid := even_weights(2)):
-        solver.maximise(weights @ problem.profits, moko.Halt(seconds / len(grid)))
-        if (solution := solver.solution()) is not None:
-            points.append(problem.profits @ np.rint(solution).astype(np.int64))
-    return np.unique(np.array(points, np.int64).reshape(-1, 2), axis=0)
+
+    def run(self, problem: moko.Problem, search: moko.Search) -> None:
+        solver, grid = Solver(Program.from_problem(problem)), even_weights(2)
+        for done, weights in enumerate(grid):
+            share = moko.Halt(search.halt.seconds_left / (len(grid) - done))
+            solver.maximise(weights @ problem.profits, share)
+            if (solution := solver.solution()) is not None:
+                search.report(np.rint(solution))
 
 
-def _solvers() -> dict[str, Callable[[moko.Problem, float], np.ndarray] | None]:
-    solvers = {
-        "`moko.solve`": partial(_ours, None),
-        "`ScatterSearch`": partial(_ours, moko.ScatterSearch()),
-        "HiGHS, 11 weighted sums": _weighted_sums,
+def _methods() -> dict[str, Any]:
+    methods = {
+        "`moko.solve`": None,
+        "`ScatterSearch`": moko.ScatterSearch(),
+        "HiGHS, 11 weighted sums": _WeightedSums(),
     }
     if find_spec("pymoo") is None:
-        return solvers | {"pymoo": None}
-    from benchmarks.peers.evolution import ALGORITHMS, evolve
+        return methods
+    from benchmarks.peers.evolution import ALGORITHMS, Evolution
 
-    return solvers | {f"pymoo {name}": partial(evolve, name) for name in ALGORITHMS}
+    return methods | {f"pymoo {name}": Evolution(name) for name in ALGORITHMS}
 
 
 def _rows(case: Case) -> list[list[Any]]:
-    problem, solvers = case.problem(), _solvers()
-    cases.load_kernels(problem)
-    cases.load_kernels(problem, moko.ScatterSearch())
-    runs = {name: solver(problem, case.limit) for name, solver in solvers.items() if solver}
-    known = case.known_front(problem)
-    found = np.unique(np.vstack([*known.values(), *runs.values()]), axis=0)
-    reference = found[is_nondominated(found)]
-    if not all(np.array_equal(front, reference) for front in known.values()):
-        raise SystemExit(f"On {case.title}, a solver reports a point beyond the front.")
-    yardstick, rows = Yardstick(problem, reference), []
-    for name in solvers:
-        cells = ["not run", "", ""]
-        if name in runs:
-            points = runs[name]
-            quality = yardstick.measure(points)
-            share = f"{quality.share:.1%}" if known else "unknown"
-            cells = [len(points), share, f"{quality.hypervolume:.4f}"]
-        rows.append(["" if rows else case.title, name, *cells])
-    return rows
+    known = case.known_front(problem := case.problem())
+    study = moko.study(
+        {case.title: problem},
+        _methods(),
+        seeds=1,
+        time_limit=case.limit,
+        references={case.title: points for points in known.values()},
+        reference_time=0,
+        workers=1,
+    )
+    if any(math.isnan(row.share) for row in study) or "the reference lacks" in str(study):
+        raise SystemExit(f"A solver failed, or reports a point beyond the front.\n{study}")
+    rows = []
+    for row in study:
+        cells = row.points, f"{row.share:.1%}" if known else "unknown", f"{row.hypervolume:.4f}"
+        rows.append(["" if rows else case.title, row.method, *cells])
+    return rows if find_spec("pymoo") else [*rows, ["", "pymoo", "not run", "", ""]]
 
 
 def equal_time(settings: Settings) -> None:

@@ -1,18 +1,18 @@
 """pymoo's NSGA-II and SPEA2 on a knapsack. Import this only where pymoo is installed."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.spea2 import SPEA2
 from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
+from pymoo.core.termination import NoTermination
 from pymoo.operators.crossover.ux import UniformCrossover
 from pymoo.operators.mutation.bitflip import BitflipMutation
 from pymoo.operators.sampling.rnd import BinaryRandomSampling
-from pymoo.optimize import minimize
-from pymoo.termination.max_time import TimeBasedTermination
 
 import moko
-from moko.pareto.dominance import is_nondominated
 
 ALGORITHMS = {"NSGA-II": NSGA2, "SPEA2": SPEA2}
 
@@ -50,23 +50,23 @@ class _GreedyRepair(Repair):
         return packings
 
 
-def evolve(name: str, problem: moko.Problem, seconds: float) -> np.ndarray:
-    """Return the non-dominated points of all the generations that fit into `seconds`."""
-    algorithm = ALGORITHMS[name](
-        pop_size=200,
-        sampling=BinaryRandomSampling(),
-        crossover=UniformCrossover(),
-        mutation=BitflipMutation(),
-        repair=_GreedyRepair(problem),
-        eliminate_duplicates=False,  # comparing all pairs would take most of the time
-    )
-    seen = []
-    minimize(
-        _Knapsack(problem),
-        algorithm,
-        TimeBasedTermination(seconds),
-        seed=1,
-        callback=lambda state: seen.append(-state.opt.get("F")),
-    )
-    points = np.unique(np.concatenate(seen).astype(np.int64), axis=0)
-    return points[is_nondominated(points)]
+@dataclass(frozen=True)
+class Evolution:
+    """One of `ALGORITHMS` as a method, which reports the best of each generation."""
+
+    algorithm: str
+    seed: int = 0
+
+    def run(self, problem: moko.Problem, search: moko.Search) -> None:
+        algorithm = ALGORITHMS[self.algorithm](
+            pop_size=200,
+            sampling=BinaryRandomSampling(),
+            crossover=UniformCrossover(),
+            mutation=BitflipMutation(),
+            repair=_GreedyRepair(problem),
+            eliminate_duplicates=False,  # comparing all pairs would take most of the time
+        )
+        algorithm.setup(_Knapsack(problem), termination=NoTermination(), seed=self.seed)
+        while True:
+            algorithm.next()
+            search.report(algorithm.opt.get("X"))

@@ -28,5 +28,7 @@ from .relaxation import core_region as core_region
 from .relaxation import dantzig_bound as dantzig_bound
 from .relaxation import item_order as item_order
 from .relaxation import lp_frontier as lp_frontier
+from .studies.measuring import StudyRow as StudyRow
+from .studies.result import Study as Study
 from .supported import is_supported as is_supported
 from .supported import supported_solutions as supported_solutions

@@ -44,4 +44,6 @@ class Interrupted(KeyboardInterrupt):
         self.front = front
 
     def __str__(self) -> str:
+        if "study" in vars(self):
+            return "interrupted; the runs that had finished are in this error's .study"
         return f"interrupted with {len(self.front)} points found; they are in this error's .front"

@@ -20,6 +20,8 @@ class Upward(Enum):
     WRITE_FRONT = "moko.files.fronts.writing:write_front"
     PLOT_FRONT = "moko.plots.fronts:front"
     PLOT_STABILITY = "moko.plots.item_shares:stability"
+    PLOT_STUDY = "moko.plots.study_figures:draw"
+    STUDY_PAGE = "moko.plots.study_page:page"
     FRONT_HTML = "moko.plots.notebook:front_html"
 
     def __call__(self, *arguments: Any, **options: Any) -> Any:

@@ -14,6 +14,7 @@ from moko.front import Front
 if TYPE_CHECKING:
     from moko.analysis.decisions.stable_choices import Stability
     from moko.analysis.decisions.sweeps import Sweep
+    from moko.analysis.studies.result import Study
 
 
 def protect(output: Path, inputs: Mapping[str, Path | None]) -> None:
@@ -30,7 +31,7 @@ def _same(one: Path, other: Path) -> bool:
         return os.path.realpath(one) == os.path.realpath(other)
 
 
-def save_all(result: Front | Sweep | Stability, outputs: Iterable[Path], text: str) -> None:
+def save_all(result: Front | Sweep | Stability | Study, outputs: Iterable[Path], text: str) -> None:
     """Write the result to each path, then print `text`. A failure costs only its own file."""
     lines, failures = [text], []
     for output in outputs:

@@ -34,7 +34,7 @@ def run(
     """Solve with the command's options, and return the front even after Ctrl-C or SIGTERM."""
     started = time.perf_counter()
     memory = None if memory_limit is None else parse_size(memory_limit)
-    with _connect(scheduler) as client:
+    with connect(scheduler) as client:
         if client is not None and time_limit is not None and time_limit > 0:
             time_limit = max(0, time_limit - (time.perf_counter() - started))
         return front_so_far(
@@ -64,7 +64,8 @@ def parse_size(text: str) -> float:
 
 
 @contextmanager
-def _connect(address: str | None) -> Iterator[Any]:
+def connect(address: str | None) -> Iterator[Any]:
+    """Yield a Dask client for the scheduler at an address, or None without one."""
     if address is None:
         yield None
         return

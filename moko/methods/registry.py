@@ -89,18 +89,24 @@ def _require_gap_proof(method: Method, problem: Problem) -> None:
             raise OptionError(f"gap chooses the points itself, so it cannot go with {setting}")
 
 
+def require_method(method: object) -> Method:
+    """Return the method that an argument is or names."""
+    if isinstance(method, str):
+        return named_method(method)
+    if isinstance(method, type):
+        raise OptionError(f"method must be an object, not a class: write {method.__name__}()")
+    if not isinstance(method, Method):
+        raise OptionError(f"method must have a run(problem, search), but {method!r} has none")
+    return method
+
+
 def resolve_method(
     method: Method | str | None, problem: Problem, gap: bool = False
 ) -> tuple[Method, str | None]:
     """Return the method to run, and why it was chosen if the choice was left open."""
     if method is None:
         return _choose(problem, gap)
-    if isinstance(method, str):
-        method = named_method(method)
-    if isinstance(method, type):
-        raise OptionError(f"method must be an object, not a class: write {method.__name__}()")
-    if not isinstance(method, Method):
-        raise OptionError(f"method must have a run(problem, search), but {method!r} has none")
+    method = require_method(method)
     if (obstacle := refusal(method, problem)) is not None:
         raise MethodError(obstacle)
     if gap:

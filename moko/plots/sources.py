@@ -63,8 +63,8 @@ def _guessed(source: Any, head: Any) -> Problem:
     elif hasattr(source, "columns"):
         names = [name for name in source.columns if np.asarray(source[name]).dtype.kind in "iuf"]
     else:
-        rows = list(source) if np.iterable(source) else []
-        if not rows or not np.iterable(rows[0]):
+        rows: Any = list(source) if np.iterable(source) else []
+        if not rows or not hasattr(rows[0], "__len__"):
             raise OptionError(f"expected a Front, a path or rows of numbers, not {source!r:.60}")
         names = [None] * len(rows[0])
     if not names:
@@ -72,7 +72,7 @@ def _guessed(source: Any, head: Any) -> Problem:
     names = [n if isinstance(n, str) else f"objective {k}" for k, n in enumerate(names, 1)]
     problem = _without_variables(names, ["max"] * len(names))
     binary = np.isin(claims_of(source, problem).points, (0, 1)).all(axis=0)
-    count = max(2, len(np.trim_zeros(~binary, "b")))
+    count = int(np.flatnonzero(~binary).max(initial=1)) + 1
     if count >= len(names) or names[0] == "objective 1":
         return problem
     return _without_variables(names[:count], ["max"] * count)

@@ -177,3 +177,18 @@ def test_an_overlay_draws_segments(ax):
     moko.plots.overlay([plans.front()], objectives=("risk", "value"), ax=ax)
     drawn = ax.lines[0].get_xydata().reshape(-1, 3, 2)[:, :2, ::-1]
     np.testing.assert_allclose(drawn, plans.SEGMENTS)
+
+
+def test_points_in_any_form_are_drawn(ax, tmp_path, caplog):
+    front = moko.solve(moko.knapsack([[0, 4, 6, 10], [10, 7, 2, 0]], [1] * 4, 1))
+    front.save(path := tmp_path / "front.csv")
+    for source in front.points, front.to_frame(), path:
+        ax.clear()
+        moko.plots.front(source, ax=ax)
+        assert ax.lines[-1].get_xydata().tolist() == front.points.tolist()
+        assert "(max)" not in ax.get_xlabel()  # nothing tells the senses
+    ax.clear()
+    moko.plots.overlay({"file": path, "ours": front, "negated": -front.points}, ax=ax)
+    assert ax.lines[0].get_xydata().tolist() == front.points.tolist()
+    assert "(max)" in ax.get_xlabel()
+    assert "negated looks negated" in caplog.text

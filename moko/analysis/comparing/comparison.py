@@ -182,7 +182,7 @@ def run_methods(
         quality, remarks = standard.judge(label, entry := entries[label])
         seconds = max(front.seconds - front.stats.get("compile_seconds", 0), 0.0)  # NaN stays
         rows.append(
-            ComparisonRow(label, seconds, entry.count, *quality, front.complete, front.status)
+            ComparisonRow(label, seconds, entry.size, *quality, front.complete, front.status)
         )
         notes += remarks
     table = Comparison(

@@ -30,13 +30,13 @@ class Entry(NamedTuple):
     """A front to measure.
 
     Attributes:
-        count: how many distinct points there were, before any was left out.
+        size: how many distinct points there were, before any was left out.
         is_checked: whether each point is known to have a feasible solution.
         notes: what was wrong with the points.
     """
 
     front: Front
-    count: int
+    size: int
     is_checked: bool = True
     notes: tuple[str, ...] = ()
 

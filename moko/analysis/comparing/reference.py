@@ -11,6 +11,7 @@ from moko.analysis.comparing.given import Entry, negation_note, screened
 from moko.analysis.comparing.indicators import TITLES, VOLUME_OBJECTIVES, Quality, Yardstick
 from moko.base.arrays import Array, Bools, Floats
 from moko.base.errors import OptionError
+from moko.front import Front
 from moko.front.choosing import numbers_of
 from moko.front.in_words import counted, some
 from moko.front.spots import OUTLINE_STEP, outline
@@ -23,7 +24,7 @@ def given_reference(source: Any, problem: Problem, decimal: str | None = None) -
     if source is None:
         return None
     entry = screened(source, problem, "the reference", decimal)
-    if entry.count and not len(entry.front):
+    if entry.size and not len(entry.front):
         raise OptionError(" ".join(map(_capital, entry.notes)))
     return entry
 
@@ -100,7 +101,7 @@ class Reference:
             )
             points, beyond = points[~beyond], beyond[:0]
         quality = self.yardstick.measure(points)
-        differs = entry.count != len(self.points) or quality.share < 1
+        differs = entry.size != len(self.points) or quality.share < 1
         if front.complete and (quality.epsilon > OUTLINE_STEP if len(front.segments) else differs):
             notes.append(f"{label} calls its front complete, but it differs from the reference.")
         elif beyond.any():
@@ -108,6 +109,10 @@ class Reference:
                 f"{label} found a point that the reference lacks, so that is not complete."
             )
         return quality, [_capital(note) if note.startswith("the ") else note for note in notes]
+
+    def is_beaten_by(self, front: Front) -> bool:
+        """Whether a front has a point that no point of the reference is as good as."""
+        return bool(self._beyond(front.points).any())
 
     def notes(self) -> list[str]:
         """Say what the reference is, and how the fronts so far were measured."""

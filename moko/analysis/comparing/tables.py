@@ -21,6 +21,8 @@ def score(indicator: str, value: float) -> str:
         return f"{math.floor(value * 1e3 + 1e-7) / 1e3:.1%}"
     if indicator == "hypervolume":
         return f"{math.floor(value * 1e6 + 1e-7) / 1e6:.6f}"
+    if indicator == "points":
+        return f"{value:,.1f}".removesuffix(".0")
     return f"{value:,.3f}" if indicator == "seconds" else f"{value:.3g}"
 
 

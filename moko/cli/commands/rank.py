@@ -15,8 +15,8 @@ from moko.base.atomic_writes import check_writable, replace_file
 from moko.base.errors import FileError
 from moko.base.halt import Stop, deadline
 from moko.base.names import labels, printable
-from moko.cli.options import Data, ModelFile, TimeLimit
 from moko.base.options import require_count
+from moko.cli.options import Data, ModelFile, TimeLimit
 from moko.cli.outputs import protect
 from moko.cli.tables import table_options
 from moko.cli.terminal import ExitCode, say

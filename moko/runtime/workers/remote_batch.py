@@ -7,7 +7,7 @@ from collections import OrderedDict
 from enum import Enum
 from typing import NamedTuple, Protocol
 
-import cloudpickle  # type: ignore[import-untyped]
+import cloudpickle
 
 from moko.base.errors import MethodError
 from moko.base.halt import Halt

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import moko
+from moko.analysis.comparing import indicators
 from tests.toy_methods import Enumerate, Scripted
 from tests.truth import brute_front
 
@@ -103,3 +104,81 @@ def test_more_objectives_than_moocore_takes(copies):
     assert table.reference.tolist() == [p * copies for p in brute_front(profits, [1, 1, 1], 2)]
     assert (table[1].share, table[1].epsilon) == (1 / 3, 1)
     assert "No hypervolume is measured" in str(table)
+
+
+def test_points_in_any_form_stand_beside_methods(tmp_path):
+    front = moko.solve(model(), Enumerate())
+    front.save(saved := tmp_path / "front.json")
+    (text := tmp_path / "ends.txt").write_text("0 10\n10 0\n")
+    table = moko.compare(
+        model(), [np.array(POINTS[:1], float), text, front.to_frame()[:3], str(saved)]
+    )
+    assert [(row.method, row.share) for row in table] == [
+        ("points", 0.25),
+        ("ends.txt", 0.5),
+        ("points #2", 0.75),
+        ("front.json", 1),
+    ]
+    assert table.exact
+    assert moko.compare(model(), POINTS[:2], reference=table.fronts["ends.txt"])[0].share == 0.5
+
+
+def test_points_that_cannot_be_right_are_named_and_earn_nothing():
+    frame = moko.solve(model(), Enumerate()).to_frame()
+    frame.iloc[0, 2:] = 1
+    other = moko.solve(moko.knapsack(np.transpose(POINTS), [1, 1, 1, 2], 1), Enumerate())
+    given = {"a": -np.array(POINTS), "b": [[5, 8], [10, 0]], "c": frame, "d": other}
+    table = moko.compare(model(), given | {"all": Enumerate()})
+    assert [row.share for row in table] == [0, 0.25, 0.75, 0.75, 1]
+    assert table["b"].hypervolume == pytest.approx(11 / 53)
+    for words in (
+        "a looks negated in profit[0] and profit[1]",
+        "Left out of b: 1 point better than the complete front, such as (5, 8)",
+        "its solution is infeasible",
+        "d was made for another model",
+    ):
+        assert words in str(table)
+    with pytest.raises(moko.OptionError, match="The reference looks negated"):
+        moko.compare(model(), [pick(0)], reference=given["a"])
+
+
+def test_a_published_front_is_the_reference_of_its_own_model_only(tmp_path, command):
+    moko.write(model(), path := tmp_path / "a.in")
+    path.write_text(path.read_text() + "4\n0 10\n4 7\n6 2\n10 0\n")
+    assert moko.compare(path, [pick(0)], reference=path)[0].share == 0.25
+    with pytest.raises(moko.FileError, match="holds another model"):
+        moko.compare(model(-1), [pick(0)], reference=path)
+    (text := tmp_path / "ends.txt").write_text("0 10\n10 0\n")
+    out = command("compare", path, "--front", text, "--reference", path, "--reference-point=-1,-1")[
+        1
+    ]
+    assert out.splitlines()[1].split()[:5] == ["ends.txt", "-", "2", "50.0%", "0.396226"]
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_reference_point_is_in_the_models_own_terms(sign):
+    table = moko.compare(model(sign), [pick(1), Enumerate()], reference_point=[0, sign])
+    assert table[0].hypervolume == pytest.approx(4 * 6 / (4 * 6 + 2 * 1))
+    assert "the reference's 26, to which 2 of its points add nothing" in str(table)
+    with pytest.raises(moko.OptionError, match="no point of the reference front is better"):
+        moko.compare(model(sign), [pick(1)], reference_point=[20, 0])
+
+
+@pytest.mark.parametrize("objectives", [3, 6])
+def test_costly_indicators_are_estimated_and_called_so(monkeypatch, objectives):
+    draws = np.abs(np.random.default_rng(0).normal(size=(2, 300, objectives)))
+    reference, points = (1e4 * draws / np.linalg.norm(draws, axis=2, keepdims=True)).astype(int)
+    problem = moko.knapsack(20_000 * np.eye(objectives, dtype=int), [1] * objectives, 9)
+    exact = moko.compare(problem, points * 9 // 10, reference=reference)
+    monkeypatch.setattr(indicators, "_WORK", 1000)
+    monkeypatch.setitem(indicators._EXACT_POINTS, objectives, 100)
+    rough = moko.compare(problem, points * 9 // 10, reference=reference)
+    assert ("estimate" in str(exact), "IGD+ are estimates" in str(rough)) == (False, True)
+    assert astuple(rough[0])[4:7] == pytest.approx(astuple(exact[0])[4:7], rel=0.15)
+    assert "epsilon" in rough.notes[1] or rough[0].epsilon == exact[0].epsilon
+
+
+def test_few_points_in_many_objectives_are_not_measured_exactly():
+    profits = np.random.default_rng(0).integers(1, 100, (24, 13))
+    table = moko.compare(moko.knapsack(profits, [1] * 13, 1), profits.T[:9], reference=profits.T)
+    assert "the hypervolume is an estimate" in str(table)

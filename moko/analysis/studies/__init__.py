@@ -1,0 +1,1 @@
+"""Run methods over instances and seeds, each run in a process of its own."""
