@@ -58,8 +58,8 @@ def stability(result: Stability, *, ax: Axes | None = None) -> Axes:
         Patch(color=_AS_GIVEN, label="in the choice as given"),
         Patch(color=_OTHER, label="not in it"),
     ]
-    placing = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderpad": 0, "borderaxespad": 0.3}
-    ax.legend(handles=keys, ncols=2, frameon=False, fontsize=8, **placing)
+    placing = {"bbox_to_anchor": (0, 1), "borderpad": 0, "borderaxespad": 0.3}
+    ax.legend(handles=keys, loc="lower left", ncols=2, frameon=False, fontsize=8, **placing)
     return ax
 
 

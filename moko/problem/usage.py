@@ -70,13 +70,12 @@ def limits(problem: Problem | None) -> list[Limit]:
     for i, (name, unit) in enumerate(zip(problem.constraints, problem.row_units, strict=True)):
         entries = slice(*rows.start[i : i + 2])
         values, ends = rows.value[entries], (int(rows.lower[i]), int(rows.upper[i]))
-        is_rule = (
+        is_rule = name.startswith(f"{PROJECT}[") or (
             0 < len(values) < count
             and unit.step == 1
             and np.abs(values).max() == 1
             and all(abs(end) in (0, 1, UNLIMITED) for end in ends)
         )
-        is_rule |= name.startswith(f"{PROJECT}[")
         if _IN_WORDS.fullmatch(name) or (is_own_row(name) and not is_rule):
             lower, upper = (
                 None if abs(end) == UNLIMITED else plain(unit.offset + unit.step * end)

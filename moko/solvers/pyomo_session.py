@@ -10,6 +10,7 @@ import os
 import pickle
 import re
 import sys
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -159,9 +160,10 @@ def _serve() -> None:
     logging.disable()
     sys.path[:], name, options = pickle.load(sys.stdin.buffer)
     session = Session(name, options)
-    while sys.stdin.buffer.peek(1):
-        pickle.dump(session.solve(*pickle.load(sys.stdin.buffer)), answers)
-        answers.flush()
+    with suppress(EOFError):
+        while True:
+            pickle.dump(session.solve(*pickle.load(sys.stdin.buffer)), answers)
+            answers.flush()
 
 
 if __name__ == "__main__":

@@ -190,7 +190,8 @@ class _Process:
     def _family(self) -> list[psutil.Process]:
         if self._child is None or self._child.poll() is not None:
             return []
-        return [first := psutil.Process(self._child.pid), *first.children(recursive=True)]
+        first = psutil.Process(self._child.pid)
+        return [first, *first.children(recursive=True)]
 
     def close(self) -> None:
         """End the process, and any solver that it has started."""

@@ -87,6 +87,7 @@ def _beaten(piece: Floats, true: Floats) -> tuple[Floats, Floats] | None:
         return spot, between(true[rows[0]], shares.clip(0, 1).mean())
     spot, ends = piece.mean(axis=0), true.reshape(-1, 2)
     better = np.all(ends >= spot - _TIE, axis=1) & np.any(ends > spot + 1, axis=1)
-    passes = (true[:, 0, 0] <= spot[0] + 1) & (true[:, 1, 1] <= spot[1] + 1)  # within the tolerance
-    better &= ~passes.repeat(2)
-    return (spot, ends[np.argmax(better)]) if better.any() else None
+    offsets = (true - spot).swapaxes(1, 2)
+    near = not_positive(np.concatenate([offsets, -offsets], axis=1) - 1)
+    is_on_the_front = (near[:, 0] <= near[:, 1]).any()
+    return (spot, ends[np.argmax(better)]) if better.any() and not is_on_the_front else None

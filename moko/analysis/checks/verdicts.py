@@ -125,7 +125,8 @@ def _judge(
     lowered = points * sign - tolerance if tolerance.any() else points * sign
     better, beyond = reached_by(true * sign, lowered), in_zones(empty, sums)
     beyond |= False if ceiling is None else uncovered(ceiling * sign, lowered)
-    unattainable, dominated = {}, {}
+    unattainable: Faults = {}
+    dominated: Faults = {}
     for i, point in enumerate(map(tuple, points.tolist())):
         for k in np.flatnonzero(errors[i] > tolerance)[:1]:
             name, step = problem.objectives[k], float(abs(problem.objective_units[k].step))

@@ -35,7 +35,8 @@ class Estimates:
         self._kept = _bookkeeping(model)
         rows = model.constraints
         parts = [i for own in self._parts.values() for i in own]
-        valued = {j for part in (*model.objectives, *(rows[i] for i in parts)) for j in part.terms}
+        valued = {j for o in model.objectives for j in o.terms}
+        valued |= {j for i in parts for j in rows[i].terms}
         self._objectives = {k for k, o in enumerate(model.objectives) if self._has_data(o.terms)}
         self._rows = {
             i

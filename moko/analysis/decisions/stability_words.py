@@ -105,8 +105,8 @@ def introduction(result: Stability) -> Iterator[str]:
     if count:
         same = ((result.solutions != 0) == (result.choice.solution(0) != 0)).all(axis=1).sum()
         yield (
-            f"Exactly the same items are chosen in {same:,} of {counted(count, 'run')}. The choice as "
-            f"given keeps within the limits in {result.fitting:,} of {result._tried:,}."
+            f"Exactly the same items are chosen in {same:,} of {counted(count, 'run')}. The choice "
+            f"as given keeps within the limits in {result.fitting:,} of {result._tried:,}."
         )
     if result.infeasible:
         yield f"{counted(result.infeasible, 'run')} had no solution. The shares are of the others."
@@ -166,7 +166,7 @@ def write_csv(result: Stability, file: BinaryIO) -> None:
     more = ["project", "share of the project"] * bool(owners)
     writer.writerow(["item", "share", "verdict", "as given", "least", "most", *more])
     for j, (name, share) in enumerate(result.share.items()):
-        kind, values = {0: "never", 1: "always"}.get(share, "unsure"), result.solutions[:, j]
+        kind, values = {0.0: "never", 1.0: "always"}.get(share, "unsure"), result.solutions[:, j]
         row = [inert(printable(name)), share, kind, result.choice.solution(0)[j]]
         row += [values.min(), values.max()]
         if j in owners:

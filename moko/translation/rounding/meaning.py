@@ -37,7 +37,8 @@ _LIKELY, _SURE = 1e-4, 1e-7
 _REMAINDER, _REMAINDER_BITS = 1e-10, 6  # what is left of 0.1 + 0.2 - 0.3 is so small and so bare
 _NOTES = "_moko_notes"
 
-_Arguments, _Model = ParamSpec("_Arguments"), TypeVar("_Model")
+_Arguments = ParamSpec("_Arguments")
+_Model = TypeVar("_Model")
 
 
 @dataclass

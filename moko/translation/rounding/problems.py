@@ -89,13 +89,19 @@ def _reaches(model: LinearModel) -> dict[int, tuple[int, bool]]:
         for sign, limit in (1, lower), (-1, upper):
             if limit is None or sizes.keys().isdisjoint(terms):
                 continue
-            ends = {j: variables[j][1 + (sign * a < 0)] for j, a in terms.items() if a}
+            ends = {
+                j: variables[j].upper if sign * a < 0 else variables[j].lower
+                for j, a in terms.items()
+                if a
+            }
             need = sign * (limit - constant - sum(terms[j] * (e or 0) for j, e in ends.items()))
             for j in sizes.keys() & ends.keys():
-                sizes[j] = max(sizes[j], min(abs(need / terms[j]), _FAR))
+                sizes[j] = max(sizes[j], float(min(abs(Fraction(need) / terms[j]), _FAR)))
             if None in ends.values():
                 certain -= {j for j in ends if sign * terms[j] > 0}
-    own_bounds = {j: math.ceil(abs(variables[j].lower or variables[j].upper or 0)) for j in sizes}
+    own_bounds = {
+        j: math.ceil(abs(Fraction(variables[j].lower or variables[j].upper or 0))) for j in sizes
+    }
     return {
         j: (own_bounds[j] + math.ceil(size) + 1, True)
         if j in certain and size < _FAR

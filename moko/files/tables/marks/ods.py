@@ -19,7 +19,8 @@ _ROWS = 2**20
 
 def read(archive: ZipFile, names: Sequence[str]) -> tuple[dict[str, Marks], list[NamedRange]]:
     """Return the marks of the sheets with these names, and all named ranges."""
-    found, ranges = {}, []
+    found: dict[str, Marks] = {}
+    ranges: list[NamedRange] = []
     marks, i, empty, computed = Marks(), 0, [], False
     for _, element in iterparse(archive.open("content.xml")):
         if element.tag == f"{_TABLE}table-row":

@@ -10,7 +10,7 @@ from moko.base.kernels import kernel, leaf
 from moko.methods.exact_core.core.diagrams.listing import core_at
 from moko.methods.exact_core.core.relaxation import objective_scale
 from moko.methods.exact_core.core.tree.balance import CLASSES, DIAGRAM, TABLE
-from moko.methods.exact_core.core.tree.branching import Experience, TreeRequest
+from moko.methods.exact_core.core.tree.nodes import Experience, TreeRequest
 from moko.methods.exact_core.core.tree.pseudo_costs import COLUMNS
 from moko.methods.exact_core.core.tree.subtrees import Subtree, TreeTask, search_subtree
 from moko.methods.exact_core.local_search.searches import Site

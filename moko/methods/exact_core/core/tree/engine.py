@@ -131,7 +131,7 @@ class Trees:
             given = None if tree.core is state.model else tree.core, zones.excerpt(own), zones.lift
             parts = min(max(shares, 1), len(pending.values))
             for k in range(parts):
-                nodes = Pending(*(part[k::parts] for part in pending))
+                nodes = pending.some(slice(k, None, parts))
                 tasks.append(TreeTask(number, *given, nodes, known, request))
         self._trees = trees[count:]
         self._perform(tasks, trees)

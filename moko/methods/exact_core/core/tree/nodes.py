@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from moko.base.arrays import Array, BoolMatrix, FloatMatrix, Floats, IntMatrix, Ints
+from moko.base.arrays import Array, BoolMatrix, Bools, FloatMatrix, Floats, IntMatrix, Ints
 from moko.methods.exact_core.core.tree.balance import (
     Balance,
 )
@@ -21,6 +21,10 @@ class Pending(NamedTuple):
     values: IntMatrix  # [node, item]
     holds: BoolMatrix  # [node, zone]
     weights: Floats  # the share of the tree that each is guessed to be: half its parent's
+
+    def some(self, nodes: Bools | slice) -> "Pending":
+        """Return these of the nodes."""
+        return Pending(self.values[nodes], self.holds[nodes], self.weights[nodes])
 
 
 class Experience(NamedTuple):

@@ -46,7 +46,7 @@ class Subtree(NamedTuple):
     def nodes_for(self, targets: Ints) -> Pending:
         """Return the nodes that can reach these targets, each of which must be covered."""
         holds = self.pending.holds @ _reaches(targets, self.corners).T
-        return Pending(*(part[holds.any(axis=1)] for part in self.pending._replace(holds=holds)))
+        return self.pending._replace(holds=holds).some(np.asarray(holds.any(axis=1)))
 
 
 class TreeTask(NamedTuple):
