@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 QUICK := tests/base tests/pareto tests/front tests/models tests/translation tests/bounds
 
-.PHONY: browser demo kernels lint quick test types
+.PHONY: demo kernels lint programs quick test types
 
 demo: .venv/installed
 	$(BIN)/moko compile
@@ -13,7 +13,7 @@ test quick: export OPENBLAS_NUM_THREADS = 1
 
 test: .venv/installed-dev
 	$(BIN)/python -m compileall -q moko benchmarks
-	$(MAKE) --no-print-directory -j 2 kernels lint browser types
+	$(MAKE) --no-print-directory -j 2 kernels lint programs types
 	$(BIN)/pytest -q -n 2 --dist loadfile
 
 kernels: .venv/installed-dev
@@ -30,8 +30,8 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-cache
 
-browser: .venv/installed-dev
-	.ci/install-browser $(BIN)/python
+programs: .venv/installed-dev
+	.ci/install-programs $(BIN)/python
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -23,6 +23,7 @@ jobs:
           python-version: ${{ matrix.python }}
           cache: pip
           cache-dependency-path: pyproject.toml
+      - run: sudo apt-get install --yes glpk-utils
       - run: make test
         env:
           MOKO_REQUIRE_BROWSER: "1"  # a missing browser is a failure, not a skip

@@ -96,7 +96,7 @@ def _reaches(model: LinearModel) -> dict[int, tuple[int, bool]]:
             }
             need = sign * (limit - constant - sum(terms[j] * (e or 0) for j, e in ends.items()))
             for j in sizes.keys() & ends.keys():
-                sizes[j] = max(sizes[j], float(min(abs(Fraction(need) / terms[j]), _FAR)))
+                sizes[j] = max(sizes[j], float(min(abs(Fraction(need) / terms[j]), Fraction(_FAR))))
             if None in ends.values():
                 certain -= {j for j in ends if sign * terms[j] > 0}
     own_bounds = {
