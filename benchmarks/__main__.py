@@ -8,9 +8,9 @@ from pathlib import Path
 # Before numpy loads, so that pymoo's matrix products stay on one thread like everything else.
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
 
-from benchmarks import instances
 from benchmarks.harness import options
-from benchmarks.page import Settings, growth, heuristics, processes, races, setup
+from benchmarks.timing.page import Settings, growth, heuristics, processes, races, setup
+from tests import instances
 
 PARTS = {
     "setup": setup.versions,

@@ -69,7 +69,8 @@ def publish(name: str, header: Sequence[str], rows: Iterable[Sequence[Any]], wri
     """Print a Markdown table with its command and machine; with `write`, store it as `name`."""
     lines = [header, ["---"] * len(header), *([as_text(value) for value in row] for row in rows)]
     table = "\n".join(f"| {' | '.join(line)} |" for line in lines)
-    command = f"python -m benchmarks.{Path(sys.argv[0]).stem}".removesuffix(".__main__")
+    command = "python -m " + ".".join(Path(sys.argv[0]).with_suffix("").parts[-3:])
+    command = "python -m benchmarks" if command.endswith("__main__") else command
     cores = f"{usable_cores()} cores" if usable_cores() > 1 else "1 core"
     machine = f"{cores} of {processor_name()}, Python {platform.python_version()}"
     text = f"{table}\n\nFrom `{command}` on {machine}, {datetime.date.today()}.\n"

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import moko
-from benchmarks import instances
+from tests import instances
 
 
 def data(name):

@@ -1,7 +1,7 @@
 import pytest
 
-from benchmarks.differential import PARTS, compare
-from benchmarks.small_models import small_model
+from benchmarks.checks.differential import PARTS, compare
+from tests.generators.small_models import small_model
 from tests.truth import efficient_solutions
 
 

@@ -8,9 +8,9 @@ import pytest
 
 import moko
 from benchmarks.harness import RESULTS
-from benchmarks.page import cases
-from benchmarks.page.cases import Case
 from benchmarks.peers import Run
+from benchmarks.timing.page import cases
+from benchmarks.timing.page.cases import Case
 
 SMALL = Case("small", partial(moko.generate, items=12, seed=1))
 LARGER = Case("larger", partial(moko.generate, items=17, seed=1))  # too large to be enumerated

@@ -7,8 +7,8 @@ import pyomo.environ as pyo
 import pytest
 
 import moko
-from benchmarks.decisions import check_clash, clashing_model
 from moko.infeasibility import deletion
+from tests.generators.decisions import check_clash, clashing_model
 
 TABLE = {
     "name": ["Roof", "Lift", "Solar panels", "Servers", "Web shop", "Training"],

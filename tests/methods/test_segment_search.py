@@ -10,8 +10,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moko
-from benchmarks.mixed_models import mixed_model
-from benchmarks.segments import distance_to_published, published_spots
 from moko.front.spots import outline
 from moko.methods.segment_search import jobs
 from moko.pareto.ceiling import gap_below
@@ -19,6 +17,8 @@ from moko.solvers import Solver
 from moko.translation.linear import Constraint, LinearModel, Objective, Variable
 from moko.translation.rounding.problems import to_problem
 from tests import plans
+from tests.generators.mixed_models import mixed_model
+from tests.instances import distance_to_published, published_spots
 from tests.runtime.support import STORED, solve_until
 from tests.truth import instance
 
@@ -208,7 +208,7 @@ def test_a_checkpoint_from_before_segments_goes_on_with_its_sample(tmp_path):
 
 
 def test_a_stopped_run_and_its_ceiling_enclose_the_published_front(monkeypatch):
-    """The whole of this front takes too long for a test; `benchmarks.segments` checks it."""
+    """The whole of this front takes too long for a test; `benchmarks.timing.segments` checks it."""
     problem, published = instance("field/mixed-80.mop"), published_spots("mixed-80")
     front = solve_until(monkeypatch, 32, problem, moko.SegmentSearch(), workers=1)
     assert (front.status, front.proven_segments.any()) == ("interrupted", True)

@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moko
-from benchmarks import programmes
-from benchmarks.mixed_models import mixed_model
-from benchmarks.small_models import small_model
-from benchmarks.structured_models import structured_model
 from moko.base.halt import Stop
+from tests.generators import programmes
+from tests.generators.mixed_models import mixed_model
+from tests.generators.small_models import small_model
+from tests.generators.structured_models import structured_model
 
 ITEMS = {"Depot": (9, 1, 3), "Bridge": (7, 4, 4), "School": (5, 6, 3), "Park": (3, 8, 2)}
 

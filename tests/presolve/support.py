@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.structured_models import structured_model
 from moko.base.bit_packing import pack, unpack
 from moko.pareto.dominance import is_nondominated
 from moko.problem import Problem
 from moko.translation.linear import Constraint, LinearModel, Objective, Variable
 from moko.translation.rounding.problems import from_problem, to_problem
+from tests.generators.structured_models import structured_model
 from tests.runtime.support import CAPACITY, FRONT, PROFITS, WEIGHTS
 
 

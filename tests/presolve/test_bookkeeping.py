@@ -10,13 +10,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moko
-from benchmarks import programmes
-from benchmarks.engine_models import WAYS
 from moko.methods.exact_core.method import tuned
 from moko.pareto.dominance import is_nondominated
 from moko.presolve import reduced
 from moko.problem.items import to_items
 from moko.translation.rounding.meaning import exact
+from tests.generators import programmes
+from tests.generators.engine_models import WAYS
 
 CHOICES = np.array([*itertools.product((0, 1), repeat=9)])
 

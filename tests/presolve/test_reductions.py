@@ -7,8 +7,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.small_models import small_model
-from benchmarks.structured_models import structured_model
 from moko.presolve import presolve
 from moko.presolve.forms import TooLarge
 from moko.presolve.loading import to_model
@@ -16,6 +14,8 @@ from moko.presolve.model import Infeasible
 from moko.presolve.pipeline import LAST, ROUND
 from moko.presolve.postsolve import Postsolve
 from moko.presolve.reductions.implied_integers import imply_integers
+from tests.generators.small_models import small_model
+from tests.generators.structured_models import structured_model
 from tests.presolve.support import assert_same_front, feasible_solutions
 
 #: Continuous variables have tests of their own, since they cannot be enumerated.

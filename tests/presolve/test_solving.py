@@ -6,11 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moko
-from benchmarks.structured_models import structured_model
 from moko.base.halt import Stop
 from moko.methods import registry
 from moko.models.knapsack import knapsack_problem
 from moko.presolve import pipeline, presolve, without_presolve
+from tests.generators.structured_models import structured_model
 from tests.presolve.support import efficient, feasible_solutions, mixed_model, named_totals
 from tests.runtime.support import assert_honest, solve_until
 from tests.truth import brute_front

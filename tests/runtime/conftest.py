@@ -3,7 +3,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import pytest
 
-from benchmarks.clusters import local_cluster
+from tests.clusters import local_cluster
 
 
 @pytest.fixture(scope="session")

@@ -8,8 +8,8 @@ import time
 import pytest
 
 import moko
-from benchmarks.clusters import ROOT
-from benchmarks.soak import soak
+from tests.clusters import ROOT
+from tests.kills import soak
 from tests.runtime.support import FRONT, PROBLEM
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals")

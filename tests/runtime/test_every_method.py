@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 import moko
-from benchmarks.small_models import Row, SmallModel
 from moko.methods.registry import EXACT, METHODS, named_method
 from tests import plans
+from tests.generators.small_models import Row, SmallModel
 from tests.presolve.support import named_totals
 from tests.runtime.support import STORED, assert_honest, solve_until
 from tests.truth import instance, published_front

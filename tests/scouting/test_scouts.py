@@ -9,11 +9,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moko
-from benchmarks import families, programmes
-from benchmarks.engine_models import banded_model
-from benchmarks.mixed_models import mixed_model
-from benchmarks.small_models import gap_fault, small_model, true_gap, with_objectives
-from benchmarks.structured_models import structured_model
 from moko.base.halt import Stop
 from moko.methods.exact_core.engines import Field
 from moko.methods.exact_core.method import tuned
@@ -23,6 +18,11 @@ from moko.methods.scouted import assisted, ledger_for
 from moko.problem.items import to_items
 from moko.scouting import highs
 from moko.scouting import ledger as pacing
+from tests.generators import families, programmes
+from tests.generators.engine_models import banded_model
+from tests.generators.mixed_models import mixed_model
+from tests.generators.small_models import gap_fault, small_model, true_gap, with_objectives
+from tests.generators.structured_models import structured_model
 
 SEEDS = st.integers(0, 10**6)
 CAVEAT = "holds to the tolerances of HiGHS"

@@ -8,9 +8,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import moko
-from benchmarks.mixed_models import mixed_model
 from moko.methods.segment_search import jobs
 from tests import plans
+from tests.generators.mixed_models import mixed_model
 
 SAMPLES = Path(__file__).parents[2] / "files" / "fronts" / "samples"
 

@@ -2,7 +2,7 @@ import pyomo.environ as pyo
 import pytest
 
 import moko
-from benchmarks.decisions import CHECKS
+from tests.generators.decisions import CHECKS
 
 TABLE = "examples/projects.csv", "--max", "value", "--min", "risk", "--needs", "needs"
 

@@ -5,9 +5,9 @@ import pyomo.environ as pyo
 import pytest
 
 import moko
-from benchmarks.decisions import CHECKS, binary_model, check_rank
 from moko.analysis.decisions import ranking
 from tests import fronts
+from tests.generators.decisions import CHECKS, binary_model, check_rank
 
 TABLE = "examples/projects.csv", "--max", "value", "--min", "risk"
 

@@ -5,9 +5,9 @@ import pyomo.environ as pyo
 import pytest
 
 import moko
-from benchmarks.decisions import CHECKS, check_sweep
-from benchmarks.small_models import Row, SmallModel
 from moko.analysis.decisions import runs
+from tests.generators.decisions import CHECKS, check_sweep
+from tests.generators.small_models import Row, SmallModel
 
 TABLE = "examples/projects.csv", "--max", "value", "--min", "risk"
 

@@ -5,7 +5,6 @@ import random
 import pytest
 
 import moko
-from benchmarks import layouts
 from tests.files.tables.sheets import (
     FORMATS,
     HEADER,
@@ -20,6 +19,7 @@ from tests.files.tables.sheets import (
     as_xlsx,
     with_columns,
 )
+from tests.generators import layouts
 
 A, B = ITEMS[:3], ITEMS[3:]
 SUM_A, SUM_B, SUM = [220, 6, 135], [416, 17, 214], [636, 23, 349]

@@ -11,12 +11,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moko
-from benchmarks.engine_models import WAYS, banded_model
-from benchmarks.small_models import Row, SmallModel, small_model, with_objectives
-from benchmarks.structured_models import structured_model
 from moko.methods.exact_core.method import tuned
 from moko.methods.exact_core.settings import Settings
 from moko.models.knapsack import knapsack_problem
+from tests.generators.engine_models import WAYS, banded_model
+from tests.generators.small_models import Row, SmallModel, small_model, with_objectives
+from tests.generators.structured_models import structured_model
 from tests.runtime.support import STORED, assert_honest, solve_until
 from tests.truth import instance, published_front
 

@@ -9,13 +9,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moko
-from benchmarks.differential import many_objectives
-from benchmarks.engine_models import WAYS
-from benchmarks.small_models import gap_fault, true_gap
 from moko.methods.exact_core.method import tuned
 from moko.methods.exact_core.settings import Settings
 from moko.pareto.thinning import thinned
 from tests.fronts import PROJECTS
+from tests.generators.engine_models import WAYS
+from tests.generators.small_models import gap_fault, true_gap
+from tests.generators.structured_models import many_objectives
 from tests.runtime.support import solve_until
 from tests.truth import instance, published_front
 

@@ -10,8 +10,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moko
-from benchmarks.engine_models import WAYS, logical_model
-from benchmarks.small_models import Row, SmallModel, gap_fault, small_model
 from moko.base.halt import Halt
 from moko.methods.exact_core.core import cuts
 from moko.methods.exact_core.core.tree import engine as trees
@@ -23,6 +21,8 @@ from moko.methods.exact_core.settings import Settings
 from moko.presolve import pipeline
 from moko.presolve.pipeline import without_presolve
 from moko.problem.items import to_items
+from tests.generators.engine_models import WAYS, logical_model
+from tests.generators.small_models import Row, SmallModel, gap_fault, small_model
 from tests.truth import instance, published_front
 from tests.witnesses import Lost, following
 

@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 import moko
-from benchmarks import custom_models, families
-from benchmarks.small_models import Row, SmallModel
 from moko.methods.exact_core.method import tuned
 from moko.methods.exact_core.settings import Settings
 from moko.models.knapsack import knapsack_problem
+from tests.generators import custom_models, families
+from tests.generators.small_models import Row, SmallModel
 from tests.runtime.support import solve_until
 
 

@@ -7,11 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moko
-from benchmarks.engine_models import WAYS
 from moko.methods.exact_core.method import tuned
 from moko.methods.exact_core.settings import SCOUTS, Settings
 from moko.models.knapsack import knapsack_problem
 from moko.pareto import zone_index
+from tests.generators.engine_models import WAYS
 from tests.truth import (
     case_model,
     data,

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import moko
-from benchmarks.scatter_paper import EXAMPLE_1, TABLE_1, TABLE_2
 from moko.analysis.approximation import surrogate_measures
 from moko.base.bit_packing import pack
 from moko.methods.scatter_search.published.exchanges import add_items, exchanges, remove_items
@@ -28,6 +27,7 @@ from moko.scatter import (
     SwapCombination,
     Trial,
 )
+from tests.paper_examples import EXAMPLE_1, TABLE_1, TABLE_2
 from tests.truth import instance
 
 

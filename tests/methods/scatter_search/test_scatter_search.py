@@ -10,13 +10,13 @@ from hypothesis import strategies as st
 from scipy.optimize import LinearConstraint, linprog, milp
 
 import moko
-from benchmarks.scatter_paper import EXAMPLE_1
-from benchmarks.small_models import small_model
 from moko import ScatterSearch
 from moko import scatter as parts
 from moko.analysis.approximation import lp_gap
 from moko.methods.scatter_search.default import duals
 from moko.models.knapsack import knapsack_problem
+from tests.generators.small_models import small_model
+from tests.paper_examples import EXAMPLE_1
 from tests.runtime.support import solve_until
 from tests.toy_methods import Scripted
 from tests.truth import brute_front, instance, published_front

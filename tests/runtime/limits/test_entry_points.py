@@ -1,11 +1,11 @@
-"""Every entry point keeps its deadline. Time is counted here; `benchmarks.stopping` measures it."""
+"""Every entry point keeps its deadline. Time is counted here; the benchmarks measure it."""
 
 import pytest
 
 import moko
-from benchmarks.entry_points import CALLS
 from moko.pareto.zones import Zones
 from moko.runtime import driving
+from tests.entry_points import CALLS
 
 
 @pytest.mark.parametrize("name", CALLS)

@@ -5,7 +5,7 @@ import time
 import pytest
 
 import moko
-from benchmarks.clusters import ROOT, local_cluster
+from tests.clusters import ROOT, local_cluster
 from tests.runtime.support import FRONT, PROBLEM
 from tests.toy_methods import Blocks
 

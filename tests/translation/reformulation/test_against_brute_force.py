@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.written_models import KINDS, check
+from tests.generators.written_models import KINDS, check
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -1,0 +1,1 @@
+"""Long runs that hold moko's answers against brute force. None is timed."""

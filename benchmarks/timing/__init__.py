@@ -1,0 +1,1 @@
+"""How quick moko is, and how much memory it takes."""

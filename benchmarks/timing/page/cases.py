@@ -1,0 +1,137 @@
+"""An instance by its name on the page, moko's time on it, and the check of a front."""
+
+import contextlib
+import re
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import moko
+from benchmarks.harness import timed
+from benchmarks.peers import FAILED, Run, over
+from moko.front.in_words import counted
+from moko.pareto.dominance import is_nondominated
+from tests import instances
+
+_OUTSIDERS = {"mobkp", "pyaugmecon"}
+#: The fronts of these files were not published with them.
+_SOURCES = {
+    "field/dams": "tree recursion",
+    "field/release": "prototype",
+    "field/ballot": "prototype",
+}
+_MOST_ENUMERATED = 16
+_SAMPLE, _SAMPLE_SECONDS = 200, 10
+
+
+class Case(NamedTuple):
+    """An instance: made up by `make`, or else the public one at the path `name`.
+
+    Attributes:
+        limit: the seconds that each solver gets.
+        peers: the names of the solvers to run beside `moko.solve`.
+        patient: whether the peers get the whole limit, or only as long as `moko.solve` took.
+    """
+
+    name: str
+    make: Callable[[], moko.Problem] | None = None
+    limit: float = 120
+    peers: tuple[str, ...] = ()
+    patient: bool = True
+
+    @property
+    def title(self) -> str:
+        """The name in a table."""
+        return self.name if self.make else re.sub(r"^[^/]*/|\.(in|dat|txt|mop)$", "", self.name)
+
+    def problem(self) -> moko.Problem:
+        """Return the instance."""
+        return self.make() if self.make else instances.load(self.name)
+
+    def known_front(self, problem: moko.Problem) -> dict[str, np.ndarray]:
+        """Return the front under the name of its source, if it is published or can be listed."""
+        if not self.make:
+            source = _SOURCES.get(self.name.partition("-")[0], "published front")
+            with contextlib.suppress(FileNotFoundError):
+                return {source: np.array(instances.published(self.name))}
+        if (items := len(problem.variables)) > _MOST_ENUMERATED or not problem.is_binary:
+            return {}
+        packings = np.arange(2**items)[:, None] >> np.arange(items) & 1
+        fit = (packings @ problem.weights.T <= problem.capacity).all(axis=1)
+        points = np.unique(packings[fit] @ problem.profits.T, axis=0)
+        return {"enumeration": points[is_nondominated(points)]}
+
+
+def present(cases: Iterable[Case]) -> Iterator[Case]:
+    """Yield the cases whose data is here, saying on standard error which one is next."""
+    for case in cases:
+        if case.make or (instances.DATA / case.name).exists():
+            print(f"{time.strftime('%X')} {case.title}", file=sys.stderr, flush=True)
+            yield case
+        else:
+            print(f"Not run: {case.name} is not in the folder MOKO_DATA.", file=sys.stderr)
+
+
+class _OutOfTime(Exception):
+    pass
+
+
+def load_kernels(problem: moko.Problem, method: Any = None) -> None:
+    """Run a method for a moment. Compiling does not count against the limit."""
+    moko.solve(problem, method or moko.ExactCore(), workers=1, time_limit=0.3)
+
+
+def solve(problem: moko.Problem, limit: float, method: Any = None) -> Run:
+    """Time `moko.solve` on one thread, warm. A quick run is repeated, and its best time counts."""
+
+    def watch(progress: Any) -> None:
+        if progress.seconds > limit:
+            raise _OutOfTime
+
+    def call(**limits: Any) -> moko.Front:
+        return moko.solve(problem, method, workers=1, **limits)
+
+    load_kernels(problem, method)
+    try:
+        # A time limit that is near would make `solve` turn to an approximation.
+        seconds, front = timed(lambda: call(time_limit=3 * limit, progress=watch))
+    except _OutOfTime:
+        return over(limit)
+    if not front.complete:
+        return over(limit) if seconds > limit else FAILED
+    if seconds < 1 or "compile_seconds" in front.stats:
+        seconds = min(seconds, timed(call, 7 if seconds < 0.1 else 2)[0])
+    return Run(seconds, front.points)
+
+
+def check(case: Case, problem: moko.Problem, runs: Mapping[str, Run]) -> tuple[dict[str, Run], str]:
+    """Return the runs, with no time for a peer's wrong front, and what they were checked against.
+
+    Raises:
+        SystemExit: a front of moko's is wrong, or two fronts differ and no third one decides.
+    """
+    fronts = case.known_front(problem)
+    fronts |= {name: run.points for name, run in runs.items() if run.points is not None}
+    if not fronts:
+        return dict(runs), ""
+    source, truth = next(iter(fronts.items()))
+    agreeing = [name for name, points in fronts.items() if np.array_equal(points, truth)]
+    wrong = fronts.keys() - agreeing
+    if wrong - _OUTSIDERS or (wrong and source in runs and len(agreeing) == 1):
+        raise SystemExit(f"On {case.title}, {source} and {min(wrong)} differ.")
+    if source in runs:
+        source = agreeing[1] if len(agreeing) > 1 else _sample(case, problem, truth)
+    faults = {name: Run(remark="wrong front") for name in wrong}
+    return {**runs, **faults}, source
+
+
+def _sample(case: Case, problem: moko.Problem, points: np.ndarray) -> str:
+    """Have HiGHS search as many random zones as it can in a few seconds, and say how many."""
+    report = moko.validate(problem, points, sample=_SAMPLE, time_limit=_SAMPLE_SECONDS)
+    if report.faults:
+        raise SystemExit(f"On {case.title}, HiGHS finds other points.")
+    count = report.reference.stats.get("zones_searched", 0)
+    return f"HiGHS: {counted(count, 'zone')}" if count else "unchecked"

@@ -1,0 +1,71 @@
+"""Models as people write them: products beside their linear form by hand, and brute force."""
+
+import sys
+import time
+
+from pyomo.core.expr import replace_expressions
+
+import moko
+from benchmarks.harness import options, publish
+from tests.generators import custom_models, written_models
+
+_SEEDS, _REPEATS, _MODELS = range(8), 5, 300
+
+
+def with_products(seed, scale):
+    """Return the model `synergies`, with a product in place of each variable that stood for one."""
+    model = custom_models.build("synergies", seed, scale)
+    products = {}
+    for k, both in model.both.items():
+        rows = [model.rules[3 * k + i] for i in (2, 3, 4)]
+        products[id(both)] = rows[0].expr.args[1] * rows[1].expr.args[1]
+        for row in rows:
+            del model.rules[row.index()]
+    for goal in model.goals.values():
+        goal.expr = replace_expressions(goal.expr, products)
+    model.del_component(model.both)
+    return model
+
+
+def _timed(model):
+    started = time.process_time()
+    front = moko.solve(model, workers=1)
+    assert front.complete
+    return time.process_time() - started, front.points.tolist()
+
+
+def synergies(write):
+    """Time `solve` on each form in turn, reading included, and keep the best of a few runs."""
+    rows = []
+    for scale in 1, 2:
+        totals = [0.0, 0.0]
+        for seed in _SEEDS:
+            models = with_products(seed, scale), custom_models.build("synergies", seed, scale)
+            runs = [[_timed(model) for model in models] for _ in range(_REPEATS)]
+            assert runs[0][0][1] == runs[0][1][1]
+            totals = [total + min(run[i][0] for run in runs) for i, total in enumerate(totals)]
+        rows.append([len(models[0].x), *(t / len(_SEEDS) for t in totals), totals[0] / totals[1]])
+    header = "Items, and pairs", "With products", "Linear by hand", "Ratio"
+    publish("reformulation-synergies", header, rows, write)
+
+
+def differential(write):
+    """Compare random models with brute force, and return how many differ."""
+    rows = []
+    for kind in written_models.KINDS:
+        wrong = 0
+        for seed in range(_MODELS):
+            try:
+                written_models.check(kind, seed, validate=seed % 10 == 0)
+            except AssertionError:
+                wrong += 1
+                print("wrong:", kind, seed)
+        rows.append([kind, _MODELS, wrong])
+    publish("reformulation-differential", ("Kind", "Models", "Wrong"), rows, write)
+    return sum(wrong for *_, wrong in rows)
+
+
+if __name__ == "__main__":
+    parts = {"synergies": synergies, "differential": differential}
+    arguments = options(__doc__, parts).parse_args()
+    sys.exit(bool([part for part in arguments.parts if parts[part](arguments.write)]))
