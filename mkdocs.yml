@@ -8,10 +8,11 @@ theme:
   features: [content.code.copy, navigation.footer, navigation.sections]
 
 extra_css: [style.css]
+hooks: [docs/docstrings.py]
 
 # The tables in results/ are included in pages, and are not pages themselves.
 exclude_docs: |
-  /fence_doctests.py
+  /docstrings.py
   __pycache__/
   /results/*.md
 
@@ -42,7 +43,7 @@ plugins:
               warn_missing_types: false
               warn_unknown_params: false
             docstring_section_style: list
-            extensions: [docs/fence_doctests.py]
+            extensions: [docs/docstrings.py]
             filters: ["!^_"]
             heading_level: 3
             members_order: source
@@ -53,52 +54,52 @@ plugins:
             show_source: false
 
 nav:
-  - Getting started: index.md
-  - walkthrough.md
-  - Using moko:
-      - modelling.md
-      - recipes.md
-      - tables.md
-      - programmes.md
-      - which-method.md
-      - reformulation.md
-      - presolve.md
-      - segments.md
-      - choosing.md
-      - decisions.md
-      - figures.md
-      - checking.md
-      - comparing.md
-      - analysis.md
-      - files.md
-      - stopped-runs.md
-      - gap.md
-      - long-runs.md
-      - installing.md
-      - command-line.md
-  - Methods:
-      - methods/exact-core.md
-      - methods/epsilon-constraint.md
-      - methods/segment-search.md
-      - methods/weighted-sum.md
-      - methods/lexicographic.md
-      - methods/core-heuristic.md
-      - ScatterSearch: methods/scatter-search.md
-      - methods/murty-ranking.md
-      - methods/iso-item.md
-      - own-method.md
-  - Inside ExactCore:
-      - methods/tables.md
-      - methods/diagrams.md
-      - methods/learning.md
-      - methods/many-objectives.md
-      - methods/multiple-knapsack.md
-  - Other tools:
-      - benchmarks.md
-      - from-pyaugmecon.md
-      - from-pymoo.md
+  - Start:
+      - index.md
+      - start/walkthrough.md
+      - start/installing.md
+  - Guide:
+      - guide/modelling.md
+      - guide/recipes.md
+      - guide/tables.md
+      - guide/programmes.md
+      - guide/methods.md
+      - guide/weighted-sum.md
+      - guide/lexicographic.md
+      - guide/stopped-runs.md
+      - guide/gap.md
+      - guide/long-runs.md
+      - guide/segments.md
+      - guide/choosing.md
+      - guide/figures.md
+      - guide/decisions.md
+      - guide/checking.md
+      - guide/comparing.md
+      - guide/own-method.md
+      - guide/other-tools.md
+      - guide/from-pymoo.md
   - Reference:
-      - api.md
-      - architecture.md
-      - testing.md
-      - glossary.md
+      - reference/api.md
+      - reference/command-line.md
+      - reference/files.md
+      - reference/glossary.md
+      - benchmarks.md
+  - The papers:
+      - papers/cores.md
+      - papers/scatter-search.md
+      - papers/geometry.md
+      - papers/murty-ranking.md
+      - papers/analysis.md
+  - Development:
+      - development/architecture.md
+      - development/engines.md
+      - development/completion-bounds.md
+      - development/diagrams.md
+      - development/learning.md
+      - development/many-objectives.md
+      - development/multiple-knapsack.md
+      - development/milp-methods.md
+      - development/segment-search.md
+      - development/presolve.md
+      - development/reformulation.md
+      - development/tests.md

@@ -1,6 +1,7 @@
-"""Describe the public surface: what docs/api.md shows, and the command line.
+"""Describe the public surface: what the packages export, and the command line.
 
-After a deliberate addition, `python -m tests.surface` stores the new description.
+After a deliberate addition, `python -m tests.surface` stores the new description, and rewrites the
+list of names on the manual's API page.
 """
 
 import inspect
@@ -8,10 +9,11 @@ import pkgutil
 import re
 from enum import Enum
 from pathlib import Path
+from types import ModuleType
 
 import typer
-import yaml
 
+import moko
 from moko.cli import _app
 from moko.cli.terminal import ExitCode
 from moko.files.models.writing import FORMATS
@@ -20,17 +22,75 @@ from moko.models.generators import KINDS
 
 ROOT = Path(__file__).parents[1]
 PINNED = ROOT / "tests" / "public_surface.txt"
+API_PAGE = ROOT / "docs" / "reference" / "api.md"
 
-_ENTRY = re.compile(r"^::: (\S+)\n((?:    .*\n)*)", re.MULTILINE)
+PACKAGES = moko, moko.models, moko.analysis, moko.plots, moko.scatter
+
+#: Members without an underscore that moko's own modules share. They may change.
+INTERNAL = {
+    "moko.Problem": {"has_whole_sums", "objective_units", "row_units", "rows"},
+    "moko.Search": {
+        "engine",
+        "offer_ceiling",
+        "patchwork",
+        "report_feasible",
+        "set_aside",
+        "stored",
+        "withdraw_ceiling",
+    },
+    "moko.scatter.GreedyImprovement": {"obstacle"},
+    "moko.scatter.Knapsack": {"of", "row", "rows", "start", "value"},
+    "moko.scatter.SurrogateDiversification": {"obstacle", "surrogate"},
+    "moko.scatter.SwapCombination": {"obstacle"},
+    "moko.scatter.Workers": {"to_points", "trace"},
+}
+
+#: Classes whose constructor is not public: moko makes these objects, and users read them.
+RESULTS = {
+    "moko.Clash",
+    "moko.Front",
+    "moko.Halt",
+    "moko.Interrupted",
+    "moko.Problem",
+    "moko.Progress",
+    "moko.Ranked",
+    "moko.Search",
+    "moko.Stability",
+    "moko.Sweep",
+    "moko.Tasks",
+    "moko.Usage",
+    "moko.Why",
+    "moko.analysis.Analysis",
+    "moko.analysis.Comparison",
+    "moko.analysis.ComparisonRow",
+    "moko.analysis.Core",
+    "moko.analysis.CoreRegion",
+    "moko.analysis.Fixings",
+    "moko.analysis.LPFrontier",
+    "moko.analysis.Structure",
+    "moko.analysis.Study",
+    "moko.analysis.StudyRow",
+    "moko.analysis.SurrogateMeasures",
+    "moko.analysis.Validation",
+    "moko.scatter.Knapsack",
+    "moko.scatter.Pool",
+    "moko.scatter.Subset",
+    "moko.scatter.Workers",
+}
+
+_LIST_BEGINS = "<!-- The rest is written by `python -m tests.surface`. -->\n"
 _ATTRIBUTES = re.compile(r"^    (\w+(?:, \w+)*):", re.MULTILINE)
 _PROTOCOLS = "__bool__", "__call__", "__getitem__", "__iter__", "__len__"
 
 
-def documented():
-    """Return the path of each entry of the API page, with its options."""
-    entries = _ENTRY.findall((ROOT / "docs" / "api.md").read_text("utf-8"))
-    options = {path: yaml.safe_load(text)["options"] if text else {} for path, text in entries}
-    return {given.get("heading", path): given for path, given in options.items()}
+def exported(packages=PACKAGES):
+    """Return the path of each public function and class."""
+    return [
+        f"{package.__name__}.{name}"
+        for package in packages
+        for name in sorted(package.__all__, key=str.swapcase)
+        if not isinstance(getattr(package, name), ModuleType)
+    ]
 
 
 def resolve(path):
@@ -45,23 +105,26 @@ def members(cls):
     return {name for name in names if not name.startswith("_")}
 
 
-def public_members(cls, options):
-    """Return the members that the API page shows."""
+def public_members(path):
+    """Return the members of a class that have a docstring, or a line in that of the class."""
+    cls = resolve(path)
     shown = {*", ".join(_ATTRIBUTES.findall(inspect.getdoc(cls) or "")).split(", ")} - {""}
-    if _constructs(cls, options):
+    if constructs(path):
         shown |= set(inspect.signature(cls).parameters)
     for name in members(cls):
         member = inspect.getattr_static(cls, name, None)
         is_code = inspect.isroutine(member) or isinstance(member, property)
         if name == "name" or (is_code and getattr(cls, name).__doc__):
             shown.add(name)
-    hidden = [pattern.removeprefix("!") for pattern in options.get("filters", [])]
-    return {name for name in shown if not any(re.search(pattern, name) for pattern in hidden)}
+    return shown - INTERNAL.get(path, set())
 
 
-def _constructs(cls, options):
-    plain = not issubclass(cls, BaseException) and not getattr(cls, "_is_protocol", False)
-    return plain and options.get("merge_init_into_class", True)
+def constructs(path):
+    """Return whether users may call this function or class."""
+    value = resolve(path)
+    if inspect.isclass(value) and issubclass(value, BaseException | Enum):
+        return False
+    return path not in RESULTS and not getattr(value, "_is_protocol", False)
 
 
 def _signature(function):
@@ -70,17 +133,17 @@ def _signature(function):
     return str(inspect.Signature(bare))
 
 
-def _python_lines(path, options):
+def _python_lines(path):
     value = resolve(path)
     if not inspect.isclass(value):
         yield path + _signature(value)
     elif issubclass(value, Enum):
         yield from (f"{path}.{member.name} = {member.value!r}" for member in value)
     else:
-        yield f"class {path}{_signature(value) if _constructs(value, options) else ''}"
+        yield f"class {path}{_signature(value) if constructs(path) else ''}"
         if issubclass(value, BaseException):
             yield from (f"{path} extends {base.__name__}" for base in value.__bases__)
-        for name in public_members(value, options) | (vars(value).keys() & _PROTOCOLS):
+        for name in public_members(path) | (vars(value).keys() & _PROTOCOLS):
             member = getattr(value, name, None)
             is_method = inspect.isfunction(member) or inspect.ismethod(member)
             yield f"{path}.{name}{_signature(member) if is_method else ''}"
@@ -107,12 +170,29 @@ def _command_lines():
 
 def surface():
     """Return a line for each promise."""
-    python = [line for entry in documented().items() for line in _python_lines(*entry)]
+    python = [line for path in exported() for line in _python_lines(path)]
     return [
         *sorted(python, key=lambda line: line.removeprefix("class ")),
         *sorted(_command_lines()),
     ]
 
 
+def _entry(path):
+    value, call = resolve(path), path.rpartition(".")[2]
+    if constructs(path):
+        call += f"({', '.join(inspect.signature(value).parameters)})"
+    summary = (value.__doc__ or value.__call__.__doc__).splitlines()[0]
+    return f"- `{call}`: {summary}"
+
+
+def api_page():
+    """Return the API page, with a line for each public name below its written part."""
+    lines = [API_PAGE.read_text("utf-8").partition(_LIST_BEGINS)[0] + _LIST_BEGINS]
+    for package in PACKAGES:
+        lines += [f"## `{package.__name__}`\n", *map(_entry, exported([package])), ""]
+    return "\n".join(lines)
+
+
 if __name__ == "__main__":
+    API_PAGE.write_text(api_page(), "utf-8")
     PINNED.write_text("".join(f"{line}\n" for line in surface()), "utf-8")

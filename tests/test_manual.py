@@ -24,7 +24,9 @@ def test_builds_in_strict_mode(tmp_path):
     command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path]
     build = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False)
     assert build.returncode == 0, build.stderr
-    assert "Return the Pareto front of a model" in (tmp_path / "api/index.html").read_text("utf-8")
+    assert "Return the Pareto front of a model" in (
+        tmp_path / "reference/api/index.html"
+    ).read_text("utf-8")
 
 
 def _run_commands(text, command):
@@ -60,7 +62,7 @@ def test_snippets_run_in_order(page, tmp_path, monkeypatch, command):
 
 
 def test_the_walkthrough_shows_what_its_commands_print(tmp_path, monkeypatch, command):
-    text = (ROOT / "docs/walkthrough.md").read_text("utf-8")
+    text = (ROOT / "docs/start/walkthrough.md").read_text("utf-8")
     steps = re.findall(r"```sh(?:ell)?\n([^`]*)```\n\n```text\n([^`]*)```", text)
     assert len(steps) == text.count("```text") > 0
     shutil.copytree(ROOT / "examples", tmp_path / "examples")

@@ -4,37 +4,26 @@ import inspect
 import json
 import re
 from enum import Enum
-from types import ModuleType
 
 import pytest
 
-import moko
-from tests.surface import PINNED, ROOT, documented, members, public_members, resolve, surface
-
-PACKAGES = moko, moko.analysis, moko.models, moko.plots, moko.scatter
-
-#: Members without an underscore that moko's own modules share. They may change.
-INTERNAL = {
-    "moko.Problem": {"has_whole_sums", "objective_units", "row_units", "rows"},
-    "moko.Search": {
-        "engine",
-        "offer_ceiling",
-        "patchwork",
-        "report_feasible",
-        "set_aside",
-        "stored",
-        "withdraw_ceiling",
-    },
-    "moko.scatter.GreedyImprovement": {"obstacle"},
-    "moko.scatter.Knapsack": {"of", "row", "rows", "start", "value"},
-    "moko.scatter.SurrogateDiversification": {"obstacle", "surrogate"},
-    "moko.scatter.SwapCombination": {"obstacle"},
-    "moko.scatter.Workers": {"to_points", "trace"},
-}
+from tests.surface import (
+    API_PAGE,
+    INTERNAL,
+    PACKAGES,
+    PINNED,
+    ROOT,
+    api_page,
+    exported,
+    members,
+    public_members,
+    resolve,
+    surface,
+)
 
 _FOR_USERS = [
     ROOT / "README.md",
-    *(page for page in ROOT.glob("docs/**/*.md") if page.stem not in ("api", "architecture")),
+    *(page for page in ROOT.glob("docs/**/*.md") if page.stem != "architecture"),
     *ROOT.glob("examples/*.py"),
     *ROOT.glob("examples/*.ipynb"),
 ]
@@ -45,23 +34,20 @@ def test_the_surface_is_the_pinned_one():
     assert surface() == PINNED.read_text("utf-8").splitlines()
 
 
-def test_the_api_page_has_every_exported_name_once():
-    exported = {
-        f"{package.__name__}.{name}"
-        for package in PACKAGES
-        for name in package.__all__
-        if not isinstance(getattr(package, name), ModuleType)
-    }
-    assert exported == set(documented())
-    assert len({resolve(path) for path in exported}) == len(exported)
+def test_the_api_page_is_current():
+    assert API_PAGE.read_text("utf-8") == api_page(), "run `python -m tests.surface`"
+
+
+def test_nothing_is_exported_twice():
+    assert len({resolve(path) for path in exported()}) == len(exported())
 
 
 def test_public_classes_have_no_stray_member():
     strays = {}
-    for path, options in documented().items():
+    for path in exported():
         cls = resolve(path)
         if inspect.isclass(cls) and not issubclass(cls, Enum):
-            strays[path] = members(cls) - public_members(cls, options)
+            strays[path] = members(cls) - public_members(path)
     assert {path: names for path, names in strays.items() if names} == INTERNAL
 
 
@@ -74,9 +60,9 @@ def test_users_are_shown_only_public_names(file):
     paths |= {f"moko.{path}" for path in re.findall(r"(?<![\w./])analysis\.(?!md)\w+", text)}
     for package, names in re.findall(r"^from (moko\S*) import (.+)", text, re.MULTILINE):
         paths |= {f"{package}.{name}" for name in names.split(", ")}
-    public = {*documented(), *(package.__name__ for package in PACKAGES), "moko.__version__"}
+    public = {*exported(), *(package.__name__ for package in PACKAGES), "moko.__version__"}
     public.add("moko.search")  # the logger
-    owners = tuple(f"{path}." for path in documented())
+    owners = tuple(f"{path}." for path in exported())
     assert {path for path in paths - public if not path.startswith(owners)} == set()
     hidden = "|".join(INTERNAL["moko.Problem"])
     assert not re.findall(rf"(?<!self)\._[a-z]\w*|problem\.(?:{hidden})\b|halt\.flag", text)
