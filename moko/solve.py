@@ -115,8 +115,8 @@ def solve(
 
 
 def _starting_from(start: Any, problem: Problem) -> Callable[..., None]:
-    from moko.methods.old_solutions import matched
-    from moko.methods.start import take_start
+    from moko.methods.warm_start.old_solutions import matched
+    from moko.methods.warm_start.repair import take_start
 
     old = matched(start, problem)
     # A run that rounding has misled is repeated with more variables, and without the start.

@@ -7,7 +7,7 @@ import numpy as np
 
 import moko
 from benchmarks.harness import RESULTS, options, publish
-from moko.analysis.approximation import surrogate_measures
+from moko.analysis.papers.approximation import surrogate_measures
 from tests import instances
 from tests.paper_examples import EXAMPLE_1, TABLE_1, TABLE_2
 

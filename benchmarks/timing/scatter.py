@@ -10,7 +10,7 @@ import numpy as np
 
 import moko
 from benchmarks.harness import RESULTS, in_child, options, publish
-from moko.analysis.approximation import lp_gap
+from moko.analysis.papers.approximation import lp_gap
 from tests.paper_examples import TABLE_2
 
 #: The LP gap to stay within, in percent, by items and constraints.

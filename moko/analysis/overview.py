@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from moko.analysis.cores import core_sizes
-from moko.analysis.geometry import cardinalities, components
-from moko.analysis.recognition import Structure, count_efficient, count_obstacle, structure
-from moko.analysis.relaxation import relaxation_obstacle
+from moko.analysis.papers.cores import core_sizes
+from moko.analysis.papers.geometry import cardinalities, components
+from moko.analysis.papers.recognition import Structure, count_efficient, count_obstacle, structure
+from moko.analysis.papers.relaxation import relaxation_obstacle
 from moko.analysis.supported import is_supported
 from moko.base.arrays import Bools, Ints
 from moko.base.errors import Interrupted, MethodError, OptionError

@@ -14,7 +14,7 @@ from moko.base.errors import OptionError
 from moko.base.options import require_count
 from moko.front import choosing
 from moko.front.choosing import PerObjective
-from moko.pareto.patchwork import Patchwork
+from moko.pareto.segment_archive import Patchwork
 from moko.pareto.segments import between, not_positive
 from moko.problem import Problem
 

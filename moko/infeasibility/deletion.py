@@ -15,7 +15,7 @@ from moko.base.errors import MokoError
 from moko.base.halt import Halt, Stop
 from moko.infeasibility.conditions import Condition, Conditions, VariableBound
 from moko.infeasibility.propagation import Propagation, Undecided
-from moko.translation.reformulation.implied_bounds import rows_behind_helpers
+from moko.translation.reformulation.bounding_rows import rows_behind_helpers
 
 _Kind = TypeVar("_Kind", str, VariableBound)
 _QUICK_WORK = 8000  # steps of propagation that take about as long as starting HiGHS

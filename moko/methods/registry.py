@@ -75,7 +75,7 @@ def _choose(problem: Problem, gap: bool) -> tuple[Method, str]:
     method = named_method(
         "segment-search" if may_have_segments(problem) and not gap else "epsilon-constraint"
     )
-    from moko.methods.scouted import assisted
+    from moko.methods.anytime.choice import assisted
 
     return assisted(method), f"{type(method).__name__} was chosen: ExactCore {obstacle}."
 

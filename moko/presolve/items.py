@@ -6,7 +6,7 @@ import numpy as np
 
 from moko.base.arrays import Bits, Bools, Ints, runs
 from moko.base.bit_packing import word_count
-from moko.presolve.outclassed_items import outclassed_items
+from moko.presolve.dominated_items import outclassed_items
 from moko.presolve.postsolve import follow
 from moko.presolve.replaceable_items import needed_items
 from moko.problem import UNLIMITED, Rows

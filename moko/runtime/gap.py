@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from moko.pareto.leeway import Leeway, StartAgain
+from moko.pareto.gap_tolerance import Leeway, StartAgain
 from moko.runtime.search import Search
 
 _FIRST_SHARE, _NEXT_SHARE = 0.3, 0.65

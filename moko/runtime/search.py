@@ -11,7 +11,7 @@ from moko.base.bit_packing import unpack, word_count
 from moko.base.errors import MethodError
 from moko.base.halt import Halt, Stop
 from moko.pareto.archive import Entries
-from moko.pareto.patchwork import Patchwork
+from moko.pareto.segment_archive import Patchwork
 from moko.problem import Problem
 from moko.problem.solution_check import Checked
 from moko.runtime.run import Run

@@ -16,7 +16,9 @@ def browser():
         candidates = os.environ.get("MOKO_BROWSER"), *BROWSERS, playwright.chromium.executable_path
         found = next(filter(None, (name and shutil.which(name) for name in candidates)), None)
         if found is None:
-            reason = "no Chromium is installed; run `make programs`, or set MOKO_BROWSER to its path"
+            reason = (
+                "no Chromium is installed; run `make programs`, or set MOKO_BROWSER to its path"
+            )
             (pytest.fail if os.environ.get("MOKO_REQUIRE_BROWSER") else pytest.skip)(reason)
         yield playwright.chromium.launch(executable_path=found, args=["--disable-gpu"])
 

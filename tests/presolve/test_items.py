@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 import moko
 from moko.models.knapsack import knapsack_problem
+from moko.presolve.dominated_items import outclassed_items
 from moko.presolve.items import ReducedItems
-from moko.presolve.outclassed_items import outclassed_items
 from moko.problem.items import to_items
 from tests.truth import efficient_solutions
 

@@ -19,7 +19,7 @@ from moko.problem.helpers import is_own_row
 from moko.problem.sparse_rows import take, upper_limits
 from moko.translation.convert import as_problem
 from moko.translation.linear import Constraint
-from moko.translation.reformulation.implied_bounds import rows_behind_helpers
+from moko.translation.reformulation.bounding_rows import rows_behind_helpers
 from moko.translation.rounding.problems import from_problem, to_problem
 
 _log = logging.getLogger("moko")

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from moko.base.options import require_count
+from moko.methods.anytime.choice import ledger_for
 from moko.methods.epsilon_constraint.closing import Closing
 from moko.methods.epsilon_constraint.region import Region
 from moko.methods.epsilon_constraint.sampling import Sampling
 from moko.methods.epsilon_constraint.to_gap import close_to_gap
-from moko.methods.scouted import ledger_for
 from moko.presolve.search import presolved_for_solver
 from moko.problem import Problem
 from moko.runtime.search import Search

@@ -5,7 +5,7 @@ import numpy as np
 from moko.base.arrays import Array, Bools, Floats, Ints
 from moko.base.errors import SolverFailure
 from moko.pareto.dominance import in_zones
-from moko.pareto.leeway import Leeway
+from moko.pareto.gap_tolerance import Leeway
 from moko.pareto.zones import NO_BOUND, Zones
 from moko.runtime.search import Search
 from moko.solvers.formulation import is_set

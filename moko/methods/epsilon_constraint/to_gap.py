@@ -5,7 +5,7 @@ import numpy as np
 from moko.base.arrays import Floats
 from moko.methods.epsilon_constraint.closing import Closing, leading_objective
 from moko.methods.epsilon_constraint.region import Region
-from moko.pareto.leeway import Leeway
+from moko.pareto.gap_tolerance import Leeway
 from moko.runtime.gap import with_leeway
 from moko.runtime.search import Search
 from moko.solvers.jobs import Ledger

@@ -22,14 +22,14 @@ from moko.methods.exact_core.passes import Passes
 from moko.methods.exact_core.scheduler import Engine, Entrant, Scheduler
 from moko.methods.exact_core.settings import SCOUTS, Settings
 from moko.methods.exact_core.state import State
-from moko.pareto.leeway import Leeway
+from moko.pareto.gap_tolerance import Leeway
 from moko.presolve.items import ReducedItems
 from moko.presolve.splitting import independent_parts
 from moko.problem.items import Items
 from moko.runtime.search import Search
 
 if TYPE_CHECKING:
-    from moko.scouting.team import Team
+    from moko.methods.anytime.scheduler import Team
 
 #: The work that each engine is charged before it starts, and the more for each entry of the model.
 _SETUP = {"tables": (5e6, 100), "tree": (5e6, 1000), "highs": (1e7, 1e4), "learning": (5e6, 500)}
@@ -123,7 +123,7 @@ class Field:
             yield "scouts", lambda _: self._start_scouts(), 30.0
 
     def _start_scouts(self) -> Engine:
-        from moko.methods.exact_core.scouting import scouting_team
+        from moko.methods.exact_core.anytime import scouting_team
 
         self.scouts = self.scouts or scouting_team(self.state)
         return self.scouts

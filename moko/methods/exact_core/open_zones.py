@@ -5,7 +5,7 @@ import numpy as np
 from moko.base.arrays import Ints
 from moko.methods.exact_core.state import State
 from moko.pareto.dominance import in_zones, is_nondominated
-from moko.pareto.leeway import Leeway
+from moko.pareto.gap_tolerance import Leeway
 from moko.pareto.zones import NO_BOUND, Zones
 
 _ZONE_WORK = 100  # for each objective of a zone that is made

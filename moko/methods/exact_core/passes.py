@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 from moko.methods.exact_core.open_zones import OpenZones
 from moko.methods.exact_core.scheduler import Scheduler
-from moko.pareto.leeway import Leeway
+from moko.pareto.gap_tolerance import Leeway
 from moko.runtime.gap import pass_shares
 
 _GAIN = 0.1  # of a whole pass, where finishing the search itself is 1

@@ -7,7 +7,7 @@ from moko.methods.exact_core.ceiling import ceiling, prove_points
 from moko.methods.exact_core.engines import Field
 from moko.methods.exact_core.scheduler import Scheduler
 from moko.methods.exact_core.settings import Settings
-from moko.pareto.leeway import Leeway
+from moko.pareto.gap_tolerance import Leeway
 from moko.problem.items import Items
 from moko.runtime.gap import with_leeway
 from moko.runtime.search import Search

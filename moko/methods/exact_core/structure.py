@@ -3,7 +3,7 @@
 import numpy as np
 
 from moko.methods.exact_core.labels.network import is_rule
-from moko.pareto.leeway import Leeway
+from moko.pareto.gap_tolerance import Leeway
 from moko.problem.items import Items
 from moko.problem.sparse_rows import fold
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from moko.base.arrays import Floats
 from moko.base.errors import SolverFailure
+from moko.methods.anytime.choice import ledger_for
 from moko.methods.registry import exact_method_for, may_have_segments
-from moko.methods.scouted import ledger_for
 from moko.methods.segment_search.jobs import MostOf
 from moko.methods.segment_search.sweep import ZoneSweep, tolerance_for
-from moko.pareto.patchwork import Patchwork
+from moko.pareto.segment_archive import Patchwork
 from moko.pareto.segments import as_pieces
 from moko.problem import Problem
 from moko.runtime.search import Search

@@ -7,7 +7,7 @@ import numpy as np
 
 from moko.base.arrays import Floats
 from moko.base.errors import SolverFailure
-from moko.pareto.patchwork import NOISE
+from moko.pareto.segment_archive import NOISE
 from moko.pareto.segments import normals, sides
 from moko.problem import UNLIMITED, Problem
 from moko.solvers import Program, Relaxation

@@ -5,7 +5,7 @@ import numpy as np
 from moko.base.arrays import Bools, Floats
 from moko.base.errors import SolverFailure
 from moko.methods.segment_search.jobs import Beyond, Refine, Sighting, perform
-from moko.pareto.patchwork import NOISE, Patchwork
+from moko.pareto.segment_archive import NOISE, Patchwork
 from moko.pareto.segments import depths, reaches
 from moko.problem import Problem
 from moko.runtime.search import Search

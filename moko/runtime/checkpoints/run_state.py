@@ -8,7 +8,7 @@ import numpy as np
 from moko.base.arrays import Array
 from moko.pareto.archive import Archive, Entries
 from moko.pareto.dominance import is_nondominated, uncovered
-from moko.pareto.patchwork import Patchwork
+from moko.pareto.segment_archive import Patchwork
 from moko.problem import Problem
 from moko.problem.solution_check import Checker
 from moko.runtime.checkpoints import solution_deltas

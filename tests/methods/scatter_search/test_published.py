@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import moko
-from moko.analysis.approximation import surrogate_measures
+from moko.analysis.papers.approximation import surrogate_measures
 from moko.base.bit_packing import pack
 from moko.methods.scatter_search.published.exchanges import add_items, exchanges, remove_items
 from moko.methods.scatter_search.published.surrogate import (

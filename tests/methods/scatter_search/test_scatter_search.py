@@ -12,7 +12,7 @@ from scipy.optimize import LinearConstraint, linprog, milp
 import moko
 from moko import ScatterSearch
 from moko import scatter as parts
-from moko.analysis.approximation import lp_gap
+from moko.analysis.papers.approximation import lp_gap
 from moko.methods.scatter_search.default import duals
 from moko.models.knapsack import knapsack_problem
 from tests.generators.small_models import small_model

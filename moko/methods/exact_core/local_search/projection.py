@@ -12,6 +12,8 @@ import numpy as np
 
 from moko.base.arrays import Floats
 from moko.base.bit_packing import unpack
+from moko.methods.anytime.bound_sets import Survey
+from moko.methods.anytime.highs import Job, Report, SmallMilps
 from moko.methods.exact_core.local_search.searches import (
     CORE_SIZE,
     Guide,
@@ -21,8 +23,6 @@ from moko.methods.exact_core.local_search.searches import (
 )
 from moko.problem.items import Items, integer_part
 from moko.problem.knapsack import Knapsack
-from moko.scouting.highs import Job, Report, SmallMilps
-from moko.scouting.survey import Survey
 from moko.solvers.floats import FloatModel, LiftLp
 from moko.solvers.meter import Meter
 

@@ -12,6 +12,7 @@ from numpy.random import Generator
 from moko.base.arrays import Bits, Bools, Floats, Ints
 from moko.base.bit_packing import pack, unpack, word_count
 from moko.base.halt import Halt, Stop
+from moko.methods.anytime.bound_sets import Hole, Holes, Survey
 from moko.methods.exact_core.core.diving import glance
 from moko.methods.exact_core.core.prices import plane
 from moko.methods.exact_core.core.relaxation import CornerLp, objective_scale
@@ -28,7 +29,6 @@ from moko.methods.exact_core.local_search.searches import (
 from moko.methods.exact_core.state import State
 from moko.problem.knapsack import Knapsack
 from moko.problem.sparse_model import FREE, SparseModel, whole_model
-from moko.scouting.survey import Hole, Holes, Survey
 
 _MOST_SIMPLEX_ROWS = 1500
 _RIVALS, _MOST_COMPARED = 200, 20_000

@@ -3,7 +3,7 @@ import pyomo.environ as pyo
 import pytest
 
 import moko
-from moko.analysis.approximation import lp_gap, surrogate_measures
+from moko.analysis.papers.approximation import lp_gap, surrogate_measures
 from moko.presolve import without_presolve
 
 # One of two items: the relaxation's frontier is the line from (20, 100) to (100, 20).

@@ -16,15 +16,15 @@ import numpy as np
 
 from moko.base.arrays import Array, Floats
 from moko.base.halt import Halt, Stop
+from moko.methods.anytime.bound_sets import Survey
+from moko.methods.anytime.highs import HighsScout, MilpTurns, SmallMilps
+from moko.methods.anytime.provisional import ProvisionalSearch
+from moko.methods.anytime.scheduler import Scout, Team
 from moko.pareto.holes import Bounds
 from moko.problem import Problem
 from moko.runtime.effort import Effort
 from moko.runtime.search import Search
 from moko.runtime.workers.tasks import Result, Task
-from moko.scouting.highs import HighsScout, MilpTurns, SmallMilps
-from moko.scouting.provisional import ProvisionalSearch
-from moko.scouting.survey import Survey
-from moko.scouting.team import Scout, Team
 from moko.solvers.floats import FloatModel
 from moko.solvers.jobs import Findings, Ledger
 from moko.solvers.milp import Setup

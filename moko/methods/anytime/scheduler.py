@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from moko.scouting.survey import Holes, Survey
+from moko.methods.anytime.bound_sets import Holes, Survey
 
 _GROWTH = 0.04  # a turn is this share of all scouting so far
 _MEMORY, _HOPE = 0.7, 0.01  # of the gain of each earlier turn; the gain that is granted unseen

@@ -6,12 +6,12 @@ from functools import cache, partial
 import numpy as np
 
 from moko.base.arrays import Array
+from moko.methods.anytime.bound_sets import Holes, Survey
+from moko.methods.anytime.highs import MilpTurns
+from moko.methods.anytime.scheduler import Scout, Team
 from moko.methods.exact_core.local_search import scouts
 from moko.methods.exact_core.state import State
 from moko.pareto.holes import Bounds
-from moko.scouting.highs import MilpTurns
-from moko.scouting.survey import Holes, Survey
-from moko.scouting.team import Scout, Team
 from moko.solvers.floats import FloatModel
 
 _MOST_NEW = 1000  # of the planes, and of the empty corners, that are taken in at one look

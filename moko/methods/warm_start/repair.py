@@ -10,9 +10,10 @@ from moko.base.bit_packing import unpack
 from moko.base.errors import ModelError
 from moko.base.halt import Halt
 from moko.front.in_words import counted
+from moko.methods.anytime.provisional import ProvisionalSearch
 from moko.methods.exact_core.local_search.searches import Guide, Site, repaired
-from moko.methods.old_solutions import OldSolutions
 from moko.methods.registry import method_name
+from moko.methods.warm_start.old_solutions import OldSolutions
 from moko.presolve.pipeline import partly_presolved, presolve
 from moko.presolve.search import presolved
 from moko.problem import Problem
@@ -20,7 +21,6 @@ from moko.problem.items import integer_part, items_obstacle
 from moko.problem.knapsack import Knapsack
 from moko.problem.solution_check import Checker
 from moko.runtime.search import Search
-from moko.scouting.provisional import ProvisionalSearch
 from moko.solvers.floats import FloatModel, LiftLp
 
 _WORK = 3e7  # for all repairs, in entries of the model

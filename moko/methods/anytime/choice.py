@@ -27,7 +27,7 @@ def ledger_for(method: Any, problem: Problem, search: Search) -> Ledger:
     may_stop = search.gap or math.isfinite(search.halt.seconds_left)
     if other_solver(method) or not (may_stop or is_assisted):
         return Ledger(problem, search, method)
-    from moko.scouting.ledger import ScoutedLedger
+    from moko.methods.anytime.interleaving import ScoutedLedger
 
     recruits = {"walks": pkgutil.resolve_name(_PROJECTIONS)} if is_assisted else {}
     return ScoutedLedger(problem, search, method, recruits)

@@ -10,14 +10,14 @@ from hypothesis import strategies as st
 
 import moko
 from moko.base.halt import Stop
+from moko.methods.anytime import highs
+from moko.methods.anytime import interleaving as pacing
+from moko.methods.anytime.choice import assisted, ledger_for
+from moko.methods.exact_core.anytime import scouting_team
 from moko.methods.exact_core.engines import Field
 from moko.methods.exact_core.method import tuned
-from moko.methods.exact_core.scouting import scouting_team
 from moko.methods.exact_core.settings import SCOUTS, Settings
-from moko.methods.scouted import assisted, ledger_for
 from moko.problem.items import to_items
-from moko.scouting import highs
-from moko.scouting import ledger as pacing
 from tests.generators import families, programmes
 from tests.generators.engine_models import banded_model
 from tests.generators.mixed_models import mixed_model

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from moko.analysis.relaxation import RelaxedKnapsack
+from moko.analysis.papers.relaxation import RelaxedKnapsack
 from moko.base.arrays import BitMatrix, Bits, Bools, IntMatrix, Ints
 from moko.base.bit_packing import pack
 from moko.base.errors import OptionError

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 import moko
 from moko import analysis
-from moko.analysis import geometry
+from moko.analysis.papers import geometry
 from tests.paper_examples import REMARK_9, TEN_ITEMS, instances, problem_of
 from tests.truth import efficient_solutions, rows_of
 

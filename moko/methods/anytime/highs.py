@@ -10,9 +10,9 @@ import numpy as np
 from moko.base.arrays import Array, Floats
 from moko.base.errors import SolverFailure
 from moko.base.halt import Halt, Stop
+from moko.methods.anytime.bound_sets import Hole, Holes, Survey
 from moko.pareto.dominance import is_nondominated
 from moko.pareto.holes import Bounds
-from moko.scouting.survey import Hole, Holes, Survey
 from moko.solvers.floats import MARGIN, RANGE, FloatModel, LiftLp
 from moko.solvers.highs import Outcome, Solver
 from moko.solvers.meter import Meter, solve_work
