@@ -1,10 +1,10 @@
 from pathlib import Path
 
 import pytest
-from python_calamine import load_workbook
 
 import moko
 from tests import fronts, plans
+from tests.workbooks import sheet_rows
 
 SELECTION = Path(__file__).parents[1] / "files" / "fronts" / "samples" / "selection.json"
 
@@ -67,9 +67,8 @@ def test_a_selection_keeps_its_numbers_in_files_and_in_the_next_choice(choose, c
     for saved in path, SELECTION:
         _, out, _ = command("choose", saved, "--point", "6", "-o", tmp_path / "one.xlsx")
         assert "Point 6\n  max value: 261" in out
-    book = load_workbook(tmp_path / "one.xlsx")
-    assert book.get_sheet_by_name("Limits").to_python()[1][:3] == [6, True, 261]
-    assert "Items of point 6" in [row[0] for row in book.get_sheet_by_name("Summary").to_python()]
+    assert sheet_rows(tmp_path / "one.xlsx", "Limits")[1][:3] == [6, True, 261]
+    assert "Items of point 6" in [row[0] for row in sheet_rows(tmp_path / "one.xlsx", "Summary")]
     assert "Only in point 5\n  Training" in command("choose", path, "--difference", "5", "4")[1]
     assert "counted, from 0.\nPoint 3\n" in command("choose", path, "--point", "0")[1]
     assert "no point 9; it has 3, 4, 5 and 6" in command("choose", path, "--point", "9")[2]

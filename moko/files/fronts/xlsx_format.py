@@ -76,8 +76,9 @@ def write(front: Front, file: BinaryIO) -> None:
     header = ["point", "proven", *goals, *(f"{limit.name} used" for limit in used)]
     sums = _by_point(front, lambda solutions: (limit.used(solutions) for limit in used))
     add("Limits", header, len(front), sums)
-    shares = Block([front.item_names, np.array([*front.frequency().values()])])
-    add("Items", ["item", "share of the points"], len(front.item_names), [shares])
+    shares = front.frequency()
+    listed = Block([[*shares], np.array([*shares.values()])])
+    add("Items", ["item", "share of the points"], len(shares), [listed])
     add("About", [verdict(front)], len(about), [Block([about])])
     write_summary(book, front, used)
     if found := projects_of(front)[: _COLUMNS - len(goals) - 2]:

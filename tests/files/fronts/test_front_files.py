@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from python_calamine import load_workbook
 
 import moko
 from moko.files.fronts import csv_format, xlsx_format
@@ -16,6 +15,7 @@ from moko.files.fronts.writing import check_output
 from moko.translation.linear import Constraint, LinearModel, Objective, Variable
 from moko.translation.rounding.problems import to_problem
 from tests import fronts, plans
+from tests.workbooks import sheet_rows
 
 SAMPLES = Path(__file__).parent / "samples"
 
@@ -71,7 +71,7 @@ def test_csv_and_xlsx_hold_the_objectives_then_the_variables(tmp_path, name):
     front.save(tmp_path / "front.XLSX")
     with (tmp_path / "front.csv").open(encoding="utf-8", newline="") as file:
         text = list(csv.reader(file))
-    sheet = load_workbook(tmp_path / "front.XLSX").get_sheet_by_index(0).to_python()
+    sheet = sheet_rows(tmp_path / "front.XLSX", 0)
     for header, *rows in text, sheet:
         assert name == "hostile" or header == [*front.objectives, *front.variables]
         values = np.array(rows, float).reshape(len(front), len(header))
@@ -81,14 +81,13 @@ def test_csv_and_xlsx_hold_the_objectives_then_the_variables(tmp_path, name):
 def test_the_workbook_shows_limits_and_status(tmp_path):
     front = fronts.partial()
     front.save(tmp_path / "front.xlsx")
-    book = load_workbook(tmp_path / "front.xlsx")
-    rows = book.get_sheet_by_name("Limits").to_python()
+    rows = sheet_rows(tmp_path / "front.xlsx", "Limits")
     assert rows[:3] == [
         ["point", "proven", "value (max)", "risk (min)", "cost used"],
         [0, True, 0, 0, 0],
         [1, False, 60, 1, 45],
     ]
-    assert "may be incomplete" in book.get_sheet_by_name("About").to_python()[0][0]
+    assert "may be incomplete" in sheet_rows(tmp_path / "front.xlsx", "About")[0][0]
 
 
 def test_version_1_is_still_read():
@@ -144,7 +143,7 @@ def test_damaged_segments_are_refused(tmp_path, member, value, message):
 
 def test_a_workbook_lists_the_ends_of_segments_and_csv_warns(tmp_path, caplog):
     plans.front().save(tmp_path / "front.xlsx")
-    rows = load_workbook(tmp_path / "front.xlsx").get_sheet_by_name("Segments").to_python()
+    rows = sheet_rows(tmp_path / "front.xlsx", "Segments")
     assert rows[0][:5] == ["segment", "attained", "proven", "value (max)", "risk (min)"]
     assert rows[4] == pytest.approx([1, False, True, 5, 4, 0, 1, 0, 0, 0.5])
     plans.front().save(tmp_path / "front.csv")
@@ -175,7 +174,7 @@ def test_names_are_no_formulas(tmp_path):
     with zipfile.ZipFile(tmp_path / "front.xlsx") as book:
         sheets = b"".join(book.read(name) for name in book.namelist() if "worksheets" in name)
     assert not any(tag in sheets for tag in (b"<f>", b"<f ", b"<hyperlink", b"<r>"))
-    header = load_workbook(tmp_path / "front.xlsx").get_sheet_by_index(0).to_python()[0]
+    header = sheet_rows(tmp_path / "front.xlsx", 0)[0]
     assert [cell.rstrip() for cell in header[2:]] == names
 
 

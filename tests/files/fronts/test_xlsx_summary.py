@@ -10,6 +10,7 @@ from xlsxwriter.worksheet import Worksheet
 import moko
 from moko.files.fronts import xlsx_book, xlsx_summary
 from tests import fronts, plans
+from tests.workbooks import sheet_rows
 
 TITLES = ["value (more is better)", "risk (less is better)", "cost used (at most 200)"]
 
@@ -20,8 +21,8 @@ def summary(tmp_path):
 
     def rows(front):
         front.save(tmp_path / "front.xlsx")
-        sheet = load_workbook(tmp_path / "front.xlsx").get_sheet_by_name("Summary")
-        return [[cell for cell in row if cell != ""] for row in sheet.to_python()]
+        sheet = sheet_rows(tmp_path / "front.xlsx", "Summary")
+        return [[cell for cell in row if cell != ""] for row in sheet]
 
     return rows
 
@@ -97,9 +98,12 @@ def test_projects_have_a_column_each(summary, tmp_path):
     assert [19, 9, 10, 3, "Bridge: Replace, Road: Widen, Vans = 2"] in [
         r[1:] for r in summary(front)
     ]
-    rows = load_workbook(tmp_path / "front.xlsx").get_sheet_by_name("Projects").to_python()
+    rows = sheet_rows(tmp_path / "front.xlsx", "Projects")
     assert rows[0] == ["point", "proven", "value (max)", "risk (min)", "Bridge", "Road"]
     assert [row[2:] for row in (rows[1], rows[-1])] == [[0, 0, "", ""], [19, 9, "Replace", "Widen"]]
+    shares = dict(sheet_rows(tmp_path / "front.xlsx", "Items")[1:])
+    assert shares["Bridge"] == pytest.approx(front.solutions[:, :2].any(axis=1).mean())
+    assert shares["Vans"] == pytest.approx(np.mean(front.solutions[:, -1] > 0))
 
 
 def test_a_long_front_is_written_in_blocks_with_a_bar_on_a_terminal(summary, monkeypatch, capsys):

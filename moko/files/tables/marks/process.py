@@ -32,11 +32,15 @@ def read(data: bytes, sheet: str | int | None, max_cells: int) -> dict[str, Any]
             chosen = _named(names, sheet)
         sheets = []
         for name in chosen:
-            found = book.get_sheet_by_name(name)
+            try:
+                found = book.get_sheet_by_name(name, load_merged_cells=True)
+                merged = found.merged_cell_ranges
+            except calamine.MergedCellsNotSupported:  # in ods, where the marks have them
+                found, merged = book.get_sheet_by_name(name, load_merged_cells=False), []
             max_cells -= found.height * found.width
             if max_cells < 0:
                 return {"oversize": name}
-            sheets.append((name, found.start, found.to_python(), found.merged_cell_ranges or []))
+            sheets.append((name, found.start, found.to_python(), merged))
     except BaseException as error:  # a panic of the reader is no Exception
         return {"error": str(error) or type(error).__name__}
     try:
