@@ -12,7 +12,7 @@ from moko.analysis.comparing.indicators import TITLES
 from moko.analysis.studies.measuring import Measured
 from moko.analysis.studies.result import Study
 from moko.analysis.studies.statistics import RISING, attainment, require_indicator
-from moko.analysis.studies.trace import moments
+from moko.analysis.studies.timeline import moments
 from moko.base.arrays import Floats, Ints
 from moko.base.errors import OptionError
 from moko.front.spots import outline

@@ -9,7 +9,7 @@ from moko.analysis.comparing.indicators import UNMEASURED
 from moko.analysis.comparing.reference import Reference
 from moko.analysis.studies.plan import Instance
 from moko.analysis.studies.records import CRASHED, HUNG, OUT_OF_MEMORY, REFUSED, Record
-from moko.analysis.studies.trace import moments, with_new
+from moko.analysis.studies.timeline import moments, with_new
 from moko.base.arrays import Floats
 from moko.base.errors import OptionError
 from moko.front import Front, Status

@@ -12,7 +12,7 @@ from moko.analysis.comparing import tables
 from moko.analysis.comparing.indicators import TITLES
 from moko.analysis.studies import statistics, writing
 from moko.analysis.studies.measuring import Measured, StudyRow
-from moko.analysis.studies.trace import moments
+from moko.analysis.studies.timeline import moments
 from moko.base.errors import OptionError
 from moko.base.extras import import_pandas
 from moko.base.names import suggestion

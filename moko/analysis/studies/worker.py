@@ -24,7 +24,7 @@ import numpy as np
 
 from moko.analysis.studies.clock import Clock
 from moko.analysis.studies.records import CRASHED, HUNG, REFUSED, Job, Record
-from moko.analysis.studies.trace import Trace
+from moko.analysis.studies.timeline import Timeline
 from moko.base.errors import MethodError
 from moko.front import Status
 from moko.front.in_words import counted
@@ -43,9 +43,14 @@ _EXPLAINED = Status.INFEASIBLE, Status.SOLVER_FAILURE
 class _Timed:
     """Stands in for a method, and holds it to a clock of processor time."""
 
-    def __init__(self, method: Any, clock: Clock, trace: Trace, time_limit: float) -> None:
+    def __init__(self, method: Any, clock: Clock, timeline: Timeline, time_limit: float) -> None:
         self.name = method_name(method)
-        self._method, self._clock, self._trace, self._time_limit = method, clock, trace, time_limit
+        self._method, self._clock, self._timeline, self._time_limit = (
+            method,
+            clock,
+            timeline,
+            time_limit,
+        )
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._method, name)
@@ -54,8 +59,8 @@ class _Timed:
         """The method has been asked already."""
 
     def run(self, problem: Problem, search: Search) -> bool | None:
-        self._trace.follow(problem)
-        search._run.listener = self._trace.add
+        self._timeline.follow(problem)
+        search._run.listener = self._timeline.add
         search.halt._keep_time_by(self._clock.seconds, self._time_limit - self._clock.seconds())
         with self._clock.paused(-1):
             return self._method.run(problem, search)
@@ -125,15 +130,15 @@ def _run(job: Job, clock: Clock) -> Record:
             method, _ = resolve_method(method, problem)
     except MethodError as error:
         return Record(REFUSED, str(error))
-    trace = Trace(problem, clock, job.time_limit)
+    timeline = Timeline(problem, clock, job.time_limit)
     front = solve(
         problem,
-        _Timed(method, clock, trace, job.time_limit),
+        _Timed(method, clock, timeline, job.time_limit),
         time_limit=job.time_limit + 60,  # for what comes before and after the method
         memory_limit=job.memory_limit,
         workers=1,
     )
-    found, found_at = trace.finish(front.points)
+    found, found_at = timeline.finish(front.points)
     seconds, wall_seconds = clock.spent()
     record = Record(
         status=front.status.value,
@@ -147,14 +152,14 @@ def _run(job: Job, clock: Clock) -> Record:
         found_at=found_at,
         setup=_setup(),
     )
-    if not trace.late:
+    if not timeline.late:
         return record
     return replace(
         record,
         status=Status.TIME_LIMIT.value,
         message="Points that came well after the time limit are not counted.",
         complete=False,
-        points=trace.best,
+        points=timeline.best,
         segments=front.segments[:0],
     )
 

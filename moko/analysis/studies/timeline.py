@@ -29,7 +29,7 @@ def with_new(best: Array, points: Array, senses: tuple[str, ...]) -> tuple[Array
     return both[kept], both[kept & (first >= len(best))]
 
 
-class Trace:
+class Timeline:
     """Keeps each point that is new at one of the `moments`. Its own work is not charged.
 
     Attributes:
