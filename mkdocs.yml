@@ -56,18 +56,19 @@ plugins:
 nav:
   - Start:
       - index.md
+      - start/tutorial.md
       - start/walkthrough.md
       - start/installing.md
+      - start/course.md
   - Guide:
       - guide/modelling.md
+      - guide/logic.md
       - guide/recipes.md
+      - guide/decimals.md
       - guide/tables.md
       - guide/programmes.md
       - guide/methods.md
-      - guide/weighted-sum.md
-      - guide/lexicographic.md
       - guide/stopped-runs.md
-      - guide/gap.md
       - guide/long-runs.md
       - guide/segments.md
       - guide/choosing.md
@@ -77,10 +78,10 @@ nav:
       - guide/comparing.md
       - guide/own-method.md
       - guide/other-tools.md
-      - guide/from-pymoo.md
   - Reference:
       - reference/api.md
       - reference/command-line.md
+      - reference/spreadsheets.md
       - reference/files.md
       - reference/glossary.md
       - benchmarks.md
@@ -88,18 +89,11 @@ nav:
       - papers/cores.md
       - papers/scatter-search.md
       - papers/geometry.md
-      - papers/murty-ranking.md
-      - papers/analysis.md
+      - papers/results.md
   - Development:
       - development/architecture.md
       - development/engines.md
-      - development/completion-bounds.md
-      - development/diagrams.md
-      - development/learning.md
-      - development/many-objectives.md
-      - development/multiple-knapsack.md
       - development/milp-methods.md
-      - development/segment-search.md
       - development/presolve.md
-      - development/reformulation.md
+      - development/stored-formats.md
       - development/tests.md

@@ -1,4 +1,4 @@
-"""The manual builds, and its snippets run."""
+"""The manual builds, its snippets run, and what it points to exists."""
 
 import re
 import shlex
@@ -13,11 +13,11 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 _BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
-PAGES = [
-    page
-    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
-    if _BLOCK.search(page.read_text("utf-8"))
-]
+_PATH = re.compile(r"`((?:moko|tests|benchmarks|examples|docs|\.ci)/[\w./-]*)`")
+_LINK = re.compile(r"\]\((?!http)([^)#]+)")
+_ALL = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/**/*.md"))]
+WALKTHROUGH = ROOT / "docs/start/walkthrough.md"  # which has a stricter test of its own
+PAGES = [page for page in _ALL if page != WALKTHROUGH and _BLOCK.search(page.read_text("utf-8"))]
 
 
 def test_builds_in_strict_mode(tmp_path):
@@ -27,6 +27,16 @@ def test_builds_in_strict_mode(tmp_path):
     assert "Return the Pareto front of a model" in (
         tmp_path / "reference/api/index.html"
     ).read_text("utf-8")
+
+
+def test_cited_paths_and_links_exist():
+    cited = []
+    for page in _ALL:
+        text = page.read_text("utf-8")
+        cited += [(page.name, ROOT / path) for path in _PATH.findall(text)]
+        cited += [(page.name, page.parent / link) for link in _LINK.findall(text)]
+    assert cited
+    assert [(name, path) for name, path in cited if not path.exists()] == []
 
 
 def _run_commands(text, command):
@@ -62,10 +72,12 @@ def test_snippets_run_in_order(page, tmp_path, monkeypatch, command):
 
 
 def test_the_walkthrough_shows_what_its_commands_print(tmp_path, monkeypatch, command):
-    text = (ROOT / "docs/start/walkthrough.md").read_text("utf-8")
+    text = WALKTHROUGH.read_text("utf-8")
     steps = re.findall(r"```sh(?:ell)?\n([^`]*)```\n\n```text\n([^`]*)```", text)
-    assert len(steps) == text.count("```text") > 0
+    assert len(steps) == text.count("```text") == text.count("```sh") > 0
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     for typed, shown in steps:
-        assert shown in command(*shlex.split(typed.replace("\\\n", " "))[1:])[1]
+        code, output, _ = command(*shlex.split(typed.replace("\\\n", " "))[1:])
+        assert shown in output
+        assert code == (1 if "exclude each other" in shown else 0)

@@ -37,7 +37,7 @@ def kernel(tmp_path_factory):
 
 
 def test_the_manual_lists_every_notebook():
-    listed = re.findall(r"`(\d[\w-]+\.ipynb)`", (ROOT / "docs/index.md").read_text("utf-8"))
+    listed = re.findall(r"`(\d[\w-]+\.ipynb)`", (ROOT / "docs/start/course.md").read_text("utf-8"))
     assert listed
     assert listed == [path.name for path in NOTEBOOKS]
 
