@@ -26,12 +26,13 @@ _STARVED = 0.9  # of the limit
 
 @dataclass(frozen=True)
 class StudyRow:
-    """One run. The other fields are those of `ComparisonRow`.
+    """One run of a study.
 
     Attributes:
         instance, method: their labels.
         seed: the seed of the run.
         seconds: its processor time, without the time to import, load or compile code.
+        points, share, hypervolume, epsilon, igd_plus, complete: as in a `ComparisonRow`.
         status: that of its front. Or "crashed", "hung", "out_of_memory" or "refused", and then the
             indicators are NaN.
     """

@@ -3,6 +3,16 @@
 A file is the line `moko checkpoint VERSION`, one line of JSON, the bytes of the arrays that the
 JSON lists as `[name, dtype, shape]`, and a little-endian CRC-32 of all that came before. Nothing
 in it is code. Version 2 adds the array `PIECES`; a file without it is written as version 1.
+
+The JSON has the problem's fingerprint, the method's name, settings and journal version, and the
+state of the run. The arrays are little-endian:
+
+    changed, changes: the solutions, as a bit for each 64-bit word that differs from the solution
+        before, and those differences by XOR.
+    proven: for each solution, whether its point is proven.
+    journal/KIND: the rows of that kind in the method's journal.
+    pieces, piece solutions: both ends of each segment or point, if segments were looked for. The
+        JSON then has their `tolerance`.
 """
 
 import json
