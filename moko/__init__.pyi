@@ -27,6 +27,7 @@ from .files.reading import read as read
 from .files.tables import read_table as read_table
 from .front import Front as Front
 from .front import Status as Status
+from .front.trace import Step as Step
 from .infeasibility import Clash as Clash
 from .infeasibility import clash as clash
 from .methods.core_heuristic import CoreHeuristic as CoreHeuristic

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from moko.base.errors import Interrupted
-from moko.base.options import require_amount, require_count, require_share
+from moko.base.options import require_amount, require_count, require_flag, require_share
 from moko.front import Front, Status
 from moko.methods.protocol import Method
 from moko.methods.registry import method_name, resolve_method
@@ -37,6 +37,7 @@ def solve(
     executor: Any = None,
     gap: float | None = None,
     start: Any = None,
+    trace: bool = False,
 ) -> Front:
     """Return the Pareto front of a model, which is left unchanged.
 
@@ -60,6 +61,7 @@ def solve(
         start: solutions to begin from, such as those of last month's model: a `Front`, the path of
             a saved front, or rows. A row is a dictionary by variable name, or numbers in the
             model's order. Each is checked, and repaired if it no longer fits.
+        trace: keep the steps of the run in `Front.trace`, for `moko.plots.steps` to play.
 
     Raises:
         MokoError: the model, an argument or the checkpoint is at fault, or the method refuses.
@@ -74,10 +76,12 @@ def solve(
         require_amount("time_limit", time_limit, "seconds")
     if gap is not None:
         require_share("gap", gap)
+    require_flag("trace", trace)
     problem = as_problem(model, objectives)
     prepare = None if start is None else _starting_from(start, problem)
     signals = Signals()
     with signals.handled():  # from here on, a signal gives a front, even during slow imports
+        from moko.front.trace import with_last_step
         from moko.runtime.checkpoints.file_format import method_of
         from moko.runtime.driving import Call, Options, drive
         from moko.translation.reformulation.hiding import without_helpers
@@ -96,7 +100,14 @@ def solve(
             call = Call(problem, pyomo_model, chosen, method_name(chosen), why, started, prepare)
             seconds = None if time_limit is None else time_limit + compiling
             options = Options(
-                seconds, memory_limit, workers, progress, checkpoint, executor, float(gap or 0)
+                seconds,
+                memory_limit,
+                workers,
+                progress,
+                checkpoint,
+                executor,
+                float(gap or 0),
+                trace,
             )
             front = without_slack(drive(call, options, signals), problem)
             if compiling := compiling + front.stats.get("compile_seconds", 0):
@@ -109,6 +120,7 @@ def solve(
 
             deadline = math.inf if time_limit is None else started + time_limit + compiling
             front = explained(front, problem, deadline - time.perf_counter(), signals)
+        front = with_last_step(front)
     if signals.heard_at is not None or front.status is Status.INTERRUPTED:
         raise Interrupted(front)
     return front

@@ -56,6 +56,7 @@ RESULTS = {
     "moko.Ranked",
     "moko.Search",
     "moko.Stability",
+    "moko.Step",
     "moko.Sweep",
     "moko.Tasks",
     "moko.Usage",

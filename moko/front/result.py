@@ -28,6 +28,8 @@ from moko.problem.usage import Usage, limits
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from moko.front.trace import Step
+
 _BLOCK_VALUES = 2**22
 
 
@@ -70,6 +72,7 @@ class Front:
             non-dominated point that is not here is no better than one of them. None if unknown.
         gap: the most by which a missing point can beat its nearest point here, as a share of each
             objective's range. 0 for a complete front, and None if unknown.
+        trace: the steps of the run, if `solve` was asked for them, or None. No file keeps them.
     """
 
     points: Array
@@ -91,6 +94,7 @@ class Front:
     segments: Floats = field(default_factory=lambda: np.zeros((0, 2, 2)))
     proven_segments: Bools = field(default_factory=lambda: np.zeros(0, bool))
     tolerance: Floats | None = None
+    trace: tuple[Step, ...] | None = None
     _stored: Array | BatchedRows
     _end_solutions: Floats = field(default_factory=lambda: np.zeros((0, 2, 0)))  # (s, 2, n)
     _problem: Problem | None = None
@@ -249,6 +253,7 @@ class Front:
             closed=None,
             ceiling=None,
             gap=None,
+            trace=None,
             stats=stats,
             notes=notes,
         )

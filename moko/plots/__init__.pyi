@@ -1,3 +1,4 @@
+from .animation import steps as steps
 from .fronts import front as front
 from .item_shares import stability as stability
 from .papers import core_histogram as core_histogram

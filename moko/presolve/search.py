@@ -73,7 +73,7 @@ class _ReducedSearch(InnerSearch):
 
     def __init__(self, postsolve: Postsolve, outer: Search) -> None:
         super().__init__(postsolve.problem, outer, _MARK, outer.all_solutions)
-        self._postsolve = postsolve
+        self._postsolve, self.tracing = postsolve, outer.tracing
         outer._checker.denominators = postsolve.denominators
         self.stats["presolved_variables"] = len(postsolve.problem.variables)
         self.stats["presolved_constraints"] = len(postsolve.problem.constraints)
@@ -87,6 +87,10 @@ class _ReducedSearch(InnerSearch):
 
     def _set_aside(self, entries: Entries) -> None:
         self._outer._set_aside(self._restored(entries))
+
+    def _trace_early(self, sums: Array) -> None:
+        if self.tracing:
+            self._outer._trace_early(self._postsolve.to_sums(sums))
 
     def prove(self, points: ArrayLike) -> None:
         sums = np.reshape(points, (-1, len(self._problem.objectives))).astype(np.int64)

@@ -26,6 +26,7 @@ from moko.runtime.limits.watchdog import watchdog
 from moko.runtime.progress import Observer, observe
 from moko.runtime.run import Run
 from moko.runtime.search import Search
+from moko.runtime.tracing import Tracer
 from moko.runtime.workers.choice import open_workers
 
 
@@ -60,6 +61,7 @@ class Options(NamedTuple):
     checkpoint: str | os.PathLike[str] | None
     executor: Any
     gap: float | None
+    trace: bool
 
 
 def drive(call: Call, options: Options, signals: Signals) -> Front:
@@ -83,6 +85,9 @@ def drive(call: Call, options: Options, signals: Signals) -> Front:
             findings, limits, signals, workers, checkpoint, observer, call.started, options.gap
         )
         run.settles_zones = getattr(call.method, "_settles_zones", False)
+        if options.trace:
+            run.tracer = Tracer(findings, lambda: run.engine)
+            run.listener = run.tracer.add
         signals.may_raise = False
         with watchdog(limits, compiling, signals):
             run.execute(lambda: _run_method(call, Search(call.problem, call.name, run)))
@@ -145,6 +150,7 @@ def _front(call: Call, run: Run, stats: dict[str, Any]) -> Front:
         ceiling=None if ceiling is None else problem.to_points(ceiling),
         gap=gap,
         seconds=run.seconds,
+        trace=None if run.tracer is None else run.tracer.steps(),
         _stored=stored,
         _problem=problem,
         _model=call.model,

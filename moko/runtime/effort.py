@@ -41,10 +41,11 @@ class Effort:
         self._account = accounts.setdefault(
             name, {"work": 0, "seconds": 0, "points": 0, "zones": 0}
         )
-        self.search.engine = name
+        named, self.search.engine = self.search.engine, name
         try:
             yield
         finally:
+            self.search.engine = named
             inner = _seconds(accounts) - before
             self._account["seconds"] += time.perf_counter() - started - inner
             self._account["work"], self._account = int(self._account["work"]), outer

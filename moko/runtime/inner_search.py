@@ -19,6 +19,7 @@ class InnerSearch(Search):
         super().__init__(problem, outer._name, outer._run)
         self.all_solutions, self._outer, self._checker = all_solutions, outer, Checker(problem)
         self._archive = Archive(Entries(*self._checker.nothing()), all_solutions)
+        self.tracing = False  # its sums need not be points of the user's problem
         self._prefix = f"{mark}{problem.fingerprint[:32]} "
         if len(recorded := self.recall("solutions")):
             self._archive.add(unproven(self._checker.check_stored(recorded)))

@@ -22,6 +22,7 @@ from moko.runtime.limits.stopping import Limits
 from moko.runtime.log import RunLog
 from moko.runtime.progress import Observer, Progress
 from moko.runtime.proven_bound import ProvenBound
+from moko.runtime.tracing import Tracer
 from moko.runtime.workers.threads import WorkerPool
 
 _TICK_SECONDS = 0.1
@@ -40,6 +41,7 @@ class Run:
         wanted_gap, bound: the gap at which to end, and what is proven so far.
         fallbacks: solutions to show if there are no others.
         listener: is given the sums of each batch of solutions that the method hands in.
+        tracer: keeps the steps, if the caller wants them.
         status: why the run ended.
     """
 
@@ -68,6 +70,7 @@ class Run:
         self.ceiling: Callable[[], ArrayLike] | None = None
         self.fallbacks: list[Entries] = []
         self.listener: Callable[[Array], None] = lambda _sums: None
+        self.tracer: Tracer | None = None
         self.status = Status.FINISHED
         self._signals = signals
         self._checkpoint = checkpoint

@@ -1,6 +1,6 @@
 """What a method talks to while it runs."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,7 @@ class Search:
         stats: counters and other facts, which become `Front.stats`.
         gap: the gap at which the caller wants the run to end, or 0.
         all_solutions: whether every solution of a point is kept.
+        tracing: whether the caller wants a trace. If not, `step` does nothing.
     """
 
     def __init__(self, problem: Problem, name: str, run: Run) -> None:
@@ -38,6 +39,7 @@ class Search:
         self.stats: dict[str, Any] = run.stats
         self.gap = run.wanted_gap or 0.0
         self.all_solutions = run.findings.archive.all_solutions
+        self.tracing = run.tracer is not None
         self._problem = problem
         self._name = name
         self._run = run
@@ -56,7 +58,7 @@ class Search:
 
     @property
     def engine(self) -> str | None:
-        """The part of the method that is at work. Set it for the log."""
+        """The part of the method that is at work. Set it for the log and the trace."""
         return self._run.engine
 
     @engine.setter
@@ -135,6 +137,36 @@ class Search:
         """Add a sentence to `Front.notes`; with `warn`, also log it at once as a warning."""
         self._findings.note(sentence, warn=warn)
 
+    def step(
+        self,
+        sentence: str,
+        *,
+        at: ArrayLike | None = None,
+        weights: ArrayLike | None = None,
+        proven: bool = False,
+        zone: ArrayLike | None = None,
+        closed: ArrayLike | None = None,
+        items: Mapping[str, ArrayLike] | None = None,
+    ) -> None:
+        """Begin a step of the trace. The points reported until the next one belong to it.
+
+        Args:
+            sentence: what the step does. `{at}`, `{weights}`, `{zone}` and `{closed}` are replaced
+                by those arguments, in the model's own names, units and senses. With no sentence,
+                each report is a step of its own.
+            at: a point that the step looks at, or one per row.
+            weights: those of a weighted sum, whose line is drawn through the best of `at`.
+            proven: whether every non-dominated point beyond that line has been reported.
+            zone: where it looks: at or beyond one corner, or in the triangle between two points.
+                Minus infinity in a corner sets no bound.
+            closed: a corner, or one per row, at or beyond which every non-dominated point has been
+                reported.
+            items: positions of variables under a few labels, as in `{"core": [3, 5]}`.
+        """
+        if self.tracing and self._run.tracer:
+            rows = {"at": at, "weights": weights, "zone": zone, "closed": closed}
+            self._run.tracer.step(self._problem, sentence, rows, proven, items)
+
     def record(self, kind: str, rows: ArrayLike) -> None:
         """Add rows of numbers to the run's journal, which a checkpoint keeps.
 
@@ -204,6 +236,11 @@ class Search:
     def _set_aside(self, entries: Entries) -> None:
         self._findings.provisional.add(entries)
         self._run.listener(entries.sums)
+
+    def _trace_early(self, sums: Array) -> None:
+        """Show in this step of the trace the points of solutions that are reported later."""
+        if self.tracing:
+            self._run.listener(np.atleast_2d(sums))
 
     def _to_run(self, ceiling: ArrayLike) -> ArrayLike:
         return ceiling

@@ -11,9 +11,11 @@ import numpy as np
 from moko.base.arrays import Array, Floats
 from moko.base.errors import ModelError, SolverFailure
 from moko.base.halt import Halt, Stop
+from moko.base.names import labels
 from moko.problem import UNLIMITED, Problem
 from moko.runtime.search import Search
 from moko.runtime.workers.tasks import Result, Task, Tasks
+from moko.solvers.formulation import is_set
 from moko.solvers.meter import Meter
 from moko.solvers.milp import Goal, Milp, Setup, Solution, Unbounded
 from moko.solvers.options import other_solver
@@ -108,6 +110,12 @@ class Ledger:
 
     def rule_out(self, floors: Floats) -> None:
         """Hear that no solution lies above these rows in every objective."""
+
+    def goal_words(self, k: int, floor: Array) -> str:
+        """Begin the sentence of a step that optimises objective k, with `floor` as its zone."""
+        problem = self.setup.problem
+        goal = f"{problem.senses[k].capitalize()}imise {labels(problem.objectives)[k]}"
+        return goal + " with {zone}" * bool(is_set(floor).any())
 
     def distrust(self, reason: str) -> None:
         """Go on, but prove nothing more."""

@@ -45,12 +45,8 @@ class _Timed:
 
     def __init__(self, method: Any, clock: Clock, timeline: Timeline, time_limit: float) -> None:
         self.name = method_name(method)
-        self._method, self._clock, self._timeline, self._time_limit = (
-            method,
-            clock,
-            timeline,
-            time_limit,
-        )
+        self._method, self._clock, self._timeline = method, clock, timeline
+        self._time_limit = time_limit
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._method, name)

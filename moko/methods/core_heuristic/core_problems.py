@@ -29,7 +29,7 @@ from moko.methods.core_heuristic.listing import (
 from moko.methods.core_heuristic.partitions import Partitions, SingleKnapsack
 from moko.pareto.staircase import Staircase, climb, locate
 
-_SAMPLE_EVERY = 3
+SAMPLE_EVERY = 3
 _SAMPLE_WORK = 60_000
 _WORK_PER_LOOK = 300_000  # before the corners are looked at again
 _KNOWN = -1  # the tag of a point whose solution has been reported
@@ -203,7 +203,7 @@ def _search_cores(knapsack: SingleKnapsack, parts: Partitions, run: CoreRun, fou
         if run.exactly:
             for piece in _new_pieces(knapsack, parts, k, free):
                 _solve(piece, run.known, found)
-        elif k % _SAMPLE_EVERY == 0:
+        elif k % SAMPLE_EVERY == 0:
             core, work = _core_problem(knapsack, parts, k, free), found.counts[WORK]
             share, price = parts.share[k], parts.price[k]
             if not depth:

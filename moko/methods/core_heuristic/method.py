@@ -15,6 +15,7 @@ from moko.methods.core_heuristic.partitions import (
     partition,
     without_repeats,
 )
+from moko.methods.core_heuristic.steps import tell_cores
 from moko.methods.registry import exact_method_for
 from moko.pareto.dominance import is_nondominated
 from moko.problem import Problem
@@ -103,6 +104,8 @@ def _solve_core_problems(
             if (first, exactly) not in done
         ]
         for run, solutions in search.map(solve_cores, (knapsack, parts), runs):
+            if search.tracing and not search.halt:
+                tell_cores(search, items, parts, run, solutions)
             points.append(items.report(search, solutions))
             if not search.halt:
                 done.add((run.first, exactly))

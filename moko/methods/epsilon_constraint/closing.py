@@ -179,6 +179,8 @@ class Closing:
         if not region.ledger.accept(findings):
             return
         cleared, level = probe.corner.copy(), None
+        if self._search.tracing:
+            self._tell(probe, solution)
         if solution is not None:
             level = region.to_levels(solution.point)
             if region.is_new(solution, FLOAT_NOISE):
@@ -196,6 +198,24 @@ class Closing:
         self._probed += 1
         if region.setup.problem.has_whole_sums and region.ledger.trusted:
             self._proofs.update(level, cleared)
+
+    def _tell(self, probe: Probe, solution: Solution | None) -> None:
+        """Begin the step of the trace. Nothing within the floors beats the optimum."""
+        region, k = self._region, probe.k
+        floor, cleared = region.corner_sums(probe.corner).astype(float), probe.corner.copy()
+        outcome = "There is no such solution"
+        if solution is not None:
+            floor[k] = -np.inf
+            cleared[k] = max(cleared[k], region.to_levels(solution.point)[k] + 1)
+            is_new = region.is_new(solution, FLOAT_NOISE)
+            outcome = "The best is {at}" if is_new else "Nothing beats {at}, which is known"
+        floor[~is_set(probe.corner)] = -np.inf
+        self._search.step(
+            f"{region.ledger.goal_words(k, floor)}. {outcome}, so the zone beyond is closed.",
+            at=solution and solution.point,
+            zone=floor,
+            closed=region.corner_sums(cleared) if region.ledger.trusted else None,
+        )
 
     def _show(self, share: float) -> None:
         closed = (

@@ -79,16 +79,26 @@ class Sampling:
                 if (solution := findings.solution) is None:
                     return False
                 ends[k] = solution.point
+                top = region.to_levels(solution.point)[k] + 1
+                beyond = np.where(np.arange(count) == k, top, NO_BOUND)
+                self._tell("Find an end of the front: {at}.", solution, beyond)
                 if k < self._size and region.is_new(solution):
                     region.add(solution, proven=True)
-                top = region.to_levels(solution.point)[k] + 1
-                region.clear(np.where(np.arange(count) == k, top, NO_BOUND))
+                region.clear(beyond)
             self._search.record(_JOURNAL, ends)
         self._ends = self._search.recall(_JOURNAL)
         spans = np.ptp(self._ends, axis=0)
         steps = np.abs(region.setup.problem.profits).max(axis=1, initial=1)
         self._spans = np.where(spans > _SEPARATION * steps, spans, steps)
         return True
+
+    def _tell(
+        self, words: str, met: Solution | None, empty: Ints | None = None, zone: Array | None = None
+    ) -> None:
+        if self._search.tracing:
+            region = self._region
+            closed = None if empty is None or not region.ledger.trusted else region.to_sums(empty)
+            self._search.step(words, at=met and met.point, zone=zone, closed=closed)
 
     def _aim_at_new_zones(self) -> None:
         region = self._region
@@ -140,13 +150,17 @@ class Sampling:
                 self._push(entry)
                 break
             elif region.is_new(entry):
+                self._tell("Take {at}, which is the farthest from the sample.", entry)
                 region.add(entry, proven=True)
                 return
         hits = {}
         for i, findings in region.ledger.solve_each(rays):
+            corner, aim = region.zones.corners(rays[i].zone), "Aim at the middle of a wide hole."
             if findings.solution is None:
-                region.clear(region.zones.corners(rays[i].zone))
+                self._tell(f"{aim} It is empty.", None, corner, rays[i].floor)
+                region.clear(corner)
             else:
+                self._tell(f"{aim} It holds {{at}}.", findings.solution, None, rays[i].floor)
                 hits[i] = findings.solution
         for i in sorted(hits):
             self._push(hits[i])

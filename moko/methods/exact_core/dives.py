@@ -27,6 +27,8 @@ def dive_along_the_range(state: State) -> None:
     for _ in range(_ROUNDS):
         tasks = np.array_split(weights, min(len(weights), 1 + len(weights) * work // 10**7))
         for shares, (found, planes) in state.map(_dive, (model, scale), tasks, work * len(weights)):
+            if state.search.tracing:
+                _tell(state, shares / scale, found)
             state.report(np.concatenate(found)[:, count:].view(np.uint64))
             state.bound(planes)
             state.spend(work * len(shares))
@@ -35,6 +37,15 @@ def dive_along_the_range(state: State) -> None:
         if count > 2 or not halves:
             return
         weights = np.column_stack([halves, 1 - np.array(halves)])
+
+
+def _tell(state: State, weights: Floats, found: list[Ints]) -> None:
+    """Give each dive a step of the trace."""
+    for own, rows in zip(weights[:, : len(state.given.offset)], found, strict=False):
+        if len(rows) and own.any():
+            sums = state.to_sums(rows[:, : len(state.offset)])
+            state.search.step("Dive for {weights}: pack greedily.", at=sums, weights=own)
+            state.search._trace_early(sums)
 
 
 def _dive(

@@ -108,6 +108,9 @@ class OpenZones:
         """Record that every solution is known, or within the leeway of a representative."""
         self._record(self.leeway.points() if self.leeway.share else self.leeway.kept)
         self.finished = True
+        if not (self.leeway.share or self.state.every):
+            search, everywhere = self.state.search, [-np.inf] * len(self.state.given.offset)
+            search.step(f"The engine '{search.engine}' closes all that is left.", closed=everywhere)
         if not self.state.every:
             self.state.search.record(self._end, [1])
 

@@ -81,6 +81,9 @@ class State(Effort):
         if len(corners):
             self.empty.append((corners, source))
             self.credit("zones", len(corners))
+            if self.search.tracing and not self.every:
+                unbounded = (corners <= self.items.lowest)[:, : len(self.given.offset)]
+                self.search.step("", closed=np.where(unbounded, -np.inf, self.to_sums(corners)))
             self.search.record(
                 LISTED if self.every else EMPTY, corners[:, : len(self.given.offset)]
             )

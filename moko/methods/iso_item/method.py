@@ -9,6 +9,7 @@ import numpy as np
 from moko.base.arrays import Bits, Ints
 from moko.base.halt import Halt
 from moko.base.options import require_flag
+from moko.front.in_words import counted
 from moko.methods.iso_item.line import Line, centre_of, high_end, search_line
 from moko.methods.iso_item.stretches import fewest_items, open_stretches
 from moko.methods.registry import exact_method_for
@@ -71,6 +72,9 @@ class IsoItem:
             count, found, reach = upcoming[0], [points], [0, 0]
             stretches = open_stretches(points, model.alpha * count)
             halves = [_Half(k, count, stretches) for k in range(2)]
+            search.step(
+                f"Search the line of the packings of {counted(count, 'item')}.",
+            )
             for half, (packings, bound) in search.map(_search_half, model, halves):
                 found.append(items.report(search, packings, proven=True) * factors)
                 reach[half.objective] = bound

@@ -82,6 +82,9 @@ class Lexicographic:
             if any(broken_rows(problem, best.x[None])):
                 search.report(best.x)  # for `solve` to cut it off, and start again
                 return False
+            if search.tracing:
+                goal = ledger.goal_words(k, floor)
+                search.step(f"{goal}. The best is {{at}}.", at=best.point, zone=floor)
             floor[k] = _lowest_allowed(problem, k, best.point[k].item(), share)
             search.report_fallback(best.x)
             search.closed = (number + 1) / len(stages)

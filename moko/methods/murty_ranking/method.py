@@ -17,6 +17,7 @@ from moko.bounds.equal_weights import (
     extreme_solutions,
     with_blanks,
 )
+from moko.methods.murty_ranking.steps import tell_ranking
 from moko.methods.murty_ranking.triangle import NODE_BYTES, EqualWeights, Triangle, search_triangle
 from moko.methods.registry import exact_method_for
 from moko.problem import Problem
@@ -68,6 +69,7 @@ class MurtyRanking:
         model = EqualWeights(items.profits, counts, twins, self.single_ranking, self.all_solutions)
 
         ((_, extremes),) = search.map(_extremes, model, [None])
+        search.step("Pivoting gives the extreme supported points. The others lie between them.")
         hull = items.report(search, extremes, proven=True)
         search.stats["extreme_points"] = len(hull)
         limit = most_solutions(len(items.variable), search.halt)
@@ -92,6 +94,8 @@ class MurtyRanking:
             listed += len(outcome.packings)
             if self.all_solutions and listed > 2 * limit:  # an end belongs to two triangles
                 raise too_many("MurtyRanking", listed // 2, limit)
+            if search.tracing and closed:
+                tell_ranking(search, items, model, triangle, outcome)
             items.report(search, outcome.packings, proven=closed)
             search.count("ranked", outcome.ranked)
             if closed:

@@ -39,14 +39,14 @@ def rank_items(items: Items, weights: list[Fraction]) -> Iterator[Ranked]:
     constant = Fraction(whole @ items.offset.astype(object), scale)
     for weight, unit in zip(weights, units, strict=True):
         constant += weight * unit.offset * (1 if unit.step > 0 else -1)
-    for score, packing in _best_first((whole @ items.profits).tolist(), count_limits(items)):
+    for score, packing in best_first((whole @ items.profits).tolist(), count_limits(items)):
         solution = items.base.copy()
         solution[items.variable[packing]] += 1
         point = problem.to_points(items.profits @ packing + items.offset)[0]
         yield Ranked(plain(constant + Fraction(score, scale)), point, solution)
 
 
-def _best_first(scores: list[int], counts: Counts) -> Iterator[tuple[int, Bools]]:
+def best_first(scores: list[int], counts: Counts) -> Iterator[tuple[int, Bools]]:
     """Run one ranking for each number of items, all on one heap."""
     order = np.array(sorted(range(len(scores)), key=lambda j: -scores[j]), np.int64)
     scores, size = [scores[j] for j in order], len(scores)

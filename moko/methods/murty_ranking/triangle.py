@@ -63,12 +63,13 @@ def search_triangle(model: EqualWeights, triangle: Triangle, halt: Halt) -> Tria
     if not closed and not halt:
         packings = _close_by_recursion(model, ends, packings, halt)
     if model.every and not halt:
-        points = np.vstack([ends, _points(model, packings)])
+        points = np.vstack([ends, points_of(model, packings)])
         packings = _every_packing(model, np.unique(points, axis=0), weights, halt)
     return TriangleResult(packings, ranked, not closed)
 
 
-def _points(model: EqualWeights, packings: Bits) -> Ints:
+def points_of(model: EqualWeights, packings: Bits) -> Ints:
+    """Return the sums of the items of each packing."""
     items = model.profits.shape[1]
     blocks = np.array_split(packings, 1 + len(packings) * items // 2**20)
     return np.vstack([unpack(block, items) @ model.profits.T for block in blocks])
@@ -111,7 +112,7 @@ def _close_by_recursion(model: EqualWeights, ends: Ints, packings: Bits, halt: H
     packings = np.vstack([packings, _along_edge(model, *ties(profits, count, weights), halt)])
     if halt:
         return packings
-    points = _points(model, packings)
+    points = points_of(model, packings)
     # No packing falls short of the edge by less than the least step between scores.
     steps = np.diff(np.unique(scores))
     least, best = int(steps.min()) if len(steps) else None, _scores(ends, weights)[0]

@@ -88,6 +88,7 @@ class Loop:
         for number, trials in enumerate(method.diversification(workers.knapsack, workers)):
             self._guides += [trial.guide for trial in trials]
             self._search.count("trials", len(trials))
+            self._search.step(f"Diversify: make {len(trials):,} trial packings, and improve each.")
             points = self._spread(method.improvement, len(trials), trials.__getitem__, (0, number))
             workers.trace("improved", lambda: workers.to_points(points))  # noqa: B023
         if self._guides:
@@ -110,6 +111,9 @@ class Loop:
             if not len(pairs):
                 return
             subsets = self._subsets(pool, pairs)
+            if search.tracing:
+                deed = f"combine {len(pairs):,} pairs from the reference set"
+                search.step(f"Iteration {done + 1}: {deed}.", at=before[reference])
             self._spread(method.combination, len(pairs), subsets, (2, done))
             keys = [pool.pair(*pair) for pair in pairs]
             self._combined.update(keys)

@@ -79,6 +79,7 @@ def _extremes(search: Search, ledger: Ledger) -> Floats | None:
     jobs = [MostOf(k) for k in (1, 0) if k not in found]
     for i, findings in ledger.solve_each(jobs):
         if findings.solution is not None:
+            search.step("Find an end of the front: {at}.", at=findings.solution.point)
             found[jobs[i].k] = findings.solution.x
             search.report(findings.solution.x)
             search.record(_JOURNAL, [jobs[i].k, *findings.solution.x])

@@ -122,6 +122,8 @@ class ZoneSweep:
         for name, count in sighting.counts.items():
             search.count(name, count)
         before = patchwork.ends
+        if search.tracing:
+            self._tell(job, sighting)
         if sighting.edges:
             solutions = np.unique(np.concatenate([e.solutions for e in sighting.edges]), axis=0)
             for x in solutions:
@@ -138,6 +140,19 @@ class ZoneSweep:
                 raise SolverFailure(
                     "A zone can be neither closed nor changed within the tolerance."
                 )
+
+    def _tell(self, job: Refine | Beyond, sighting: Sighting) -> None:
+        """Begin the step of the trace. Corners along a piece stand for all that lies beyond it."""
+        (one, other), shares = sighting.unbeaten.transpose(1, 0, 2), np.linspace(0, 1, 33)[1:-1]
+        along = [one, other, *(share * one + (1 - share) * other for share in shares)]
+        inner = np.isfinite(job.zone).all()
+        place = "the stretch between {zone}" if inner else "an end of the front"
+        outcome = "Something lies there." if sighting.edges else "Nothing lies there."
+        self._search.step(
+            f"Look beyond {place}. {outcome}",
+            zone=job.zone if inner else None,
+            closed=np.vstack(along) + job.tolerance if self._ledger.trusted else None,
+        )
 
     def _note(self, unbeaten: Floats) -> None:
         """Keep pieces that nothing beats. They count as proof only while HiGHS is trusted."""

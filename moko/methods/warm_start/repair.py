@@ -42,6 +42,7 @@ def take_start(old: OldSolutions, method: Any, problem: Problem, search: Search)
     postsolve = None if inner is problem else postsolve
     values = np.where(problem.integer, np.rint(old.values), old.values)
     fit = _fitting(problem, values)
+    search.step("Begin with the solutions of the start.")
     search.set_aside(values[fit])
     values = values.clip(problem.lower, problem.upper)
     projected = postsolve.project_values(values) if postsolve else values
@@ -57,6 +58,7 @@ def take_start(old: OldSolutions, method: Any, problem: Problem, search: Search)
     search.note(" ".join([note, *old.remarks, *[unused] * (not builds)]))
     search.stats.update(start_fitting=int(fit.sum()), start_repaired=int(mended))
     target.report_feasible(solutions)
+    search.step("")
 
 
 def _fitting(problem: Problem, values: Floats) -> Bools:

@@ -84,7 +84,7 @@ class WeightedSum:
             for i in left
         ]
         for i, findings in ledger.solve_each(jobs):
-            solution = findings.solution
+            jobs[i].tell(ledger, solution := findings.solution)
             if solution is not None and not is_among(solution.point, search.points()):
                 search.report(solution.x, proven=ledger.trusted)
             search.record(_JOURNAL, [left[i]])

@@ -33,6 +33,17 @@ class Weighing(NamedTuple):
             return None, False
         return best if goal.exact and all(self.weights) else undominated(milp, best), True
 
+    def tell(self, ledger: Ledger, solution: Solution | None) -> None:
+        """Begin the step of the trace, given what `run` returned."""
+        if ledger.search.tracing and (best := solution or self.known):
+            outcome = "The best is {at}" if solution else "Nothing beats {at}, which is known"
+            ledger.search.step(
+                f"Maximise {{weights}}. {outcome}, so no point lies beyond the line.",
+                at=best.point,
+                weights=[weight / sum(self.weights) for weight in self.weights],
+                proven=ledger.trusted,
+            )
+
     def _beats(self, point: Array, known: Array) -> bool:
         gain = sum(map(mul, self.weights, (point - known).tolist()))
         if point.dtype.kind == "i":
@@ -58,7 +69,7 @@ class Extremes:
         if not self._solutions:
             first = Weighing((1,) * len(self._setup.problem.profits))
             for _, findings in self._ledger.solve_each([first]):
-                self._keep(findings.solution)
+                self._keep(first, findings.solution)
         try:
             self._explore()
         finally:
@@ -84,7 +95,7 @@ class Extremes:
             if not self._ledger.accept(findings):
                 tasks.submit(job)
             else:
-                self._keep(findings.solution)
+                self._keep(job, findings.solution)
                 self._settled.add(key)
                 self._search.record(_SETTLED, key)
             if done % (1 + len(self._solutions) // 16) == 0:
@@ -94,11 +105,13 @@ class Extremes:
                 self._search.closed = max(self._search.closed or 0, 1 - len(unsettled) / len(rays))
             supply()
 
-    def _keep(self, solution: Solution | None) -> None:
+    def _keep(self, job: Weighing, solution: Solution | None) -> None:
+        job.tell(self._ledger, solution)
         if solution is not None and not is_among(
             solution.point, [s.point for s in self._solutions]
         ):
             self._add(solution)
+            self._search._trace_early(solution.point)
             problem = self._setup.problem
             self._search.record(
                 _SOLUTIONS, solution.x.astype(np.int8 if problem.is_binary else float)

@@ -11,6 +11,7 @@ import numpy as np
 
 from moko.base.arrays import Floats, Ints
 from moko.base.halt import Halt
+from moko.front.in_words import counted
 from moko.methods.exact_core.core.tables.deepening import first_schedule
 from moko.methods.exact_core.core.tables.listing.choices import Choices
 from moko.methods.exact_core.core.tables.listing.packings import table_space
@@ -94,6 +95,17 @@ class Dichotomy:
             if self._spanned and not self._zones.finished:
                 self._settle()
 
+    def _tell(self, triangles: list[_Triangle]) -> None:
+        """Begin the step of the trace."""
+        ends = self._state.to_sums(np.reshape([triangle.ends for triangle in triangles], (-1, 2)))
+        place, zone = f"in {counted(len(triangles), 'triangle')} between known points", None
+        if not self._spanned:
+            place = "at an end of the front"
+        elif len(triangles) == 1:
+            place, zone = "between {zone}", ends
+        deed = "fix the items that cost too much to change, and list the packings of the core"
+        self._state.search.step(f"Search {place}: {deed}.", zone=zone)
+
     def _triangle(self, ends: Sequence[int]) -> _Triangle:
         return _Triangle(tuple(ends), np.zeros(2 + len(self._choices.origin)))
 
@@ -147,6 +159,8 @@ class Dichotomy:
         )
         try:
             for task, (found, left, spent) in state.map(_search, self._choices, tasks, work + size):
+                if state.search.tracing:
+                    self._tell(task.triangles)
                 state.report(found[:, 3:].view(np.uint64), found[:, 2] > 0)
                 state.spend(spent)
                 state.bound([t.hint[[1, 2, -1]] for t in left if t.hint[0]])
