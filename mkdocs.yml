@@ -10,11 +10,9 @@ theme:
 extra_css: [style.css]
 hooks: [docs/docstrings.py]
 
-# The tables in results/ are included in pages, and are not pages themselves.
 exclude_docs: |
   /docstrings.py
   __pycache__/
-  /results/*.md
 
 validation:
   omitted_files: warn

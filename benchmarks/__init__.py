@@ -1,5 +1,6 @@
-"""Speed and memory measurements.
+"""Measurements: `timing` of speed and memory, `papers` reproduced, and `checks` of answers.
 
-`python -m benchmarks` measures the benchmark page, and `python -m benchmarks.NAME` the tables of
-another page.
+`python -m benchmarks` measures docs/benchmarks.md, and the modules of `papers` measure
+docs/papers/results.md. Every other module prints its tables, as in
+`python -m benchmarks.checks.differential`. `peers` runs other people's solvers.
 """

@@ -1,40 +1,39 @@
 """What every benchmark shares: options, timing, peak memory, and the table that it ends with."""
 
 import argparse
-import datetime
-import importlib.util
+import logging
 import multiprocessing
-import platform
 import sys
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from types import ModuleType
 from typing import Any, TypeVar
 
-from moko.runtime.limits.machine import processor_name, usable_cores
+from benchmarks.pages import markdown
 
 Result = TypeVar("Result")
 
-#: Where the manual's tables and figures live. Pages include them from here.
-RESULTS = Path(__file__).parents[1] / "docs" / "results"
+ROOT = Path(__file__).parents[1]
+PICTURES = ROOT / "docs" / "results"
 
 
-def options(description: str | None, parts: Iterable[str]) -> argparse.ArgumentParser:
-    """Return a parser for the parts to run, all by default, and `--write`."""
+def options(
+    description: str | None, parts: Iterable[str], writes: bool = False
+) -> argparse.ArgumentParser:
+    """Return a parser for the parts to run, all by default. With `writes`, it has `--write`."""
     parts = list(parts)
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
-    parser.add_argument("--write", action="store_true", help="update the tables in the manual")
+    if writes:
+        parser.add_argument("--write", action="store_true", help="update the manual")
     return parser
 
 
-def module_at(path: Path) -> ModuleType:
-    """Import a Python file from outside the project, such as a baseline."""
-    specification = importlib.util.spec_from_file_location(path.stem, path)
-    module = sys.modules[path.stem] = importlib.util.module_from_spec(specification)
-    specification.loader.exec_module(module)
-    return module
+def run(description: str | None, parts: Mapping[str, Callable[[], int | None]]) -> None:
+    """Run the parts that the command line asks for. A part may return its number of faults."""
+    chosen = options(description, parts).parse_args().parts
+    logging.disable(logging.WARNING)
+    sys.exit(any([parts[part]() for part in chosen]))  # noqa: C419
 
 
 def timed(call: Callable[[], Result], repeats: int = 1) -> tuple[float, Result]:
@@ -65,23 +64,6 @@ def _with_peak(function: Callable[..., Result], *arguments: Any) -> tuple[Result
     return result, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
-def publish(name: str, header: Sequence[str], rows: Iterable[Sequence[Any]], write: bool) -> None:
-    """Print a Markdown table with its command and machine; with `write`, store it as `name`."""
-    lines = [header, ["---"] * len(header), *([as_text(value) for value in row] for row in rows)]
-    table = "\n".join(f"| {' | '.join(line)} |" for line in lines)
-    command = "python -m " + ".".join(Path(sys.argv[0]).with_suffix("").parts[-3:])
-    command = "python -m benchmarks" if command.endswith("__main__") else command
-    cores = f"{usable_cores()} cores" if usable_cores() > 1 else "1 core"
-    machine = f"{cores} of {processor_name()}, Python {platform.python_version()}"
-    text = f"{table}\n\nFrom `{command}` on {machine}, {datetime.date.today()}.\n"
-    print(text, flush=True)
-    if write:
-        RESULTS.mkdir(exist_ok=True)
-        (RESULTS / f"{name}.md").write_text(text, encoding="utf-8")
-
-
-def as_text(value: Any) -> str:
-    """Return a value as a table shows it."""
-    if isinstance(value, float):
-        return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
-    return f"{value:,}" if isinstance(value, int) else str(value)
+def show(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Print a table."""
+    print(markdown(header, rows), end="\n\n", flush=True)

@@ -1,14 +1,12 @@
 """The answers to the questions of a decision, against brute force."""
 
-import sys
-
-from benchmarks.harness import options, publish
+from benchmarks.harness import run, show
 from tests.generators.decisions import CHECKS
 
 _MODELS = 500
 
 
-def differential(write: bool) -> int:
+def differential() -> int:
     """Compare the answers on random models with brute force, and return how many differ."""
     rows = []
     for question, check in CHECKS.items():
@@ -20,9 +18,9 @@ def differential(write: bool) -> int:
                 wrong += 1
                 print("wrong:", question, seed)
         rows.append([f"`{question}`", _MODELS, wrong])
-    publish("decisions-differential", ("Question", "Models", "Wrong"), rows, write)
+    show(("Question", "Models", "Wrong"), rows)
     return sum(wrong for *_, wrong in rows)
 
 
 if __name__ == "__main__":
-    sys.exit(bool(differential(options(__doc__, ["differential"]).parse_args().write)))
+    run(__doc__, {"differential": differential})

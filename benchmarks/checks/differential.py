@@ -12,7 +12,7 @@ from functools import cache, partial
 from typing import NamedTuple
 
 import moko
-from benchmarks.harness import options, publish
+from benchmarks.harness import options, show
 from moko.methods.exact_core.method import tuned
 from moko.methods.registry import named_method, refusal
 from moko.runtime.limits.machine import usable_cores
@@ -101,14 +101,14 @@ def force(name: str, seeds: Iterable[int], most_items: int = 80) -> dict[str, Co
     return {name: counts}
 
 
-def _each_way(seeds: range, write: bool) -> int:
+def _each_way(seeds: range) -> int:
     with multiprocessing.get_context("spawn").Pool(usable_cores()) as pool:
         counts = dict(ChainMap(*pool.map(partial(force, seeds=seeds), WAYS, 1)))
     rows = [
         [name, len(seeds), *(counts[name][o] for o in ("ran", *_OUTCOMES[1:]))] for name in WAYS
     ]
     header = "Forced", "Models", "It ran", "Proven and right", "Not called proven", "Wrong"
-    publish("differential-engines", header, rows, write)
+    show(header, rows)
     return sum(count["wrong"] for count in counts.values())
 
 
@@ -140,14 +140,14 @@ def main() -> None:
     for title in arguments.parts:
         if title == "engines":
             seeds = range(arguments.first, arguments.first + (arguments.models or _FORCED))
-            wrong += _each_way(seeds, arguments.write)
+            wrong += _each_way(seeds)
             continue
         names, models, *_ = part = PARTS[title]
         seeds = range(arguments.first, arguments.first + (arguments.models or models))
         counts = _compare_on_all_cores(part, seeds)
         rows = [[name, len(seeds), *(counts[name][o] for o in _OUTCOMES)] for name in names]
         header = "Method", "Models", "Refused", "Proven and right", "Not called proven", "Wrong"
-        publish(f"differential-{title}", header, rows, arguments.write)
+        show(header, rows)
         wrong += sum(count["wrong"] for count in counts.values())
     sys.exit(bool(wrong))
 

@@ -1,6 +1,5 @@
 """How often made-up tables are read rightly, with subtotals and the like or without any."""
 
-import logging
 import random
 from collections import Counter
 
@@ -8,15 +7,14 @@ from benchmarks import harness
 from tests.generators.layouts import laid_out, outcome, plain
 
 
-def counts(write, tables=3000):
+def counts(tables=3000):
     table = []
     for name, make in ("Items alone", plain), ("Subtotals, headings and a budget", laid_out):
         found = Counter(outcome(make, random.Random(seed)) for seed in range(tables))
         table.append((name, tables, *(found[k] for k in ("right", "refused", "extra", "lost"))))
     header = "Layout", "Tables", "Read rightly", "Refused", "A total kept", "An item lost"
-    harness.publish("tables-layouts", header, table, write)
+    harness.show(header, table)
 
 
 if __name__ == "__main__":
-    logging.disable(logging.WARNING)
-    counts(harness.options(__doc__, ["counts"]).parse_args().write)
+    harness.run(__doc__, {"counts": counts})

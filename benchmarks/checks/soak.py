@@ -6,7 +6,7 @@ Every front that comes out must equal that of a run that was left alone. The exi
 import sys
 
 import moko
-from benchmarks.harness import options, publish
+from benchmarks.harness import options, show
 from tests.kills import soak
 
 #: The method of each part, its number of kills, and the arguments of `generate` for its instance.
@@ -32,7 +32,7 @@ def main() -> None:
         size = f"{len(problem.variables):,} x {len(problem.objectives)}"
         rows.append([method, size, *(counts[column] for column in _COLUMNS)])
         print(*rows[-1], file=sys.stderr)
-    publish("soak", ["Method", "Items x objectives", *_COLUMNS], rows, arguments.write)
+    show(["Method", "Items x objectives", *_COLUMNS], rows)
     sys.exit(any(row[-1] != row[-2] for row in rows))
 
 

@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 import moko
-from benchmarks.harness import RESULTS, options, publish, timed
+from benchmarks.harness import PICTURES, options, show, timed
+from benchmarks.papers import publish
 from moko import analysis
 
 INSTANCES = {100: 30, 200: 30, 300: 30, 400: 10, 500: 10}
@@ -142,12 +143,11 @@ def _core_tables(studies: dict[int, list[Study]], write: bool) -> None:
         )
         ours = [measures.mean(0), measures.max(0), measures.min(0), measures.std(0, ddof=1)]
         for i, name in enumerate(["Average", "Max", "Min", "STD"]):
-            pair = np.array([ours[i], PAPER_CORES[items][i]])
-            cells = beside(*np.hstack([pair, 100 * pair[:, 1:4] / items]))
+            cells = beside(ours[i], PAPER_CORES[items][i])
             rows.append([*([table, items] if i == 0 else ["", ""]), name, *cells])
     cores = ["Mean core", "Max core", "Min core"]
     header = ["Table", "Items", "Over instances", "LP points", *cores, "STD of core", "Solutions"]
-    publish("core-tables-2-6", header + [f"{name}, %" for name in cores], rows, write)
+    publish("core-tables-2-6", header, rows, write)
 
 
 def _histograms(studies: dict[int, list[Study]], write: bool) -> None:
@@ -175,7 +175,7 @@ def _histograms(studies: dict[int, list[Study]], write: bool) -> None:
     header = ["Figure", "Items", "Solutions", "Mean", "Median", "Max", "Min", "STD", "Skewness"]
     publish("core-figures-4-8", [*header, "Kurtosis", "Jarque-Bera", "% up to 15%"], rows, write)
     if write:
-        figure.savefig(RESULTS / "core-figures-4-8.png", dpi=90)
+        figure.savefig(PICTURES / "core-figures-4-8.png", dpi=90)
 
 
 def regions(write: bool) -> None:
@@ -196,10 +196,10 @@ def regions(write: bool) -> None:
     figure.axes[0].set_ylabel("z2")
     ax.legend(frameon=False, loc="lower right")
     if write:
-        figure.savefig(RESULTS / "core-figures-2-3.png", dpi=90)
+        figure.savefig(PICTURES / "core-figures-2-3.png", dpi=90)
 
 
-def speed(write: bool) -> None:
+def speed(_: bool) -> None:
     """Time the heuristic against the exact method, warm and on one worker."""
     rows = []
     for name in "core-heuristic", "exact-core":
@@ -214,11 +214,11 @@ def speed(write: bool) -> None:
         found, ratio = percent_found(front, exact), exact_seconds / seconds
         rows.append([items, high, len(exact), found, seconds, exact_seconds, ratio, paper])
     header = ["Items", "Numbers up to", "Points", "% found", "CoreHeuristic, s", "ExactCore, s"]
-    publish("core-speed", [*header, "Times faster", "The paper, s"], rows, write)
+    show([*header, "Times faster", "The paper, s"], rows)
 
 
 if __name__ == "__main__":
     PARTS = {"tables": tables, "regions": regions, "speed": speed}
-    arguments = options(__doc__, PARTS).parse_args()
+    arguments = options(__doc__, PARTS, writes=True).parse_args()
     for part in arguments.parts:
         PARTS[part](arguments.write)

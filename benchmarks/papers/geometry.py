@@ -3,7 +3,8 @@
 from matplotlib.figure import Figure
 
 import moko
-from benchmarks.harness import RESULTS, in_child, options, publish, timed
+from benchmarks.harness import PICTURES, in_child, options, show, timed
+from benchmarks.papers import publish
 from moko import analysis
 
 #: The method, the kind of instance and its items, for the race with EpsilonConstraint.
@@ -27,11 +28,11 @@ def race(name: str, kind: str, items: int) -> list[object]:
     return [name, kind, items, len(front), seconds, milp, milp / seconds, native]
 
 
-def speed(write: bool) -> None:
+def speed(_: bool) -> None:
     """Warm, on one worker."""
     header = ["Method", "Kind", "Items", "Points", "Seconds", "EpsilonConstraint, s"]
     rows = [race(*case) for case in RACES]
-    publish("geometry-speed", [*header, "Times faster", "ExactCore, s"], rows, write)
+    show([*header, "Times faster", "ExactCore, s"], rows)
 
 
 def solve_large(name: str, kind: str, items: int, high: int) -> tuple[int, float]:
@@ -44,7 +45,7 @@ def solve_large(name: str, kind: str, items: int, high: int) -> tuple[int, float
     return len(front), seconds
 
 
-def scale(write: bool) -> None:
+def scale(_: bool) -> None:
     """Ten times the items, each in a process of its own."""
     rows = []
     for case in LARGE:
@@ -52,7 +53,7 @@ def scale(write: bool) -> None:
             (points, seconds), peak = in_child(solve_large, *case, high)
             rows.append([*case, high, points, seconds, peak // 10**6])
     header = ["Method", "Kind", "Items", "Numbers up to", "Points", "Seconds", "Peak MB"]
-    publish("geometry-scale", header, rows, write)
+    show(header, rows)
 
 
 def rankings(write: bool) -> None:
@@ -79,11 +80,11 @@ def fronts(write: bool) -> None:
         ax.set(title=f"Model {model}, {items} items", xlabel="z1", ylabel="z2")
         ax.legend(frameon=False, markerscale=3, loc="lower left")
     if write:
-        figure.savefig(RESULTS / "geometry-fronts.png", dpi=90)
+        figure.savefig(PICTURES / "geometry-fronts.png", dpi=90)
 
 
 if __name__ == "__main__":
     PARTS = {"speed": speed, "scale": scale, "rankings": rankings, "fronts": fronts}
-    arguments = options(__doc__, PARTS).parse_args()
+    arguments = options(__doc__, PARTS, writes=True).parse_args()
     for part in arguments.parts:
         PARTS[part](arguments.write)

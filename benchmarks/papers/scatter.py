@@ -6,7 +6,8 @@ The paper's figures are from Gomes da Silva, Clímaco and Figueira (2004). Nothi
 import numpy as np
 
 import moko
-from benchmarks.harness import RESULTS, options, publish
+from benchmarks.harness import PICTURES, options
+from benchmarks.papers import publish
 from moko.analysis.papers.approximation import surrogate_measures
 from tests import instances
 from tests.paper_examples import EXAMPLE_1, TABLE_1, TABLE_2
@@ -38,15 +39,15 @@ def _measured(items: int, constraints: int, seed: int) -> list[float]:
     return [len(front), *percent, gaps.std(), per_point, measures.distance_spread, region_spread]
 
 
-def table_2(count: int, write: bool) -> None:
-    """Set the means over `count` new instances of each size beside the paper's."""
+def table_2(write: bool) -> None:
+    """Set the means over 15 new instances of each size beside the paper's."""
     formats = ",.0f", ".2f", ".2f", ".2f", ".4f", ".2f", ".1f"
     rows = []
     for size, paper in TABLE_2.items():
-        *ours, region_spread = np.mean([_measured(*size, seed) for seed in range(count)], axis=0)
+        *ours, region_spread = np.mean([_measured(*size, seed) for seed in range(15)], axis=0)
         cells = [f"{a:{f}} ({b:{f}})" for a, b, f in zip(ours, paper, formats, strict=True)]
-        rows.append(["{} x {}".format(*size), count, *cells, f"{region_spread:.1f}"])
-    header = ["Items x constraints", "Instances", "Points", "Mean gap, %", "Largest gap, %"]
+        rows.append(["{}x{}".format(*size), *cells, f"{region_spread:.1f}"])
+    header = ["Items x constraints", "Points", "Mean gap, %", "Largest gap, %"]
     header += ["Least gap, %", "STD of gaps", "STD-C", "STD-D", "`region_spread`"]
     publish("scatter-table-2", header, rows, write)
 
@@ -75,17 +76,16 @@ def figures(write: bool) -> None:
     right.set(title="100 items, 10 constraints", xlabel="$z_1$", ylabel="$z_2$")
     right.legend()
     if write:
-        figure.savefig(RESULTS / "scatter-stages.png", dpi=90)
+        figure.savefig(PICTURES / "scatter-stages.png", dpi=90)
 
 
 def main() -> None:
-    parser = options(__doc__, ["table-1", "table-2", "figures"])
-    parser.add_argument("--instances", type=int, default=15, help="of each size in Table II")
+    parser = options(__doc__, ["table-1", "table-2", "figures"], writes=True)
     arguments = parser.parse_args()
     if "table-1" in arguments.parts:
         table_1(arguments.write)
     if "table-2" in arguments.parts:
-        table_2(arguments.instances, arguments.write)
+        table_2(arguments.write)
     if "figures" in arguments.parts:
         figures(arguments.write)
 

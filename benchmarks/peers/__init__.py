@@ -1,5 +1,7 @@
 """Other people's solvers, one module each. None is a dependency: a missing one is not run."""
 
+import hashlib
+import shutil
 import subprocess
 from pathlib import Path
 from typing import NamedTuple
@@ -16,11 +18,13 @@ class Run(NamedTuple):
         seconds: its time, or None if it was stopped at its limit or failed.
         points: the distinct points of its front, in ascending order, if it finished.
         remark: which algorithm ran, or why there is no time.
+        count: the number of points, from a solver that tells no more than that.
     """
 
     seconds: float | None = None
     points: np.ndarray | None = None
     remark: str = ""
+    count: int | None = None
 
 
 NOT_RUN, FAILED = Run(remark="not run"), Run(remark="failed")
@@ -42,3 +46,9 @@ def run_on(
         )
     except subprocess.TimeoutExpired:
         return limit, None
+
+
+def checksum(program: str) -> str | None:
+    """Return the start of the checksum of a program that prints no version, if it is here."""
+    path = shutil.which(program)
+    return path and f"SHA-256 {hashlib.sha256(Path(path).read_bytes()).hexdigest()[:8]}"

@@ -1,6 +1,5 @@
 """The C++ solver mobkp by Alexandre Jesus (adbjesus/mobkp), at its best algorithm."""
 
-import hashlib
 import shutil
 import tempfile
 from pathlib import Path
@@ -15,12 +14,6 @@ _ORDERS = "rank_max", "rank_sum", "rank_min", "default"
 
 # On an instance that takes less than this, there is time to try every algorithm in every order.
 _FULL_RACE_SECONDS = 0.5
-
-
-def version() -> str | None:
-    """Return the start of the program's checksum, as it prints no version; None if it is absent."""
-    program = shutil.which("mobkp")
-    return program and f"SHA-256 {hashlib.sha256(Path(program).read_bytes()).hexdigest()[:8]}"
 
 
 def _algorithms(problem: moko.Problem) -> tuple[list[str], list[str]]:
@@ -38,7 +31,7 @@ def solve(problem: moko.Problem, limit: float, expected: np.ndarray | None) -> R
 
     A front other than `expected` wins only if no algorithm gives that one.
     """
-    if version() is None:
+    if shutil.which("mobkp") is None:
         return NOT_RUN
     likely, rest = _algorithms(problem)
     entries = [(algorithm, _ORDERS[0]) for algorithm in likely]

@@ -1,23 +1,21 @@
-"""RoundingSat's P-minimal search, from chrjabs/multi-objective-pbo, if it is on the PATH."""
+"""RoundingSat's P-minimal search, from chrjabs/multi-objective-pbo, without core boosting."""
 
 import lzma
 import shutil
-import subprocess
 import tempfile
-import time
 from pathlib import Path
 
+from benchmarks.peers import FAILED, NOT_RUN, Run, over, run_on
 
-def seconds(instance: Path, limit: float) -> float | None:
-    """Return its time for a packed OPB file: infinite if over the limit, and None if absent."""
+
+def solve(instance: Path, limit: float) -> Run:
+    """Time it as a process on a packed OPB file. Unpacking is not timed."""
     if (program := shutil.which("roundingsat")) is None:
-        return None
+        return NOT_RUN
+    command = [program, "--mo-alg=p-minimal", "--mo-core-boosting=0", "instance"]
+    text = lzma.decompress(instance.read_bytes()).decode()
     with tempfile.TemporaryDirectory() as folder:
-        (plain := Path(folder, "model.opb")).write_bytes(lzma.decompress(instance.read_bytes()))
-        command = [program, "--mo-alg=p-minimal", "--mo-core-boosting=0", plain]
-        started = time.perf_counter()
-        try:
-            subprocess.run(command, stdout=subprocess.DEVNULL, timeout=limit, check=False)
-        except subprocess.TimeoutExpired:
-            return float("inf")
-        return time.perf_counter() - started
+        seconds, process = run_on([text], command, folder, limit)
+    if process is None:
+        return over(limit)
+    return FAILED if process.returncode < 0 else Run(seconds)

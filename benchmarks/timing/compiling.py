@@ -43,13 +43,13 @@ MODELS = {
 }
 
 
-def main(write):
+def main():
     rows = [
         [name, harness.timed(partial(moko.Problem.from_pyomo, build()), repeats=2)[0]]
         for name, build in MODELS.items()
     ]
-    harness.publish("compiling", ("Coefficients", "Seconds"), rows, write)
+    harness.show(("Coefficients", "Seconds"), rows)
 
 
 if __name__ == "__main__":
-    main(harness.options(__doc__, ["pyomo"]).parse_args().write)
+    harness.run(__doc__, {"pyomo": main})

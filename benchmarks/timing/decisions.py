@@ -1,14 +1,13 @@
 """What the answers to the questions of a decision cost."""
 
 import itertools
-import sys
 import time
 from functools import partial
 
 import numpy as np
 
 import moko
-from benchmarks.harness import RESULTS, options, publish
+from benchmarks.harness import run, show
 from moko.analysis.decisions.moving_limit import MovingLimit
 from tests.generators import custom_models
 
@@ -61,7 +60,7 @@ def _one_by_one(model, name: str, values: list[int]) -> None:
         moko.solve(model, workers=1)
 
 
-def sweeps(write: bool) -> None:
+def sweeps() -> None:
     """Time a sweep of nine values beside a solve for each, with and without reading the model."""
     rows = []
     for title, build in _SWEPT.items():
@@ -84,10 +83,10 @@ def sweeps(write: bool) -> None:
         ratios = f"{together / alone:.2f}", f"{bare / ready:.2f}"
         rows.append([title, sum(map(len, points)), together, alone, *ratios])
     header = "Model", "Points", "Sweep, s", "Each alone, s", "Ratio", "Ratio without reading"
-    publish("decisions-sweep", header, rows, write)
+    show(header, rows)
 
 
-def rankings(write: bool) -> None:
+def rankings() -> None:
     """Time the ten best solutions of knapsacks."""
     rows = []
     for items in 16, 100, 1000:
@@ -98,10 +97,10 @@ def rankings(write: bool) -> None:
         )
         rows.append([items, *_seconds(*calls)])
     header = "Items", *(f"`differ={differ}`, s" for differ in (1, 3, 6))
-    publish("decisions-rank", header, rows, write)
+    show(header, rows)
 
 
-def stability(write: bool) -> None:
+def stability() -> None:
     """Time eight runs on 150 projects, beside a loop that moves the cells of their table."""
     random = np.random.default_rng(0)
     cells = random.integers([20, 1, 10], [400, 10, 200], (150, 3)) * [1000, 1, 1000]
@@ -119,25 +118,8 @@ def stability(write: bool) -> None:
 
     times = _seconds(lambda: moko.stability(model(cells), runs=8, workers=1), by_hand)
     header = "`moko.stability`, s", "The loop, s", "Ratio"
-    publish("decisions-stability", header, [[*times, f"{times[0] / times[1]:.2f}"]], write)
-
-
-def figure(write: bool) -> None:
-    """Draw the sweep of the manual's walkthrough."""
-    rules = {"at_most_one": "site"} | {name: name for name in ("required", "conflicts", "needs")}
-    sheet = RESULTS.parents[1] / "examples/projects.csv"
-    model = moko.read_table(sheet, maximize="value", minimize="risk", at_most={"cost": 0}, **rules)
-    print(result := moko.sweep(model, "cost", range(300_000, 700_001, 100_000)))
-    if write:
-        result.save(RESULTS / "decisions-sweep.png")
+    show(header, [[*times, f"{times[0] / times[1]:.2f}"]])
 
 
 if __name__ == "__main__":
-    parts = {
-        "sweeps": sweeps,
-        "rankings": rankings,
-        "stability": stability,
-        "figure": figure,
-    }
-    arguments = options(__doc__, parts).parse_args()
-    sys.exit(bool([part for part in arguments.parts if parts[part](arguments.write)]))
+    run(__doc__, {"sweeps": sweeps, "rankings": rankings, "stability": stability})

@@ -15,7 +15,7 @@ from pathlib import Path
 import psutil
 
 import moko
-from benchmarks.harness import options, publish, timed
+from benchmarks.harness import run, show, timed
 from tests import instances
 
 _TABLE = instances.ROOT / "examples" / "projects.csv"
@@ -58,7 +58,7 @@ def _twice(arguments: list, site: Path) -> list[float]:
     return [*seconds, seconds[0] / seconds[1]]
 
 
-def main(write: bool) -> None:
+def main() -> None:
     """Measure each job."""
     with tempfile.TemporaryDirectory() as name:
         folder, site = Path(name), Path(name, "site")
@@ -71,8 +71,8 @@ def main(write: bool) -> None:
         ]
     rows += [row for row in field if row[0] in ("release-eclipse1", "release-nrp1")]
     rows += sorted(field, key=lambda row: row[-1])[-1:]
-    publish("first-run", ("Job", "First run (s)", "Second run (s)", "Ratio"), rows, write)
+    show(("Job", "First run (s)", "Second run (s)", "Ratio"), rows)
 
 
 if __name__ == "__main__":
-    main(options(__doc__, ["processes"]).parse_args().write)
+    run(__doc__, {"processes": main})

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import moko
-from benchmarks.harness import options, publish, timed
+from benchmarks.harness import options, show, timed
 from tests import instances
 
 _TIMED = "zitzler-thiele/knapsack.100.2"
@@ -20,14 +20,14 @@ def solve(name: str, workers: int) -> tuple[float, moko.Front]:
     return seconds, front
 
 
-def two_workers(write: bool) -> None:
+def two_workers() -> None:
     """The better of two runs on one worker, and of two on two."""
     one, two = (min(solve(_TIMED, workers)[0] for _ in range(2)) for workers in (1, 2))
     header = "Instance", "Speed-up on two workers"
-    publish("highs-workers", header, [[Path(_TIMED).name, one / two]], write)
+    show(header, [[Path(_TIMED).name, one / two]])
 
 
-def solves_per_point(write: bool) -> None:
+def solves_per_point() -> None:
     """Every MILP counts, on one worker."""
     rows = []
     for name in _COUNTED:
@@ -35,7 +35,7 @@ def solves_per_point(write: bool) -> None:
         solves = front.stats["milp_solves"]
         rows.append([name, len(front.objectives), len(front), solves, solves / len(front)])
     header = "Instance", "Objectives", "Points", "MILP solves", "Solves per point"
-    publish("highs-solves", header, rows, write)
+    show(header, rows)
 
 
 def main() -> None:
@@ -43,9 +43,9 @@ def main() -> None:
     arguments = options(__doc__, ["workers", "solves"]).parse_args()
     moko.solve(moko.knapsack([[1, 2], [2, 1]], [1, 1], 1), moko.EpsilonConstraint())  # warm up
     if "workers" in arguments.parts:
-        two_workers(arguments.write)
+        two_workers()
     if "solves" in arguments.parts:
-        solves_per_point(arguments.write)
+        solves_per_point()
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Three objectives and more, and runs for a gap: on real models, and beside ParallelDD4MODO."""
+"""Three objectives and more, and runs for a gap: on real models, with two workers."""
 
 import dataclasses
 from functools import partial
@@ -6,13 +6,11 @@ from functools import partial
 import numpy as np
 
 import moko
-from benchmarks.harness import as_text, in_child, options, publish, timed
-from benchmarks.peers import parallel_dd
-from moko.models.knapsack import knapsack_problem
+from benchmarks.harness import in_child, run, show, timed
 from tests import instances
 from tests.generators.small_models import true_gap
 
-_LIMIT, _MEMORY, _WORKERS, _PEER_LIMIT = 60, 4e9, 2, 10
+_LIMIT, _MEMORY, _WORKERS = 60, 4e9, 2
 _PROJECTS = instances.ROOT / "examples" / "projects.csv"
 _KNOWN = """dams-maranon-river release-gnome4 release-eclipse1 dams-amazon-ghg knapsack-3x100
 dams-ucayali-ghg-river""".split()  # noqa: SIM905
@@ -39,14 +37,6 @@ def _all_three(basin: str) -> moko.Problem:
 def _projects() -> moko.Problem:
     model = moko.read_table(_PROJECTS, maximize="value", minimize=["risk", "cost"])
     return moko.Problem.from_pyomo(model)
-
-
-def set_packing(objectives: int, items: int, seed: int = 1) -> moko.Problem:
-    """Return a made-up model after Stidsen et al. (2014): a rule of 2 to 20 for every 5 items."""
-    random = np.random.default_rng(seed)
-    sizes = random.integers(2, 21, (items // 5, 1))
-    rules = random.permuted(np.arange(items) < sizes, axis=1).astype(int)
-    return knapsack_problem(random.integers(1, 101, (objectives, items)), rules, [1] * len(rules))
 
 
 _TARGETS = {
@@ -84,33 +74,14 @@ def _target(name: str) -> list:
     return [name.strip(), len(front.objectives), gap or "", len(front), reached, seconds]
 
 
-def real(write: bool) -> None:
+def real() -> None:
     """Each real model in a process of its own."""
     rows = [[*row, peak >> 20] for row, peak in (in_child(_target, name) for name in _TARGETS)]
     header = "Model", "Objectives", "Gap asked", "Points", "Result", "Seconds", "Peak memory (MB)"
-    publish("many-real", header, rows, write)
+    show(header, rows)
 
 
-def peer(write: bool) -> None:
-    """The models that ParallelDD4MODO takes."""
-    makers = {name: partial(_field, name) for name in ("packing-3x100", "packing-4x150")}
-    for count, items in (5, 100), (7, 100), (3, 150):
-        makers[f"Set packing, {count} x {items}"] = partial(set_packing, count, items)
-    for count, items in (3, 50), (4, 20), (4, 50), (5, 40), (7, 30):
-        made = partial(moko.generate, items=items, objectives=count, seed=1)
-        makers[f"Knapsack, {count} x {items}"] = made
-    rows = []
-    for name, make in makers.items():
-        seconds, front = _solve(make)
-        run = parallel_dd.solve(make(), _PEER_LIMIT, _WORKERS, len(front))
-        theirs = (
-            f"{as_text(run.seconds)} ({as_text(run.seconds / seconds)}x)" if run.seconds else ""
-        )
-        rows.append([name, len(front), seconds, theirs or run.remark])
-    publish("many-peer", ("Model", "Points", "moko (s)", "ParallelDD4MODO (s)"), rows, write)
-
-
-def gaps(write: bool) -> None:
+def gaps() -> None:
     """A gap of 0.01 beside the complete front."""
     rows = []
     for name in _KNOWN:
@@ -120,10 +91,10 @@ def gaps(write: bool) -> None:
         assert measured - 1e-12 <= front.gap <= 0.01
         rows.append([name, len(complete), len(front), measured, seconds, seconds / whole])
     header = "Model", "Whole front", "Points", "True gap", "Seconds", "Share of the whole time"
-    publish("gap-savings", header, rows, write)
+    show(header, rows)
 
 
-def stops(write: bool) -> None:
+def stops() -> None:
     """The gap that a run claims when a time limit stops it, beside the true one."""
     makers = {name: partial(_field, name) for name in _KNOWN[2:]}
     makers["ballot-krakow2022-district, first 4"] = partial(_field, "ballot-krakow2022-district", 4)
@@ -137,11 +108,8 @@ def stops(write: bool) -> None:
             assert measured <= front.gap + 1e-9
             ratio = front.gap / measured if measured else ""
             rows.append([name, share * whole, len(front), front.gap, measured, ratio])
-    publish("gap-stops", ("Model", "Limit (s)", "Points", "Gap", "True gap", "Ratio"), rows, write)
+    show(("Model", "Limit (s)", "Points", "Gap", "True gap", "Ratio"), rows)
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (real, peer, gaps, stops)}
-    arguments = options(__doc__, parts).parse_args()
-    for part in arguments.parts:
-        parts[part](arguments.write)
+    run(__doc__, {"real": real, "gaps": gaps, "stops": stops})

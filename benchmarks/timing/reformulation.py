@@ -1,15 +1,14 @@
-"""Models as people write them: products beside their linear form by hand, and brute force."""
+"""Models as people write them: products beside their linear form by hand."""
 
-import sys
 import time
 
 from pyomo.core.expr import replace_expressions
 
 import moko
-from benchmarks.harness import options, publish
-from tests.generators import custom_models, written_models
+from benchmarks.harness import run, show
+from tests.generators import custom_models
 
-_SEEDS, _REPEATS, _MODELS = range(8), 5, 300
+_SEEDS, _REPEATS = range(8), 5
 
 
 def with_products(seed, scale):
@@ -34,7 +33,7 @@ def _timed(model):
     return time.process_time() - started, front.points.tolist()
 
 
-def synergies(write):
+def synergies():
     """Time `solve` on each form in turn, reading included, and keep the best of a few runs."""
     rows = []
     for scale in 1, 2:
@@ -46,26 +45,8 @@ def synergies(write):
             totals = [total + min(run[i][0] for run in runs) for i, total in enumerate(totals)]
         rows.append([len(models[0].x), *(t / len(_SEEDS) for t in totals), totals[0] / totals[1]])
     header = "Items, and pairs", "With products", "Linear by hand", "Ratio"
-    publish("reformulation-synergies", header, rows, write)
-
-
-def differential(write):
-    """Compare random models with brute force, and return how many differ."""
-    rows = []
-    for kind in written_models.KINDS:
-        wrong = 0
-        for seed in range(_MODELS):
-            try:
-                written_models.check(kind, seed, validate=seed % 10 == 0)
-            except AssertionError:
-                wrong += 1
-                print("wrong:", kind, seed)
-        rows.append([kind, _MODELS, wrong])
-    publish("reformulation-differential", ("Kind", "Models", "Wrong"), rows, write)
-    return sum(wrong for *_, wrong in rows)
+    show(header, rows)
 
 
 if __name__ == "__main__":
-    parts = {"synergies": synergies, "differential": differential}
-    arguments = options(__doc__, parts).parse_args()
-    sys.exit(bool([part for part in arguments.parts if parts[part](arguments.write)]))
+    run(__doc__, {"synergies": synergies})

@@ -124,8 +124,8 @@ def speed(folder, arguments):
     """The reports take turns, and each figure is the median of the rounds."""
     two, four = made_up_front(2), made_up_front(4)
     reports = {"2 objectives": (two, ROOT), "4 objectives": (four, ROOT)}
-    if arguments.baseline:
-        reports = {"Baseline, 2 objectives": (two, arguments.baseline)} | reports
+    if arguments.release:
+        reports = {"Release, 2 objectives": (two, arguments.release)} | reports
     paths = {n: written(*made, folder / f"{n}.html") for n, made in reports.items()}
     rounds = {name: [] for name in reports}
     with browser() as chromium:
@@ -145,7 +145,7 @@ def speed(folder, arguments):
     ratios = (last[a] / first[a] if a in first else "" for a in actions)
     rows.append(["Last row over the first", "", *ratios])
     header = "Report", "File (MB)", *(f"{action} (ms)" for action in actions)
-    harness.publish("report-speed", header, rows, arguments.write)
+    harness.show(header, rows)
 
 
 def saving(folder, arguments):
@@ -158,21 +158,23 @@ def saving(folder, arguments):
             seconds.append(min(timeit.repeat(save, timer=time.process_time, number=1, repeat=3)))
         rows.append([count, *seconds, seconds[2] / seconds[1]])
     header = "Points", "CSV (s)", "JSON (s)", "xlsx (s)", "xlsx over JSON"
-    harness.publish("fronts-saving", header, rows, arguments.write)
+    harness.show(header, rows)
 
 
 def pictures(folder, arguments):
     """Draw the manual's pictures of the example table."""
 
-    def front(*minimised):
+    def model(*minimised):
         rules = {"required": "required", "conflicts": "conflicts", "needs": "needs"}
         goals = {"maximize": "value", "minimize": minimised, "at_most": {"cost": 500_000}}
         table = ROOT / "examples" / "projects.csv"
-        return moko.solve(moko.read_table(table, at_most_one="site", **goals, **rules))
+        return moko.read_table(table, at_most_one="site", **goals, **rules)
 
-    target = harness.RESULTS if arguments.write else folder
-    front("risk").save(target / "staircase.svg")
-    front("risk", "cost").save(folder / "report.html")
+    target = harness.PICTURES if arguments.write else folder
+    moko.solve(model("risk")).save(target / "staircase.svg")
+    budgets = range(300_000, 700_001, 100_000)
+    moko.sweep(model("risk"), "cost", budgets).save(target / "decisions-sweep.png")
+    moko.solve(model("risk", "cost")).save(folder / "report.html")
     with browser() as chromium:
         page = chromium.new_page(viewport={"width": 1280, "height": 1110})
         page.goto((folder / "report.html").as_uri())
@@ -188,8 +190,8 @@ def pictures(folder, arguments):
 if __name__ == "__main__":
     logging.disable(logging.WARNING)
     parts = {"saving": saving, "speed": speed, "pictures": pictures}
-    parser = harness.options(__doc__, parts)
-    parser.add_argument("--baseline", type=Path, help="a checkout of another version of moko")
+    parser = harness.options(__doc__, parts, writes=True)
+    parser.add_argument("--release", type=Path, help="a checkout of an earlier release")
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         for part in given.parts:

@@ -1,7 +1,7 @@
 """How much faster a cluster is: two real Dask workers, and a simulation of many."""
 
 import moko
-from benchmarks.harness import options, publish, timed
+from benchmarks.harness import run, show, timed
 from benchmarks.timing.simulation import trace
 from moko.methods.registry import named_method
 from tests.clusters import local_cluster
@@ -17,7 +17,7 @@ def _describe(method: str, problem: moko.Problem) -> str:
     return f"{method}, {len(problem.variables):,} items"
 
 
-def two_workers(write: bool) -> None:
+def two_workers() -> None:
     """Time one job on clusters of one and of two worker processes."""
     method, instance = MINUTE_JOB
     problem, seconds, fronts = moko.generate(**instance), [], []
@@ -31,10 +31,10 @@ def two_workers(write: bool) -> None:
     assert fronts[0].points.tolist() == fronts[1].points.tolist()
     header = "Job", "Points", "1 Dask worker (s)", "2 Dask workers (s)", "Speed-up"
     row = _describe(method, problem), len(fronts[0]), *seconds, seconds[0] / seconds[1]
-    publish("dask-workers", header, [row], write)
+    show(header, [row])
 
 
-def simulate(write: bool) -> None:
+def simulate() -> None:
     """Measure the tasks of a long job, and replay them on clusters of several sizes."""
     method, instance = LONG_JOB
     moko.solve(moko.generate(**instance | {"items": 20}), method)  # compiles
@@ -47,16 +47,8 @@ def simulate(write: bool) -> None:
         rows.append(row + [serial / tasks.seconds(size) for size in SIZES])
     header = ["Job", "Split for", "Points", "Tasks", "Measured CPU time (s)", "Longest task (s)"]
     header += [f"Simulated speed-up, {size} workers" for size in SIZES]
-    publish("simulation", header, rows, write)
-
-
-def main() -> None:
-    """Run the chosen parts."""
-    parts = {"workers": two_workers, "simulation": simulate}
-    arguments = options(__doc__, parts).parse_args()
-    for part in arguments.parts:
-        parts[part](arguments.write)
+    show(header, rows)
 
 
 if __name__ == "__main__":
-    main()
+    run(__doc__, {"workers": two_workers, "simulation": simulate})

@@ -1,15 +1,11 @@
-"""The default ScatterSearch on one worker, and its gaps to the LP bound.
+"""The default ScatterSearch on one worker, and its gaps to the LP bound."""
 
-Each part replaces its own rows of a stored table, so the parts can be run one at a time.
-"""
-
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 import moko
-from benchmarks.harness import RESULTS, in_child, options, publish
+from benchmarks.harness import in_child, options, show
 from moko.analysis.papers.approximation import lp_gap
 from tests.paper_examples import TABLE_2
 
@@ -50,30 +46,18 @@ def gap_row(items: int, constraints: int, share: float) -> list[Any]:
     ]
 
 
-def _publish_rows(name: str, header: Sequence[str], rows: list[list[Any]], write: bool) -> None:
-    """Publish `rows`; with `write`, also the stored rows whose first cells are not among them."""
-    stored, path = [], RESULTS / f"{name}.md"
-    if write and path.exists():
-        lines = [line for line in path.read_text(encoding="utf-8").splitlines() if "|" in line]
-        stored = [line[2:-2].split(" | ") for line in lines[2:]]
-    publish(name, header, {row[0]: row for row in stored + rows}.values(), write)
-
-
 def main() -> None:
     sizes = {"{}x{}".format(*size): size for size in TARGETS}
     parser = options(__doc__, sizes)
     parser.add_argument("--share", type=float, default=1, help="of the full time for each run")
     arguments = parser.parse_args()
-    parts, share, write = arguments.parts, arguments.share, arguments.write
-    if write and share != 1:
-        parser.error("the manual's tables are for the full time")
     for method in moko.ScatterSearch(iterations=1), moko.ScatterSearch.published():
         moko.solve(_instance("20x2"), method)  # to compile
 
     header = ["Items x constraints", "Seconds", "LP gap (target)", "Points (paper)", "Peak MB"]
     header += ["`published()`: LP gap", "`published()`: points"]
-    rows = [gap_row(*sizes[part], share) for part in parts]
-    _publish_rows("scatter-gaps", header, rows, write)
+    rows = [gap_row(*sizes[part], arguments.share) for part in arguments.parts]
+    show(header, rows)
 
 
 if __name__ == "__main__":

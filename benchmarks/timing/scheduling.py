@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 import moko
-from benchmarks.harness import options, publish, timed
+from benchmarks.harness import options, show, timed
 from moko.models.knapsack import knapsack_problem
 from tests import instances
 from tests.generators import custom_models
@@ -26,7 +26,7 @@ def agreeing(seed: int) -> moko.Problem:
     return knapsack_problem(profits, weights, weights.sum(axis=1) // 2)
 
 
-def worst(seeds: range, write: bool) -> None:
+def worst(seeds: range) -> None:
     """Search for the model on which the default is slowest beside `EpsilonConstraint`."""
     times = {}
     for seed in seeds:
@@ -43,10 +43,10 @@ def worst(seeds: range, write: bool) -> None:
     at, mean = excess.argmax(), float(np.exp(np.log(ours / highs).mean()))
     row = [len(times), mean, int((excess > 1).sum()), f"{ours[at]:.2f} against {highs[at]:.2f}"]
     header = "Models", "Time ratio, geometric mean", "Over 3 times plus 0.3 s", "The worst (s)"
-    publish("scheduling-worst", header, [row], write)
+    show(header, [row])
 
 
-def limits(write: bool) -> None:
+def limits() -> None:
     """Solve without a limit, then with 1.4 times that time, then on two workers."""
     models = {"2 objectives, 10 rows, 60 items": moko.generate(items=60, constraints=10)}
     models["years"] = custom_models.problem("years")
@@ -60,7 +60,7 @@ def limits(write: bool) -> None:
         same = np.array_equal(front.solutions, other.solutions)
         rows.append([name, seconds, limited.status, shared, "the same" if same else "others"])
     header = "Model", "One worker (s)", "With 1.4 times that as limit", "Two (s)", "Solutions"
-    publish("scheduling-limits", header, rows, write)
+    show(header, rows)
 
 
 if __name__ == "__main__":
@@ -68,6 +68,6 @@ if __name__ == "__main__":
     parser.add_argument("--models", type=int, default=80, help="how many seeds to search")
     arguments = parser.parse_args()
     if "worst" in arguments.parts:
-        worst(range(arguments.models), arguments.write)
+        worst(range(arguments.models))
     if "limits" in arguments.parts:
-        limits(arguments.write)
+        limits()

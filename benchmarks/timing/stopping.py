@@ -6,11 +6,8 @@ import threading
 import time
 from pathlib import Path
 
-import psutil
-
 import moko
-from benchmarks.harness import in_child, options, publish, timed
-from tests.entry_points import CALLS
+from benchmarks.harness import run, show, timed
 
 #: Methods with the arguments of `generate` for instances that outlast the limit.
 ENDLESS = [
@@ -59,34 +56,17 @@ def _after_ctrl_c(problem: moko.Problem, method: str) -> float | str:
         timer.cancel()
 
 
-def delays(write: bool) -> None:
+def delays() -> None:
     """Stop each method by its time limit and by Ctrl-C, and time how long it takes to return."""
     rows = []
     for method, instance in ENDLESS:
         problem, size = _prepared(method, instance)
         rows.append([method, size, _overrun(problem, method), _after_ctrl_c(problem, method)])
     size = "Items x objectives x constraints"
-    publish("stopping", ["Method", size, "Past the deadline (s)", "After Ctrl-C (s)"], rows, write)
+    show(["Method", size, "Past the deadline (s)", "After Ctrl-C (s)"], rows)
 
 
-def _limited(name: str) -> tuple[float, int]:
-    call = CALLS[name]()
-    for count in 2, 3:  # loads the kernels and the libraries
-        moko.compare(small := moko.generate(items=12, objectives=count), ["exact-core"])
-        moko.validate(small, moko.solve(small), sample=2)
-    Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
-    before = psutil.Process().memory_info().rss
-    return timed(lambda: call(time_limit=0.5, memory_limit=1e8, workers=1))[0], before
-
-
-def entry_points(write: bool) -> None:
-    """Give each entry point half a second and 100 MB, in a process of its own. For Linux."""
-    results = {name: in_child(_limited, name, timeout=120) for name in CALLS}
-    rows = [[name, time, (peak - before) / 1e6] for name, ((time, before), peak) in results.items()]
-    publish("stopping-calls", ["Call", "Seconds, of 0.5", "MB added, of 100"], rows, write)
-
-
-def checkpoints(write: bool) -> None:
+def checkpoints() -> None:
     """Time the saves of a run, the last one included."""
     rows = []
     for method, instance in SAVED:
@@ -98,16 +78,8 @@ def checkpoints(write: bool) -> None:
         share = f"{front.stats['checkpoint_seconds'] / front.seconds:.2%}"
         rows.append([method, size, len(front), front.seconds, *file, share])
     header = ["Method", "Items x objectives x constraints", "Points", "Run (s)", "Saves"]
-    publish("checkpoint-cost", [*header, "File (MB)", "Share of the time"], rows, write)
-
-
-def main() -> None:
-    """Run the chosen parts."""
-    parts = {"delays": delays, "calls": entry_points, "checkpoints": checkpoints}
-    arguments = options(__doc__, parts).parse_args()
-    for part in arguments.parts:
-        parts[part](arguments.write)
+    show([*header, "File (MB)", "Share of the time"], rows)
 
 
 if __name__ == "__main__":
-    main()
+    run(__doc__, {"delays": delays, "checkpoints": checkpoints})

@@ -1,6 +1,5 @@
 """What it costs to read a large table, and to solve one with rules."""
 
-import logging
 import os
 import random
 import tempfile
@@ -58,7 +57,7 @@ def processor_seconds(call):
     return sum(os.times()[:4]) - started, result
 
 
-def reading(folder, write):
+def reading(folder):
     read = partial(moko.read_table, maximize="value", minimize="risk", at_most={"cost": "40%"})
     table = []
     read({"name": ["warm up"], "value": [1], "risk": [1], "cost": [1]})
@@ -75,7 +74,7 @@ def reading(folder, write):
             seconds.append(min(runs))
         table.append((name, *seconds, seconds[1] / seconds[0]))
     header = "File", *(f"{count:,} rows (s)" for count in SIZES), "Ratio"
-    harness.publish("tables-reading", header, table, write)
+    harness.show(header, table)
 
 
 def projects(seed):
@@ -94,7 +93,7 @@ def projects(seed):
     return partial(moko.read_table, table, at_most={"cost": "30%"}, rules=rules)
 
 
-def rules(folder, write):
+def rules():
     """The peer is stopped after 30 s, or after six times as long as the default took."""
     table = []
     for name, goals in (
@@ -123,54 +122,9 @@ def rules(folder, write):
         "(s)",
         "Ratio",
     )
-    harness.publish("tables-rules", header, table, write)
-
-
-def programme(seed):
-    """Return 150 made-up projects of three options, in six regions and over four years."""
-    draw, rows, years = random.Random(seed), [], ["2026", "2027", "2028", "2029"]
-    for project in range(150):
-        size, start, region = draw.randint(20, 200), draw.randrange(3), draw.randrange(6)
-        needs = f"P{draw.randrange(project)}" if project and draw.random() < 0.15 else ""
-        for scale, option in enumerate(("Small", "Medium", "Large"), 1):
-            spent = [round(size * scale * draw.uniform(0.3, 0.7)) for _ in range(2)]
-            costs = [0] * start + spent + [0] * (2 - start)
-            value = round(size * scale**0.7 * draw.uniform(0.8, 2.5))
-            risk = scale + draw.randint(0, 6)
-            rows.append((f"P{project}", option, f"Region {region}", needs, value, risk, *costs))
-    titles = "Project", "Option", "region", "needs", "value", "risk", *years
-    return partial(
-        moko.read_table,
-        dict(zip(titles, zip(*rows, strict=True), strict=True)),
-        project="Project",
-        needs="needs",
-        at_most=dict.fromkeys(years, 2500),
-        carry_over=years,
-    )
-
-
-def programmes(folder, write):
-    """The peer has 15 s on the clock."""
-    table, goals = [], {"maximize": "value", "minimize": "risk"}
-    moko.solve(programme(0)(**goals), workers=1, gap=0.1)  # loads the compiled code
-    for name, options in (
-        ("A rule", goals | {"rules": "least value per region >= 1500"}),
-        ("An objective", {"maximize": "least value per region", "minimize": "risk"}),
-    ):
-        for seed in 1, 2, 3:
-            solve = partial(moko.solve, programme(seed)(**options), workers=1)
-            own, front = processor_seconds(partial(solve, gap=0.01, time_limit=60))
-            other = solve(moko.EpsilonConstraint(), gap=0.01, time_limit=15)
-            table.append((name, seed, len(front), front.gap, own, len(other), other.gap))
-            print(*table[-1], flush=True)
-    header = "Fairness as", "Seed", "Points", "Gap", "(s)", "`EpsilonConstraint`: points", "Gap"
-    harness.publish("tables-programmes", header, table, write)
+    harness.show(header, table)
 
 
 if __name__ == "__main__":
-    logging.disable(logging.WARNING)
-    parts = {"reading": reading, "rules": rules, "programmes": programmes}
-    arguments = harness.options(__doc__, parts).parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        for part in arguments.parts:
-            parts[part](Path(scratch), arguments.write)
+        harness.run(__doc__, {"reading": partial(reading, Path(scratch)), "rules": rules})

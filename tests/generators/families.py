@@ -100,3 +100,11 @@ def large_quantities(count: int) -> moko.Problem:
     return to_problem(
         LinearModel([Variable(f"x[{j}]", 0, 10**5) for j in range(count)], goals, rows)
     )
+
+
+def set_packing(objectives: int, items: int, seed: int = 1) -> moko.Problem:
+    """Return a made-up model after Stidsen et al. (2014): a rule of 2 to 20 for every 5 items."""
+    random = np.random.default_rng(seed)
+    sizes = random.integers(2, 21, (items // 5, 1))
+    rules = random.permuted(np.arange(items) < sizes, axis=1).astype(int)
+    return knapsack_problem(random.integers(1, 101, (objectives, items)), rules, [1] * len(rules))

@@ -3,11 +3,15 @@
 Each function takes the `Data` of a seed and returns a model. Money is in thousands of pounds.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
+from random import Random
 from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
+
+import moko
 
 _YEARS, _REGIONS, _SCENARIOS = range(5), range(6), range(50)
 _PHASES = {1: [1], 2: [0.4, 0.6], 3: [0.2, 0.5, 0.3]}  # of a project's cost, by its length
@@ -198,3 +202,26 @@ def small_programme(d: Data) -> pyo.Model:
     m.value = pyo.Objective(expr=value, sense=pyo.maximize)
     m.risk = pyo.Objective(expr=_total(m, d.risk))
     return m
+
+
+def table_of_options(seed: int) -> Callable[..., pyo.Model]:
+    """Return `read_table` on 150 projects of three options, in six regions and over four years."""
+    draw, rows, years = Random(seed), [], ["2026", "2027", "2028", "2029"]
+    for project in range(150):
+        size, start, region = draw.randint(20, 200), draw.randrange(3), draw.randrange(6)
+        needs = f"P{draw.randrange(project)}" if project and draw.random() < 0.15 else ""
+        for scale, option in enumerate(("Small", "Medium", "Large"), 1):
+            spent = [round(size * scale * draw.uniform(0.3, 0.7)) for _ in range(2)]
+            costs = [0] * start + spent + [0] * (2 - start)
+            value = round(size * scale**0.7 * draw.uniform(0.8, 2.5))
+            risk = scale + draw.randint(0, 6)
+            rows.append((f"P{project}", option, f"Region {region}", needs, value, risk, *costs))
+    titles = "Project", "Option", "region", "needs", "value", "risk", *years
+    return partial(
+        moko.read_table,
+        dict(zip(titles, zip(*rows, strict=True), strict=True)),
+        project="Project",
+        needs="needs",
+        at_most=dict.fromkeys(years, 2500),
+        carry_over=years,
+    )

@@ -5,6 +5,7 @@ import re
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,13 +19,13 @@ from tests import instances
 
 _OUTSIDERS = {"mobkp", "pyaugmecon"}
 #: The fronts of these files were not published with them.
-_SOURCES = {
-    "field/dams": "tree recursion",
-    "field/release": "prototype",
-    "field/ballot": "prototype",
-}
+_UNPUBLISHED = "dams", "release", "ballot", "assurance", "flights"
 _MOST_ENUMERATED = 16
-_SAMPLE, _SAMPLE_SECONDS = 200, 10
+_SAMPLE, _SAMPLE_SECONDS = 200, 3
+
+
+class WrongFront(Exception):
+    """A front of moko's is wrong, or two fronts differ and no third one decides."""
 
 
 class Case(NamedTuple):
@@ -33,14 +34,12 @@ class Case(NamedTuple):
     Attributes:
         limit: the seconds that each solver gets.
         peers: the names of the solvers to run beside `moko.solve`.
-        patient: whether the peers get the whole limit, or only as long as `moko.solve` took.
     """
 
     name: str
     make: Callable[[], moko.Problem] | None = None
-    limit: float = 120
+    limit: float = 60
     peers: tuple[str, ...] = ()
-    patient: bool = True
 
     @property
     def title(self) -> str:
@@ -54,7 +53,7 @@ class Case(NamedTuple):
     def known_front(self, problem: moko.Problem) -> dict[str, np.ndarray]:
         """Return the front under the name of its source, if it is published or can be listed."""
         if not self.make:
-            source = _SOURCES.get(self.name.partition("-")[0], "published front")
+            source = "plain program" if self.title.startswith(_UNPUBLISHED) else "published front"
             with contextlib.suppress(FileNotFoundError):
                 return {source: np.array(instances.published(self.name))}
         if (items := len(problem.variables)) > _MOST_ENUMERATED or not problem.is_binary:
@@ -75,10 +74,6 @@ def present(cases: Iterable[Case]) -> Iterator[Case]:
             print(f"Not run: {case.name} is not in the folder MOKO_DATA.", file=sys.stderr)
 
 
-class _OutOfTime(Exception):
-    pass
-
-
 def load_kernels(problem: moko.Problem, method: Any = None) -> None:
     """Run a method for a moment. Compiling does not count against the limit."""
     moko.solve(problem, method or moko.ExactCore(), workers=1, time_limit=0.3)
@@ -87,32 +82,21 @@ def load_kernels(problem: moko.Problem, method: Any = None) -> None:
 def solve(problem: moko.Problem, limit: float, method: Any = None) -> Run:
     """Time `moko.solve` on one thread, warm. A quick run is repeated, and its best time counts."""
 
-    def watch(progress: Any) -> None:
-        if progress.seconds > limit:
-            raise _OutOfTime
-
-    def call(**limits: Any) -> moko.Front:
-        return moko.solve(problem, method, workers=1, **limits)
+    def call() -> moko.Front:
+        # A copy, since the result of presolve is kept with each problem.
+        return moko.solve(replace(problem), method, workers=1, time_limit=limit)
 
     load_kernels(problem, method)
-    try:
-        # A time limit that is near would make `solve` turn to an approximation.
-        seconds, front = timed(lambda: call(time_limit=3 * limit, progress=watch))
-    except _OutOfTime:
-        return over(limit)
+    seconds, front = timed(call)
     if not front.complete:
-        return over(limit) if seconds > limit else FAILED
+        return over(limit) if front.status == "time_limit" else FAILED
     if seconds < 1 or "compile_seconds" in front.stats:
         seconds = min(seconds, timed(call, 7 if seconds < 0.1 else 2)[0])
     return Run(seconds, front.points)
 
 
 def check(case: Case, problem: moko.Problem, runs: Mapping[str, Run]) -> tuple[dict[str, Run], str]:
-    """Return the runs, with no time for a peer's wrong front, and what they were checked against.
-
-    Raises:
-        SystemExit: a front of moko's is wrong, or two fronts differ and no third one decides.
-    """
+    """Return the runs, with no time for a peer's wrong front, and the source of the truth."""
     fronts = case.known_front(problem)
     fronts |= {name: run.points for name, run in runs.items() if run.points is not None}
     if not fronts:
@@ -121,10 +105,15 @@ def check(case: Case, problem: moko.Problem, runs: Mapping[str, Run]) -> tuple[d
     agreeing = [name for name, points in fronts.items() if np.array_equal(points, truth)]
     wrong = fronts.keys() - agreeing
     if wrong - _OUTSIDERS or (wrong and source in runs and len(agreeing) == 1):
-        raise SystemExit(f"On {case.title}, {source} and {min(wrong)} differ.")
+        raise WrongFront(f"On {case.title}, {source} and {min(wrong)} differ.")
+    counts = {name: run.count for name, run in runs.items() if run.count is not None}
+    miscounted = {name for name, count in counts.items() if count != len(truth)}
+    agreeing += [f"{name}: count" for name in counts.keys() - miscounted]
+    if source in runs and miscounted:
+        raise WrongFront(f"On {case.title}, the counts of {source} and {min(miscounted)} differ.")
     if source in runs:
         source = agreeing[1] if len(agreeing) > 1 else _sample(case, problem, truth)
-    faults = {name: Run(remark="wrong front") for name in wrong}
+    faults = {name: Run(remark="wrong front") for name in wrong | miscounted}
     return {**runs, **faults}, source
 
 
@@ -132,6 +121,6 @@ def _sample(case: Case, problem: moko.Problem, points: np.ndarray) -> str:
     """Have HiGHS search as many random zones as it can in a few seconds, and say how many."""
     report = moko.validate(problem, points, sample=_SAMPLE, time_limit=_SAMPLE_SECONDS)
     if report.faults:
-        raise SystemExit(f"On {case.title}, HiGHS finds other points.")
+        raise WrongFront(f"On {case.title}, HiGHS finds other points.")
     count = report.reference.stats.get("zones_searched", 0)
     return f"HiGHS: {counted(count, 'zone')}" if count else "unchecked"

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 import moko
-from benchmarks.harness import publish
 from benchmarks.timing.page import Settings, cases
 from benchmarks.timing.page.cases import Case
 from moko.methods.scatter_search.bounds import even_weights
@@ -16,7 +15,6 @@ from moko.solvers import Program, Solver
 
 _UNSOLVED = partial(moko.generate, "multidimensional", 1000, constraints=30, seed=100)
 _CASES = [
-    Case("mobkp/random/2D/100_1.in", limit=5),
     Case("zitzler-thiele/knapsack.250.2", limit=5),
     Case("1,000 items, 30 constraints", _UNSOLVED, limit=10),
 ]
@@ -63,7 +61,7 @@ def _rows(case: Case) -> list[list[Any]]:
         workers=1,
     )
     if any(math.isnan(row.share) for row in study) or "the reference lacks" in str(study):
-        raise SystemExit(f"A solver failed, or reports a point beyond the front.\n{study}")
+        raise cases.WrongFront(f"A solver failed, or reports a point beyond the front.\n{study}")
     rows = []
     for row in study:
         cells = row.points, f"{row.share:.1%}" if known else "unknown", f"{row.hypervolume:.4f}"
@@ -75,5 +73,5 @@ def equal_time(settings: Settings) -> None:
     """The table of approximations."""
     chosen = cases.present(_QUICK if settings.quick else _CASES)
     rows = [row for case in chosen for row in _rows(case)]
-    header = "Instance", "Solver", "Points", "Share of the front", "Hypervolume"
-    publish("bench-heuristics", header, rows, settings.write)
+    header = "Model", "Solver", "Points", "Share of the front", "Hypervolume"
+    settings.publish("heuristics", header, rows)

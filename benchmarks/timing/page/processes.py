@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import moko
-from benchmarks.harness import publish, timed
+from benchmarks.harness import timed
 from benchmarks.peers import Run, mobkp
 from benchmarks.timing.page import Settings, cases, races
 from benchmarks.timing.page.cases import Case
@@ -15,7 +15,6 @@ from benchmarks.timing.page.cases import Case
 _CASES = [
     Case("voptlib/UKP/2KP50-50.dat"),
     Case("mobkp/random/4D/20_1.in"),
-    Case("mobkp/random/2D/200_1.in"),
 ]
 _QUICK = [Case("8 items", partial(moko.generate, items=8))]
 
@@ -38,5 +37,5 @@ def start_up(settings: Settings) -> None:
         theirs = mobkp.solve(problem, case.limit, ours.points)
         runs, checked = cases.check(case, problem, {"moko": ours, "mobkp": theirs})
         rows.append([case.title, ours.seconds, races.beside(runs["mobkp"], ours), checked])
-    header = "Instance", "`moko solve` (s)", "mobkp (s)", "Checked against"
-    publish("bench-start-up", header, rows, settings.write)
+    header = "Model", "`moko solve`", "mobkp", "Checked against"
+    settings.publish("start-up", header, rows)

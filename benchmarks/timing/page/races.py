@@ -1,67 +1,81 @@
 """Complete fronts: `moko.solve` beside the exact peers, where it wins and where it loses."""
 
+from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import moko
-from benchmarks.harness import as_text, publish
-from benchmarks.peers import Run, augmecon, mobkp
-from benchmarks.timing.page import Settings, cases, figures
+from benchmarks.pages import as_text
+from benchmarks.peers import Run, augmecon, mobkp, parallel_dd, published, release
+from benchmarks.timing.page import Settings, cases
 from benchmarks.timing.page.cases import Case
-from tests import instances
-from tests.generators import custom_models, families
+from tests.generators import families
 
-_MOBKP, _HIGHS, _AUGMECON = _PEERS = "mobkp", "EpsilonConstraint", "pyaugmecon"
+_MOBKP, _DIAGRAMS, _PUBLISHED, HIGHS, _AUGMECON, _RELEASE = _PEERS = (
+    "mobkp",
+    "ParallelDD4MODO",
+    "Published",
+    "EpsilonConstraint",
+    "pyaugmecon",
+    "Last release",
+)
+
+
+def _field(names: str, *peers: str, limit: float = 10) -> list[Case]:
+    return [Case(f"field/{name}.mop", limit=limit, peers=peers) for name in names.split()]
+
+
+def _knapsack(objectives: int, items: int, *peers: str) -> Case:
+    make = partial(moko.generate, items=items, objectives=objectives, seed=1)
+    return Case(f"Knapsack, {objectives}x{items}", make, 10, peers)
+
+
+_REAL = """dams-amazon-ghg dams-amazon-river release-eclipse1 ballot-amsterdam166-reach
+ballot-amsterdam335-reach ballot-toulouse2022-reach covering-2scp62A packing-2spp100_300A
+crew-nw09"""
 
 _RANDOM = "mobkp/random/{}_1.in"
-_EVERY_PEER = [
-    Case(_RANDOM.format("2D/50"), peers=_PEERS),
-    Case(_RANDOM.format("2D/100"), peers=_PEERS),
-    Case(_RANDOM.format("3D/20"), peers=_PEERS),
-    Case("mavrotas/2kp50", peers=_PEERS),
-]
-_LARGER = [
-    Case(_RANDOM.format("2D/300"), limit=240, peers=(_MOBKP,)),
+_UNIFORM = [
+    Case(_RANDOM.format("2D/50"), peers=(_MOBKP, HIGHS, _AUGMECON)),
+    Case(_RANDOM.format("2D/100"), peers=(_MOBKP, HIGHS, _AUGMECON)),
+    Case(_RANDOM.format("3D/20"), peers=(_MOBKP, HIGHS, _AUGMECON)),
     Case(_RANDOM.format("3D/50"), peers=(_MOBKP,)),
     Case(_RANDOM.format("6D/20"), peers=(_MOBKP,)),
-    Case("zitzler-thiele/knapsack.100.2", peers=(_MOBKP, _HIGHS)),
-    Case("60 items, 200 conflicts", partial(families.with_rules, 60, 200), peers=(_MOBKP, _HIGHS)),
-    Case("100 items, 20 rules", partial(families.with_rules, 100, 10, 10), peers=(_MOBKP, _HIGHS)),
+    Case("zitzler-thiele/knapsack.100.2", peers=(_MOBKP, HIGHS)),
+    Case("100 items, 20 rules", partial(families.with_rules, 100, 10, 10), peers=(_MOBKP, HIGHS)),
 ]
 
-_hard = partial(Case, limit=10, peers=(_MOBKP, _HIGHS))
+_MANY = [
+    *_field("knapsack-3x100 packing-3x100 packing-4x150 ballot-lodz2022-age", _DIAGRAMS),
+    Case("Set packing, 7x100", partial(families.set_packing, 7, 100), 10, (_DIAGRAMS,)),
+    *(_knapsack(*shape, _DIAGRAMS) for shape in ((4, 50), (5, 40), (7, 30))),
+]
+
+_OF_THE_SUITE = """flights-57f4b6ff flights-3e799001 assurance-9ebc4d68 assurance-0f88ebd6
+assurance-228cf181 rules-d523ba74 rules-048ec095"""
+_LOGICAL = _field(_OF_THE_SUITE, _PUBLISHED) + _field("mosaic-paris30 suite-gzip", HIGHS)
+
 _LOSSES = [
-    _hard("10 items", partial(moko.generate, items=10)),
-    _hard("6 objectives, 12 items", partial(moko.generate, items=12, objectives=6), limit=5),
-    _hard("20 objectives, 8 items", partial(moko.generate, items=8, objectives=20), limit=5),
-    _hard("Quantities up to 100,000", partial(families.large_quantities, 30), peers=(_HIGHS,)),
-    _hard("voptlib/SPA/biosppnw08.txt", peers=(_HIGHS,)),
+    *_field("packing-2mis200_600A", _RELEASE, limit=30),
+    _knapsack(2, 10, _MOBKP),
+    _knapsack(4, 12, _DIAGRAMS),
 ]
 
-_slow = partial(_hard, limit=60, patient=False)
-_SLOW = [
-    _slow("Many ties, 10,000 items", partial(moko.generate, items=10000)),
-    _slow("Weight plus 100, 1,000 items", partial(families.weight_plus_constant, 1000)),
-    _slow("Conflicting, 500 items", partial(families.conflicting, 500)),
-    _slow("6 objectives, 35 items", partial(moko.generate, items=35, objectives=6)),
-    _slow("10 constraints, 60 items", partial(moko.generate, items=60, constraints=10)),
-]
-
-_real = partial(Case, limit=15, peers=(_HIGHS,))
-_REAL = [_real(name) for name in instances.REAL_MODELS]
-_CUSTOM = [_real(name, partial(custom_models.problem, name)) for name in custom_models.FAMILIES]
-
-_QUICK = [Case("8 items", partial(moko.generate, items=8), peers=_PEERS)]
+_TINY = Case("5 items", partial(moko.generate, items=5, objectives=3, seed=1))
+_PATIENCE = 30  # seconds for moko, so that a row that is slow beside its peer's limit has a time
 
 
-def _race(case: Case, settings: Settings) -> tuple[dict[str, Run], str]:
+def race(case: Case, settings: Settings) -> tuple[dict[str, Run], str]:
     """Return the checked runs of moko and the case's peers, and what they were checked against."""
-    problem = case.problem()
-    ours = cases.solve(problem, case.limit)
-    limit = case.limit if case.patient else ours.seconds or case.limit
+    problem, limit = case.problem(), case.limit
+    ours = cases.solve(problem, max(limit, _PATIENCE))
     solvers = {
         _MOBKP: lambda: mobkp.solve(problem, limit, ours.points),
-        _HIGHS: lambda: cases.solve(problem, limit, moko.EpsilonConstraint()),
+        _DIAGRAMS: lambda: parallel_dd.solve(problem, limit),
+        _PUBLISHED: lambda: published.best(case.title.rpartition("-")[2], settings.suite),
+        HIGHS: lambda: cases.solve(problem, limit, moko.EpsilonConstraint()),
         _AUGMECON: lambda: augmecon.solve(problem, limit, settings.pyaugmecon),
+        _RELEASE: lambda: release.solve(problem, limit, settings.release),
     }
     return cases.check(case, problem, {"moko": ours} | {p: solvers[p]() for p in case.peers})
 
@@ -80,42 +94,49 @@ def beside(run: Run | None, ours: Run) -> str:
     return f"{text} ({', '.join(remarks)})" if remarks else text
 
 
-def _table(name: str, chosen: list[Case], settings: Settings) -> dict[str, dict[str, Run]]:
-    chosen = _QUICK if settings.quick else chosen
-    solvers = ["moko", *(peer for peer in _PEERS if any(peer in case.peers for case in chosen))]
-    rows, results = [], {}
-    for case in cases.present(chosen):
-        runs, checked = _race(case, settings)
-        points = next((len(run.points) for run in runs.values() if run.points is not None), "")
-        times = [beside(runs.get(solver), runs["moko"]) for solver in solvers]
-        rows.append([case.title, points, *times, checked])
-        results[case.title] = runs
-    header = "Instance", "Points", *(f"{solver} (s)" for solver in solvers), "Checked against"
-    publish(name, header, rows, settings.write)
-    return results
+def _peers(chosen: Sequence[Case]) -> tuple[str, ...]:
+    return tuple(peer for peer in _PEERS if any(peer in case.peers for case in chosen))
 
 
-def beside_peers(settings: Settings) -> None:
-    """The table and the figure of the usual test instances."""
-    results = _table("bench-exact", _EVERY_PEER + _LARGER, settings)
-    figures.save(figures.times_by_solver(results), "bench-exact", settings.write)
+def _start(case: Case, ours: Run) -> list[Any]:
+    return [case.title, "" if ours.points is None else len(ours.points), beside(ours, ours)]
+
+
+def table(name: str, chosen: Sequence[Case], settings: Settings) -> None:
+    """Publish a table with a column for each peer."""
+    peers, rows = _peers(chosen), []
+    for case in cases.present([_TINY._replace(peers=peers)] if settings.quick else chosen):
+        runs, checked = race(case, settings)
+        theirs = (beside(runs.get(peer), runs["moko"]) for peer in peers)
+        rows.append([*_start(case, runs["moko"]), *theirs, checked])
+    settings.publish(name, ("Model", "Points", "moko", *peers, "Checked against"), rows)
 
 
 def real(settings: Settings) -> None:
-    """The table of models with real or published data."""
-    _table("bench-real", _REAL, settings)
+    """The table of two objectives with real or published data."""
+    table("real", _field(_REAL, HIGHS), settings)
 
 
-def custom(settings: Settings) -> None:
-    """The table of made-up models with the rules that users add."""
-    _table("bench-custom", _CUSTOM, settings)
+def uniform(settings: Settings) -> None:
+    """The table of the usual test instances."""
+    table("exact", _UNIFORM, settings)
+
+
+def many_objectives(settings: Settings) -> None:
+    """The table of the knapsacks and set packings with three objectives or more."""
+    table("many", _MANY, settings)
+
+
+def logical(settings: Settings) -> None:
+    """The table of the models that are mostly rules."""
+    table("logical", _LOGICAL, settings)
 
 
 def losses(settings: Settings) -> None:
-    """The table of the families on which a peer is the quicker, or comes close."""
-    _table("bench-losses", _LOSSES, settings)
-
-
-def slowest(settings: Settings) -> None:
-    """The table of the families that take moko the longest for their size."""
-    _table("bench-slowest", _SLOW, settings)
+    """The table of the worst models that are known, each beside the peer that does best on it."""
+    quick, rows = [_TINY._replace(peers=(_RELEASE,))], []
+    for case in cases.present(quick if settings.quick else _LOSSES):
+        (runs, checked), (peer,) = race(case, settings), case.peers
+        rows.append([*_start(case, runs["moko"]), peer, beside(runs[peer], runs["moko"]), checked])
+    header = "Model", "Points", "moko", "Peer", "Its time", "Checked against"
+    settings.publish("losses", header, rows)

@@ -1,27 +1,31 @@
-"""The machine, and the version and thread count of each solver."""
+"""The machine, and the version of each solver."""
 
 import platform
+import sys
 from importlib.metadata import version
 from importlib.util import find_spec
 
 import psutil
 
-import moko
-from benchmarks.harness import publish
-from benchmarks.peers import augmecon, mobkp
+from benchmarks.peers import augmecon, checksum, release
 from benchmarks.timing.page import Settings
+from moko.runtime.limits.machine import processor_name, usable_cores
 
 
 def versions(settings: Settings) -> None:
     """The table of what ran."""
-    solvers = {
-        "moko": f"{moko.__version__} on numba {version('numba')}, numpy {version('numpy')}",
-        "EpsilonConstraint, weighted sums": f"HiGHS {version('highspy')}",
-        "mobkp": mobkp.version(),
+    memory = f"{psutil.virtual_memory().total / 2**30:.0f} GiB"
+    found = {
+        "Machine": f"{usable_cores()} cores of {processor_name()}, {memory}, {platform.system()}",
+        "moko": release.version(sys.executable),
+        "Last release": release.version(settings.release),
+        "Python": f"{platform.python_version()}, numba {version('numba')}",
+        "HiGHS": version("highspy"),
+        "mobkp": checksum("mobkp"),
+        "ParallelDD4MODO": checksum("multiobj_nobjs3"),
+        "RoundingSat": checksum("roundingsat"),
         "pyaugmecon": augmecon.version(settings.pyaugmecon),
         "pymoo": find_spec("pymoo") and version("pymoo"),
     }
-    rows = [[name, found, 1] if found else [name, "not run", ""] for name, found in solvers.items()]
-    memory = f"{psutil.virtual_memory().total / 2**30:.0f} GiB"
-    rows.append(["Machine", f"{platform.system()} on {platform.machine()}, {memory} of memory", ""])
-    publish("bench-setup", ("", "Version", "Threads"), rows, settings.write)
+    rows = [[name, text or "not run"] for name, text in found.items()]
+    settings.publish("setup", ("What", "Version"), rows)
