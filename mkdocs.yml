@@ -53,7 +53,7 @@ plugins:
 
 nav:
   - Start:
-      - index.md
+      - Overview: index.md
       - start/tutorial.md
       - start/walkthrough.md
       - start/installing.md

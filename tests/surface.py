@@ -179,11 +179,13 @@ def surface():
 
 
 def _entry(path):
-    value, call = resolve(path), path.rpartition(".")[2]
+    value, call, more = resolve(path), path.rpartition(".")[2], ""
     if constructs(path):
-        call += f"({', '.join(inspect.signature(value).parameters)})"
+        call += _signature(value)
+    elif inspect.isclass(value) and (names := public_members(path)):
+        more = f" Members: `{', '.join(sorted(names))}`."
     summary = (value.__doc__ or value.__call__.__doc__).splitlines()[0]
-    return f"- `{call}`: {summary}"
+    return f"- `{call}`: {summary}{more}"
 
 
 def api_page():
