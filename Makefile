@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-QUICK := tests/base tests/pareto tests/front tests/models tests/translation tests/bounds
+QUICK := tests/base tests/pareto tests/front tests/models tests/translation tests/methods/bounds
 
 .PHONY: demo kernels lint programs quick test types
 

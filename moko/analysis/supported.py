@@ -9,14 +9,14 @@ import numpy as np
 
 from moko.base.arrays import Array, Bools
 from moko.base.bit_packing import pack
-from moko.bounds.equal_weights import (
+from moko.front import Front, require_front
+from moko.methods.bounds.equal_weights import (
     count_optima,
     edge_weights,
     extreme_solutions,
     ties,
     with_blanks,
 )
-from moko.front import Front, require_front
 from moko.pareto.dominance import signs
 from moko.problem import Problem
 from moko.problem.items import to_items

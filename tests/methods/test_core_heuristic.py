@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 import moko
-from moko.bounds.lp_frontier import lp_frontier
+from moko.methods.bounds.lp_frontier import lp_frontier
 from moko.methods.core_heuristic import method
 from moko.pareto.dominance import is_nondominated
 from tests.paper_examples import TEN_ITEMS, TEN_ITEMS_FRONT, instances, problem_of

@@ -10,7 +10,7 @@ import numpy as np
 
 from moko.base.arrays import Bools, Ints
 from moko.base.errors import MethodError
-from moko.bounds.equal_weights import efficient_counts
+from moko.methods.bounds.equal_weights import efficient_counts
 from moko.problem.items import Items, to_items
 from moko.problem.special_knapsacks import count_limits, equal_weights_obstacle
 from moko.translation.convert import as_problem

@@ -9,7 +9,7 @@ import numpy as np
 
 from moko.base.decimals import plain
 from moko.base.errors import MethodError
-from moko.bounds.equal_weights import efficient_counts
+from moko.methods.bounds.equal_weights import efficient_counts
 from moko.problem import Problem
 from moko.problem.items import to_items
 from moko.problem.special_knapsacks import (

@@ -16,9 +16,9 @@ import numpy as np
 from moko.base.arrays import Array, Floats, Ints
 from moko.base.errors import MethodError, ModelError, OptionError
 from moko.base.options import require_count
-from moko.bounds import lp_frontier as sweeps
-from moko.bounds.lp_frontier import SLACK
-from moko.bounds.lp_frontier import LPFrontier as LPFrontier
+from moko.methods.bounds import lp_frontier as sweeps
+from moko.methods.bounds.lp_frontier import SLACK
+from moko.methods.bounds.lp_frontier import LPFrontier as LPFrontier
 from moko.methods.core_heuristic.partitions import WEIGHTLESS
 from moko.pareto.dominance import signs
 from moko.problem import Problem

@@ -12,7 +12,7 @@ import numpy as np
 from moko.base.arrays import Bits, Floats, IntMatrix, Ints
 from moko.base.halt import Halt
 from moko.base.kernels import kernel, subroutine
-from moko.bounds.lp_frontier import sweep
+from moko.methods.bounds.lp_frontier import sweep
 from moko.methods.core_heuristic.listing import (
     CRAMPED,
     FLIPS,

@@ -8,7 +8,7 @@ from moko.base.arrays import Array, BitMatrix, Bits, FloatMatrix, Floats, IntMat
 from moko.base.bit_packing import word_count
 from moko.base.halt import Halt
 from moko.base.kernels import halted, kernel, leaf, subroutine
-from moko.bounds.lp_frontier import lp_frontier
+from moko.methods.bounds.lp_frontier import lp_frontier
 
 #: Stands in for a weight of 0, so that every item has a ratio.
 WEIGHTLESS = 1e-30

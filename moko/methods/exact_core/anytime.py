@@ -9,7 +9,7 @@ from moko.base.arrays import Array
 from moko.methods.anytime.bound_sets import Holes, Survey
 from moko.methods.anytime.highs import MilpTurns
 from moko.methods.anytime.scheduler import Scout, Team
-from moko.methods.exact_core.local_search import scouts
+from moko.methods.exact_core.local_search import heuristics
 from moko.methods.exact_core.state import State
 from moko.pareto.holes import Bounds
 from moko.solvers.floats import FloatModel

@@ -12,8 +12,8 @@ import numpy as np
 from moko.base.arrays import Bits, Bools, Ints
 from moko.base.bit_packing import word_count
 from moko.base.halt import Halt
-from moko.bounds.cardinality import StateFloor, recursion
-from moko.bounds.equal_weights import extreme_solutions, normal, weighted
+from moko.methods.bounds.cardinality import StateFloor, recursion
+from moko.methods.bounds.equal_weights import extreme_solutions, normal, weighted
 from moko.methods.iso_item.swap_walk import step_of, walk_up
 from moko.problem.special_knapsacks import Counts
 from moko.runtime.limits.solution_count import most_solutions, too_many

@@ -10,7 +10,7 @@ from moko.base.bit_packing import pack
 from moko.base.errors import MethodError
 from moko.base.halt import Halt
 from moko.base.options import require_flag
-from moko.bounds.equal_weights import (
+from moko.methods.bounds.equal_weights import (
     count_optima,
     edge_weights,
     efficient_counts,

@@ -7,8 +7,8 @@ import numpy as np
 from moko.base.arrays import Array, Bits, Bools, Ints
 from moko.base.bit_packing import pack, unpack
 from moko.base.halt import Halt
-from moko.bounds.cardinality import StateFloor, StateTable, recursion
-from moko.bounds.equal_weights import normal, ties, weighted, with_blanks
+from moko.methods.bounds.cardinality import StateFloor, StateTable, recursion
+from moko.methods.bounds.equal_weights import normal, ties, weighted, with_blanks
 from moko.methods.iso_item.line import subset_sums
 from moko.methods.murty_ranking.swaps import Z1, RankedItems, packings_of, rank_until_closed
 from moko.pareto.dominance import is_nondominated

@@ -11,7 +11,7 @@ import numpy as np
 from moko.base.arrays import Bits, Bools, Ints
 from moko.base.bit_packing import pack, unpack
 from moko.base.errors import MethodError
-from moko.methods.exact_core.local_search.finds import FEWEST_RIVALS
+from moko.methods.exact_core.local_search.local_archive import FEWEST_RIVALS
 from moko.methods.exact_core.local_search.searches import Guide
 from moko.methods.scatter_search.bounds import ceiling, guided_gap
 from moko.methods.scatter_search.components import PairOfPoints, Pool, Subset

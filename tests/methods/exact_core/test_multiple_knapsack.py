@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import moko
 from moko.base.bit_packing import pack, unpack
 from moko.base.halt import Halt
-from moko.methods.exact_core.bins import sieve
+from moko.methods.exact_core.bins import packing_check
 from moko.methods.exact_core.bins.bins import to_bins
 from moko.methods.exact_core.bins.recognition import as_multiple_knapsack
 from moko.methods.exact_core.bins.surrogate import choose_measures
@@ -128,7 +128,7 @@ def test_a_set_is_refused_only_if_it_does_not_pack(seed):
     sets = sets[np.all(sets @ found.rules.T <= found.limits, axis=1)]
     bins = to_bins(found, choose_measures(found, lambda: None))
     points = np.arange(len(sets))[:, None] * [1, -1]
-    sifted = sieve.PackingSieve(bins, len(member))(points, pack(sets).view(np.int64), 1e9, Halt())
+    sifted = packing_check.PackingSieve(bins, len(member))(points, pack(sets).view(np.int64), 1e9, Halt())
     solutions = unpack(sifted.bits, len(member))
     assert sets[sifted.rows].tolist() == np.unique(feasible @ member, axis=0).tolist()
     assert (solutions @ member).tolist() == sets[sifted.rows].tolist()

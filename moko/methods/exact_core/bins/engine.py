@@ -6,8 +6,8 @@ import numpy as np
 
 from moko.base.arrays import Ints
 from moko.methods.exact_core.bins.bins import to_bins
+from moko.methods.exact_core.bins.packing_check import PackingSieve
 from moko.methods.exact_core.bins.recognition import MultipleKnapsack
-from moko.methods.exact_core.bins.sieve import PackingSieve
 from moko.methods.exact_core.bins.surrogate import (
     choose_measures,
     with_reachable_capacities,

@@ -13,7 +13,7 @@ import numpy as np
 from moko.base.arrays import Bools, Floats, Ints
 from moko.base.kernel_arrays import filled, rows_below
 from moko.base.kernels import halted, inner, kernel, leaf
-from moko.methods.exact_core.local_search.finds import Finds, cover, keep
+from moko.methods.exact_core.local_search.local_archive import Finds, cover, keep
 from moko.problem.knapsack import Knapsack
 
 _CHOICES, _MOST_CHOSEN = 16, 24  # flips that a repair looks at, and repairs that had a choice

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from moko.base.arrays import Bools, Floats, Ints, runs
 from moko.base.halt import Halt
 from moko.methods.exact_core.local_search.chains import Aim, Cooling, anneal
-from moko.methods.exact_core.local_search.finds import new_packings, no_finds
+from moko.methods.exact_core.local_search.local_archive import new_packings, no_finds
 from moko.methods.exact_core.local_search.repair import fill, flip_costs, repair
 from moko.methods.exact_core.local_search.tabu import KEY_BITS, TabuCore, walk
 from moko.problem.knapsack import Knapsack, slacks, surrogate_weights

@@ -14,7 +14,7 @@ import numpy as np
 from moko.base.arrays import Array, Bools, Floats, IntMatrix, Ints
 from moko.base.kernel_arrays import rows_below
 from moko.base.kernels import halted, inner, kernel, leaf
-from moko.methods.exact_core.local_search.finds import Finds, cover, keep
+from moko.methods.exact_core.local_search.local_archive import Finds, cover, keep
 from moko.methods.exact_core.local_search.vector_loop import LANES, price_excess
 
 #: Keys count modulo this power of two, which leaves room to add them up.

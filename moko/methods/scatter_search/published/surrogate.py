@@ -11,7 +11,7 @@ from moko.base.arrays import Array, Floats
 from moko.base.errors import OptionError
 from moko.base.halt import Halt
 from moko.base.options import require_count
-from moko.bounds.lp_frontier import SLACK, LPFrontier, lp_frontier
+from moko.methods.bounds.lp_frontier import SLACK, LPFrontier, lp_frontier
 from moko.methods.exact_core.local_search.searches import Guide
 from moko.methods.scatter_search.components import Trial
 from moko.methods.scatter_search.published.exchanges import knapsack_obstacle

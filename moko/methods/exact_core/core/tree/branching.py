@@ -23,7 +23,6 @@ from moko.methods.exact_core.core.tree.balance import (
     record_closer,
     size_class,
 )
-from moko.methods.exact_core.core.tree.closers import by_diagram, by_table
 from moko.methods.exact_core.core.tree.local_zones import LocalZones, is_wanted, open_parts, take
 from moko.methods.exact_core.core.tree.node_pricing import (
     deepest_last,
@@ -33,6 +32,7 @@ from moko.methods.exact_core.core.tree.node_pricing import (
     price_node,
     try_branches,
 )
+from moko.methods.exact_core.core.tree.node_solvers import by_diagram, by_table
 from moko.methods.exact_core.core.tree.nodes import (
     IDLE,
     NODES,

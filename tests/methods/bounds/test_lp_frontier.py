@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moko
-from moko.bounds.lp_frontier import lp_frontier
+from moko.methods.bounds.lp_frontier import lp_frontier
 
 
 def extreme_points(profits, weights, capacity):

@@ -11,7 +11,7 @@ import numpy as np
 
 from moko.base.arrays import Array, Bools, Ints
 from moko.base.halt import Halt, Stop
-from moko.bounds.lp_frontier import lp_frontier
+from moko.methods.bounds.lp_frontier import lp_frontier
 from moko.problem.special_knapsacks import Counts
 
 _EXACT_SWEEP = 10**7
