@@ -32,7 +32,7 @@ INTERNAL = {
     "moko.Search": {
         "engine",
         "offer_ceiling",
-        "patchwork",
+        "segment_archive",
         "report_feasible",
         "set_aside",
         "stored",

@@ -14,7 +14,7 @@ from moko.base.errors import OptionError
 from moko.base.options import require_count
 from moko.front import choosing
 from moko.front.choosing import PerObjective
-from moko.pareto.segment_archive import Patchwork
+from moko.pareto.segment_archive import SegmentArchive
 from moko.pareto.segments import between, not_positive
 from moko.problem import Problem
 
@@ -27,9 +27,9 @@ OUTLINE_STEP = 1e-3
 _FINENESS = 32  # spots that `spread` chooses from, for each that it returns
 
 
-def drawn(front: Front, problem: Problem, patchwork: Patchwork) -> Front:
-    """Return the front with the segments and points of a patchwork, in place of its own points."""
-    segments, points = patchwork.front(problem.integer)
+def drawn(front: Front, problem: Problem, archive: SegmentArchive) -> Front:
+    """Return the front with the segments and points of an archive, in place of its own points."""
+    segments, points = archive.front(problem.integer)
     order = slice(None, None, 1 if problem.senses[0] == "max" else -1)
     return replace(
         front,
@@ -39,7 +39,7 @@ def drawn(front: Front, problem: Problem, patchwork: Patchwork) -> Front:
         segments=problem.to_points(segments.ends).reshape(-1, 2, 2)[order, order],
         proven_segments=segments.proven[order] | front.complete,
         _end_solutions=segments.solutions[order, order],
-        tolerance=patchwork.tolerance * [float(abs(u.step)) for u in problem.objective_units],
+        tolerance=archive.tolerance * [float(abs(u.step)) for u in problem.objective_units],
     )
 
 

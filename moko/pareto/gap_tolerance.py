@@ -8,7 +8,7 @@ import numpy as np
 from moko.base.arrays import Array
 from moko.pareto.dominance import uncovered
 
-#: The share of the leeway within which a point is left to a representative.
+#: The share of the tolerance within which a point is left to a representative.
 COVERED = 0.75
 
 _CAUTION = 0.96  # a range shrinks a little when a point at its end is improved
@@ -16,11 +16,11 @@ _GROWN, _FEW = 1.3, 5
 
 
 class StartAgain(Exception):
-    """The ranges have changed so much that a search for a gap has to choose its leeway again."""
+    """The ranges have changed so much that a search for a gap has to choose its tolerance again."""
 
 
-class Leeway:
-    """A search with leeway ends with every solution at most `steps` above a representative.
+class GapTolerance:
+    """A search with a tolerance ends with every solution at most `steps` above a representative.
 
     Each piece of the search is closed against the representatives themselves, so errors do not add
     up. With a share of 0 the search is exact, and every point represents itself.
@@ -28,7 +28,7 @@ class Leeway:
     Attributes:
         share: of each objective's range.
         steps: (p,) that share in units of the sums. It never falls.
-        kept: the representatives so far, if there is leeway.
+        kept: the representatives so far, if there is a tolerance.
     """
 
     def __init__(self, found: Callable[[], Array], share: float = 0.0, gap: float = np.inf) -> None:
@@ -39,11 +39,11 @@ class Leeway:
 
     @property
     def is_final(self) -> bool:
-        """Whether the run ends with this search, rather than going on with less leeway."""
+        """Whether the run ends with this search, rather than going on with a smaller tolerance."""
         return not self.share or bool(np.isfinite(self._gap))
 
     def refreshed(self) -> Self:
-        """Fit `steps` to the ranges of the points so far, and return this leeway."""
+        """Fit `steps` to the ranges of the points so far, and return this tolerance."""
         if self.share and len(points := self._found()):
             ranges = np.array([np.ptp(values) for values in points.T], float)
             if np.isfinite(self._gap) and np.any(self.steps > self._gap * ranges):
@@ -55,7 +55,7 @@ class Leeway:
         return self
 
     def _is_crowded(self) -> bool:
-        """Whether the leeway has grown so much that many representatives are needless."""
+        """Whether the tolerance has grown so much that many representatives are needless."""
         if not np.any(self.steps > _GROWN * self._steps_before):
             return False
         self._steps_before, kept = self.steps, self.kept
@@ -68,7 +68,7 @@ class Leeway:
         return (COVERED * self.steps).astype(self.steps.dtype)
 
     def points(self) -> Array:
-        """Return representatives of all points so far. With leeway, new ones are at the end."""
+        """Return representatives of all points so far. With a tolerance, new ones come last."""
         return self.take(self._found()) if self.share else self._found()
 
     def take(self, points: Array) -> Array:

@@ -36,7 +36,7 @@ class Stretches(NamedTuple):
         return Stretches(self.ends[which], self.solutions[which], self.proven[which])
 
 
-class Patchwork:
+class SegmentArchive:
     """Pieces of slices, cut to where no other piece dominates them, from left to right.
 
     Both ends of a piece have the same integers, so every mix of their solutions is feasible. The

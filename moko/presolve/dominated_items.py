@@ -1,4 +1,4 @@
-"""Find the items that so many others outclass that one of those is always free to step in.
+"""Find the items that so many others dominate that one of those is always free to step in.
 
 This is for line-ups: few items are picked from each long list, under *caps*, which are rows that
 say "at most so many of these". An item's *betters* pay no less and weigh no more, except that each
@@ -16,7 +16,7 @@ _MOST_PICKED, _LEAST_CHOICE = 30, 4  # from a list; the items that it has for ea
 _MOST_CELLS, _MOST_WORK = 2 * 10**6, 5 * 10**7
 
 
-def outclassed_items(profits: Ints, rows: Rows) -> Bools:
+def dominated_items(profits: Ints, rows: Rows) -> Bools:
     """Mark items that the front can do without, all at once."""
     count, lengths, limit = profits.shape[1], np.diff(rows.start), rows.upper
     gone, seen = np.zeros(count, bool), np.zeros(count, bool)

@@ -6,7 +6,7 @@ import numpy as np
 
 from moko.base.arrays import Bits, Bools, Ints, runs
 from moko.base.bit_packing import word_count
-from moko.presolve.dominated_items import outclassed_items
+from moko.presolve.dominated_items import dominated_items
 from moko.presolve.postsolve import follow
 from moko.presolve.replaceable_items import needed_items
 from moko.problem import UNLIMITED, Rows
@@ -39,7 +39,7 @@ class ReducedItems:
         if np.any(2 * rows.value > room.repeat(np.diff(rows.start))):  # two may exclude each other
             kept = np.flatnonzero(needed_items(sparse_model(items.profits, rows)))
         left = with_columns(rows, kept, count) if len(kept) < count else rows
-        kept = kept[~outclassed_items(items.profits[:, kept], left)]
+        kept = kept[~dominated_items(items.profits[:, kept], left)]
         members, sizes, alone = _bundles(items, kept)
         if 0 < len(sizes) < count:
             start = np.append(0, sizes.cumsum())

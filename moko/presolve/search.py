@@ -78,7 +78,7 @@ class _ReducedSearch(InnerSearch):
         self.stats["presolved_variables"] = len(postsolve.problem.variables)
         self.stats["presolved_constraints"] = len(postsolve.problem.constraints)
         self.bound_missing(lambda: np.full(len(postsolve.denominators), UNLIMITED))
-        self._has_strangers = False
+        self._has_outside_points = False
         if len(outer._archive):
             self._adopt(outer.stored())
 
@@ -106,11 +106,11 @@ class _ReducedSearch(InnerSearch):
         """Take over the solutions at hand that the reduced problem has too.
 
         One that it lacks can push the method's own out of the user's archive, while the journal
-        counts on them. So beside such a stranger, the journal keeps the method's solutions too.
+        counts on them. So beside such a solution, the journal keeps the method's solutions too.
         """
         checked = self._checker.check_stored(self._postsolve.project(stored))
         own = checked.feasible & (self._postsolve.restore(checked.stored) == stored).all(axis=1)
-        self._has_strangers = not own.all()
+        self._has_outside_points = not own.all()
         self._accept(unproven(checked))
 
     def _restored(self, entries: Entries) -> Entries:
@@ -128,7 +128,7 @@ class _ReducedSearch(InnerSearch):
     def _accept(self, entries: Entries) -> Array:
         restored = self._restored(entries)
         self._archive.add(entries)
-        if self._has_strangers:
+        if self._has_outside_points:
             self.record("solutions", entries.stored)
         self._outer._accept(restored)
         return entries.sums.copy()

@@ -155,7 +155,8 @@ def _front(call: Call, run: Run, stats: dict[str, Any]) -> Front:
         _problem=problem,
         _model=call.model,
     )
-    return front if findings.patchwork is None else drawn(front, problem, findings.patchwork)
+    segments = findings.segment_archive
+    return front if segments is None else drawn(front, problem, segments)
 
 
 def _reaches(gap: float | None, wanted: float) -> bool:

@@ -1,8 +1,8 @@
-"""How an exact method proves a gap: it searches with leeway, and has the run judge the result."""
+"""How an exact method proves a gap: it searches with a tolerance, and the run judges the result."""
 
 from collections.abc import Callable, Iterator
 
-from moko.pareto.gap_tolerance import Leeway, StartAgain
+from moko.pareto.gap_tolerance import GapTolerance, StartAgain
 from moko.runtime.search import Search
 
 _FIRST_SHARE, _NEXT_SHARE = 0.3, 0.65
@@ -11,34 +11,34 @@ _DENSE, _LONG_STEP = 10, 0.35  # where so many more points are known than a pass
 _LEAST_SHARE = 1e-4
 
 
-def with_leeway(search: Search, attempt: Callable[[Leeway], bool]) -> bool:
+def with_tolerance(search: Search, attempt: Callable[[GapTolerance], bool]) -> bool:
     """Search until the run's gap is proven, and return whether even the whole front is.
 
-    `attempt` returns whether it has closed every zone, given the leeway.
+    `attempt` returns whether it has closed every zone, given the tolerance.
     """
     gap = share = search.gap
     while True:
-        leeway = Leeway(search.points, share, gap)
+        tolerance = GapTolerance(search.points, share, gap)
         try:
-            if not attempt(leeway):
+            if not attempt(tolerance):
                 return False
         except StartAgain:
             share *= 0.995
             continue
-        if not leeway.steps.any():
+        if not tolerance.steps.any():
             return True
-        if search.offer_ceiling(leeway.ceiling()) <= gap:
-            search.bound_missing(leeway.ceiling)
+        if search.offer_ceiling(tolerance.ceiling()) <= gap:
+            search.bound_missing(tolerance.ceiling)
             return False
         share *= 0.9
 
 
 def pass_shares(search: Search, last: float) -> Iterator[float]:
-    """Yield falling leeways above `last`, for as long as they bring in more points."""
+    """Yield falling tolerances above `last`, for as long as they bring in more points."""
     share, counts = _FIRST_SHARE, [0, 0]
     while share * _NEXT_SHARE > max(last, _LEAST_SHARE):
         yield share
-        counts.append(len(Leeway(search.points, share).refreshed().points()))
+        counts.append(len(GapTolerance(search.points, share).refreshed().points()))
         if counts[-1] < _LEAST_GROWTH * counts[-3] and counts[-1] > len(search.points()) / 2:
             return
         step = _LONG_STEP if len(search.points()) > _DENSE * counts[-1] else _NEXT_SHARE

@@ -206,7 +206,7 @@ class Run:
         closed, gap = self.findings.closed or 0.0, self.bound.gap if gap is None else gap
         if gap is None:
             return 0.0
-        if ceiling is None or self.findings.patchwork is not None or self.wanted_gap:
+        if ceiling is None or self.findings.segment_archive is not None or self.wanted_gap:
             return min(closed, max(1 - gap, 0.0))
         share = settled_share(ceiling, self.findings.points(), gap)
         return share if ceiling.shape[1] == 2 else min(closed, share)

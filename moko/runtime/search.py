@@ -11,7 +11,7 @@ from moko.base.bit_packing import unpack, word_count
 from moko.base.errors import MethodError
 from moko.base.halt import Halt, Stop
 from moko.pareto.archive import Entries
-from moko.pareto.segment_archive import Patchwork
+from moko.pareto.segment_archive import SegmentArchive
 from moko.problem import Problem
 from moko.problem.solution_check import Checked
 from moko.runtime.run import Run
@@ -66,13 +66,13 @@ class Search:
         self._run.engine = name
 
     @property
-    def patchwork(self) -> Patchwork | None:
+    def segment_archive(self) -> SegmentArchive | None:
         """The front of a method that finds segments. This member may change in any release."""
-        return self._findings.patchwork
+        return self._findings.segment_archive
 
-    @patchwork.setter
-    def patchwork(self, patchwork: Patchwork) -> None:
-        self._findings.patchwork = patchwork
+    @segment_archive.setter
+    def segment_archive(self, segment_archive: SegmentArchive) -> None:
+        self._findings.segment_archive = segment_archive
 
     def report(self, solutions: ArrayLike, *, proven: ArrayLike = False) -> Array:
         """Hand in one solution, or one per row, and return their points as a (k, p) array.

@@ -144,8 +144,8 @@ class Tracer:
         self._owner = engine if sentence else None
 
     def _end_step(self) -> None:
-        if self._drafts and (patchwork := self._findings.patchwork) is not None:
-            ends = _sample(patchwork.ends).reshape(-1, 2)
+        if self._drafts and (archive := self._findings.segment_archive) is not None:
+            ends = _sample(archive.ends).reshape(-1, 2)
             pieces = self._values(self._findings.problem, ends).reshape(-1, 2, 2)
             last = self._drafts[-1]
             self._drafts[-1] = last._replace(picture=last.picture._replace(pieces=pieces))

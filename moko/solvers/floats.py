@@ -72,7 +72,7 @@ class FloatModel:
         return program.with_rows(rows).visible()
 
 
-class Sight(NamedTuple):
+class CornerOptimum(NamedTuple):
     """The optimum of the LP of a corner.
 
     Attributes:
@@ -100,7 +100,7 @@ class LiftLp:
         self._rows = len(model.program.row_lower) + np.arange(len(spans))
         self._lp = Relaxation(program)
 
-    def sight(self, corner: Floats, weights: Floats) -> Sight | None:
+    def optimum(self, corner: Floats, weights: Floats) -> CornerOptimum | None:
         """Lift a corner, or maximise the weighted sum if it has no number set."""
         program = self._model.program
         problem = self._model.problem
@@ -114,7 +114,7 @@ class LiftLp:
             weights = (-vertex.duals[self._rows]).clip(0) / self._spans * np.isfinite(corner)
         duals = duals[: -len(corner)]
         prices = price(boxed(program, x), weights @ problem.profits, duals)
-        return Sight(x, weights, prices.bound, duals, prices.reduced_costs)
+        return CornerOptimum(x, weights, prices.bound, duals, prices.reduced_costs)
 
     def completed(self, x: Floats, corner: Floats) -> Floats | None:
         """Round the integers of x, and give the continuous variables their best values for them."""
@@ -137,7 +137,7 @@ class LiftLp:
         return Refinement(Program.from_problem(self._model.problem))
 
     def _solve(self, corner: Floats, costs: Array) -> Vertex | None:
-        with suppress(SolverFailure):  # a scout can do without any one LP
+        with suppress(SolverFailure):  # a heuristic can do without any one LP
             self._lp.set_row_limits(self._rows, RANGE * corner / self._spans, np.inf)
             return self._lp.maximise(costs, self._halt)
         return None

@@ -17,7 +17,7 @@ from moko.solvers.program import SMALLEST, Program, shrinking
 MIXED_BITS = 4  # a row with continuous variables is scaled until theirs are this small
 PRESOLVED = 2**11
 WIDEST_RATIO = 1e6  # the tested ratio between the coefficients of such a row
-_DROWNED, _NARROWEST = 1e-12, 1e-6  # as a share of a sum, and as the range of a variable
+_NOISE, _NARROWEST = 1e-12, 1e-6  # as a share of a sum, and as the range of a variable
 _FLOAT_SUMS = 2**40  # beside a continuous objective, all sums are floats
 
 
@@ -81,13 +81,13 @@ class Formulation:
         terms = np.abs(program.value * x[program.column])
         return float(np.bincount(program.owners(), terms).max(initial=0))
 
-    def drowned(self, x: Array) -> str | None:
+    def lost_in_noise(self, x: Array) -> str | None:
         """Return a variable whose whole range is lost in the noise of a continuous objective."""
         if self.whole.all():
             return None
         sizes = np.abs(self._problem.profits[~self.whole]).astype(float)
         ranges, real = self._ranges, ~self._problem.integer
-        lost = sizes * np.minimum(ranges, 1e100) < _DROWNED * (sizes @ (real * np.abs(x)))[:, None]
+        lost = sizes * np.minimum(ranges, 1e100) < _NOISE * (sizes @ (real * np.abs(x)))[:, None]
         lost = np.any((lost | (ranges < _NARROWEST)) & (sizes > 0), axis=0) & (ranges > 0)
         return self._problem.variables[int(lost.argmax())] if lost.any() else None
 
@@ -102,7 +102,7 @@ class Formulation:
         with np.errstate(invalid="ignore"):
             room = np.fmin(program.row_upper - least, most - program.row_lower)
         allowed = np.nan_to_num(room[owners] / np.abs(program.value), nan=np.inf, posinf=np.inf)
-        real &= (allowed > _DROWNED * np.abs(least[owners] / program.value)) & (spans > 0)
+        real &= (allowed > _NOISE * np.abs(least[owners] / program.value)) & (spans > 0)
         np.minimum.at(ranges, program.column[real], allowed[real])
         return ranges
 

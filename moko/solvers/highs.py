@@ -236,7 +236,7 @@ class _Poll:
             halt.work += solve_work(self._size, self._is_mip, 0, 0)
 
     def is_stuck(self) -> bool:
-        """Whether a scout's MILP has fallen silent. One round of cuts can take minutes."""
+        """Whether a heuristic's MILP has fallen silent. One round of cuts can take minutes."""
         silence = time.perf_counter() - self._heard
         return (
             self.solution_kind >= 0

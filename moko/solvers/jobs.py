@@ -86,7 +86,7 @@ def worker_milp(setup: Setup, halt: Halt) -> Milp:
     return milp
 
 
-class Ledger:
+class Subproblems:
     """Takes in the findings of a run, and knows whether they still amount to proof."""
 
     def __init__(self, problem: Problem, search: Search, method: Any) -> None:
@@ -101,7 +101,7 @@ class Ledger:
             self.distrust("HiGHS could not be trusted in the run that this one resumes")
 
     def conduct(self, method: Callable[[], bool]) -> bool:
-        """Run the method that this is the ledger of."""
+        """Run the method that these are the subproblems of."""
         return method()
 
     def tasks(self, function: Callable[[Setup, Task, Halt], Result]) -> Tasks[Setup, Task, Result]:
@@ -166,7 +166,7 @@ class Ledger:
     def watch(self, x: Array) -> None:
         """Past some size, the rounding error of a sum is as large as the tolerances of HiGHS."""
         largest = _LARGEST_ELSEWHERE if self.setup.solver else _LARGEST_SUM
-        if name := self.setup.formulation.drowned(x):
+        if name := self.setup.formulation.lost_in_noise(x):
             self.distrust(
                 f"all that {name} can add to an objective is below the tolerances of HiGHS"
             )

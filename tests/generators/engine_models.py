@@ -21,8 +21,10 @@ class Way(NamedTuple):
 
 
 WAYS = {
-    "tables": Way("tables", Settings(forced=("tables",))),
-    "tables, zone by zone": Way("tables", Settings(forced=("tables",), triangle=0, **_SMALL)),
+    "enumeration": Way("enumeration", Settings(forced=("enumeration",))),
+    "enumeration, zone by zone": Way(
+        "enumeration", Settings(forced=("enumeration",), triangle=0, **_SMALL)
+    ),
     "diagrams": Way("diagrams", Settings(forced=("diagrams", "dives")), (1, 2)),
     "small diagrams": Way(
         "diagrams", Settings(forced=("diagrams",), diagram=3e4, **_SMALL), (1, 2)

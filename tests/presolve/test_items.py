@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import moko
 from moko.models.knapsack import knapsack_problem
-from moko.presolve.dominated_items import outclassed_items
+from moko.presolve.dominated_items import dominated_items
 from moko.presolve.items import ReducedItems
 from moko.problem.items import to_items
 from tests.truth import efficient_solutions
@@ -55,16 +55,16 @@ def line_up(seed, clubs, players):
     return profits, weights, [2, 2, -2, -2, *[2] * clubs, 6]
 
 
-def test_most_players_of_a_line_up_are_outclassed():
+def test_most_players_of_a_line_up_are_dominated():
     assert len(reduced(*line_up(0, clubs=8, players=200)).variable) < 40
 
 
 @given(st.integers(0, 10**6), st.integers(2, 6))
-def test_outclassed_players_are_not_missed(seed, clubs):
+def test_dominated_players_are_not_missed(seed, clubs):
     profits, weights, capacity = line_up(seed, clubs, players=24)
     teams = np.array(list(itertools.combinations(range(24), 4)))
     teams = teams[(capacity >= weights[:, teams].sum(axis=2).T).all(axis=1)]
-    kept = ~outclassed_items(profits, to_items(knapsack_problem(profits, weights, capacity)).rows)
+    kept = ~dominated_items(profits, to_items(knapsack_problem(profits, weights, capacity)).rows)
     points = profits[:, teams].sum(axis=2).T
     left = np.unique(points[kept[teams].all(axis=1)], axis=0)
     assert (left[:, None] >= np.unique(points, axis=0)).all(axis=2).any(axis=0).all()

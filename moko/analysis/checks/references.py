@@ -10,7 +10,7 @@ from moko.methods.segment_search import SegmentSearch
 from moko.pareto.segments import as_pieces, undominated_parts
 from moko.problem import Problem
 from moko.runtime.search import Search
-from moko.solvers.jobs import Ledger, undominated
+from moko.solvers.jobs import Subproblems, undominated
 from moko.solvers.milp import Milp, Solution
 from moko.solvers.options import other_solver
 
@@ -45,19 +45,19 @@ class PointByPoint:
 
     def run(self, problem: Problem, search: Search) -> bool:
         """Report those points. Only an empty front is ever complete."""
-        ledger = Ledger(problem, search, self._method)
-        if (bounds := ledger.upper_bounds()) is None:
-            return ledger.trusted
+        subproblems = Subproblems(problem, search, self._method)
+        if (bounds := subproblems.upper_bounds()) is None:
+            return subproblems.trusted
         search.note(
             "Continuous variables may make the front infinite, so each point was checked, "
             "but missing ones were not looked for."
         )
         jobs = [Near(z, self._noise) for z in self._sums if np.all(z - self._noise <= bounds + 0.5)]
-        for done, (_, findings) in enumerate(ledger.solve_each(jobs), 1):
+        for done, (_, findings) in enumerate(subproblems.solve_each(jobs), 1):
             if findings.solution is not None:
                 search.report(findings.solution.x)
             search.closed = done / len(jobs)
-        self.exhaustive = ledger.trusted
+        self.exhaustive = subproblems.trusted
         search.closed = None
         return False
 
@@ -74,14 +74,16 @@ class SpotChecked:
     def run(self, problem: Problem, search: Search) -> bool:
         """Find the front."""
         complete = self._method.run(problem, search)
-        if not complete or (patchwork := search.patchwork) is None:
+        if not complete or (archive := search.segment_archive) is None:
             return complete
-        ledger, unit = Ledger(problem, search, self._second), patchwork.tolerance
-        top, bottom = patchwork.ends[0, 0], patchwork.ends.min(axis=(0, 1))
+        subproblems, unit = Subproblems(problem, search, self._second), archive.tolerance
+        top, bottom = archive.ends[0, 0], archive.ends.min(axis=(0, 1))
         jobs = [Near(floor, unit) for floor in np.linspace(bottom, top, _SPOT_CHECKS)]
-        for _, (found, *_) in ledger.solve_each(jobs):
+        for _, (found, *_) in subproblems.solve_each(jobs):
             piece = found and as_pieces(found.point[None] / unit)[0] - _SPOT_TOLERANCES
-            if piece is not None and undominated_parts(piece, patchwork.ends / unit, 0):
-                patchwork.closed = set()
-                ledger.distrust("an epsilon-constraint MILP beats the segments that were found")
-        return ledger.trusted
+            if piece is not None and undominated_parts(piece, archive.ends / unit, 0):
+                archive.closed = set()
+                subproblems.distrust(
+                    "an epsilon-constraint MILP beats the segments that were found"
+                )
+        return subproblems.trusted

@@ -12,7 +12,7 @@ from moko.base.arrays import Array, Bools, Floats
 from moko.problem import UNLIMITED, Problem, Rows, Unit
 from moko.problem.helpers import is_helper
 from moko.runtime.search import Search
-from moko.solvers.jobs import Ledger
+from moko.solvers.jobs import Subproblems
 from moko.solvers.milp import Goal, Milp, Setup, Solution
 
 
@@ -50,11 +50,13 @@ class WithTies:
         search.prove(points)
         _, firsts = np.unique(points, axis=0, return_index=True)
         groups = zip(firsts, np.split(solutions, firsts[1:]), strict=False)
-        ledger = Ledger(problem, search, self._method)
-        for _, findings in ledger.solve_each([Another(points[i], known) for i, known in groups]):
+        subproblems = Subproblems(problem, search, self._method)
+        for _, findings in subproblems.solve_each(
+            [Another(points[i], known) for i, known in groups]
+        ):
             if findings.solution is not None:
                 search.report(findings.solution.x)
-        return ledger.trusted
+        return subproblems.trusted
 
 
 class Another(NamedTuple):

@@ -10,7 +10,7 @@ from moko.analysis.checks.matching import matches, tied_away, to_sums, tolerance
 from moko.analysis.checks.references import PointByPoint
 from moko.analysis.checks.segments import differences
 from moko.analysis.checks.solutions import Solutions, check_solutions, missing_solutions
-from moko.analysis.checks.zones import Scope, ZoneCheck, leeway
+from moko.analysis.checks.zones import Scope, ZoneCheck, allowed
 from moko.base.arrays import Array, Floats
 from moko.base.halt import Halt
 from moko.front import Front
@@ -59,7 +59,7 @@ def point_faults(
     missing = true[:0] if isinstance(method, PointByPoint) else true[proven & ~listed]
     if scope.gap:
         ours, theirs = to_sums(problem, points[sound])[0], to_sums(problem, true)[0]
-        steps = leeway(scope.points, theirs if scope.top is None else scope.top[None], scope.gap)
+        steps = allowed(scope.points, theirs if scope.top is None else scope.top[None], scope.gap)
         missing = missing[uncovered(ours, to_sums(problem, missing)[0] - steps - scope.noise / 2)]
     lacking = missing_solutions(problem, reference, given.feasible) if claims.all_solutions else {}
     named = set(map(tuple, true[proven & listed].tolist())) if lacking else ()

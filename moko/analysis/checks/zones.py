@@ -18,7 +18,7 @@ from moko.pareto.dominance import in_zones, is_nondominated, reached_by
 from moko.pareto.zones import NO_BOUND, Zones
 from moko.problem import Problem
 from moko.runtime.search import Search
-from moko.solvers.jobs import Ledger
+from moko.solvers.jobs import Subproblems
 from moko.solvers.milp import Solution
 
 _LARGEST_GROUP, _LEAST_GROUP, _GROUPS = 32, 4, 16
@@ -74,26 +74,26 @@ class ZoneCheck:
             search.report(block)
         is_full = not (scope.gap or scope.sample)
         if not is_full or (problem.integer.all() and len(scope.points) >= _LEAST_GROUP * _GROUPS):
-            ledger = Ledger(problem, search, self)
-            if ledger.upper_bounds() is None:
-                return ledger.trusted
+            subproblems = Subproblems(problem, search, self)
+            if subproblems.upper_bounds() is None:
+                return subproblems.trusted
             try:
-                self._search_zones(problem, search, ledger)
+                self._search_zones(problem, search, subproblems)
             finally:
-                self._settle(problem, search, ledger)
+                self._settle(problem, search, subproblems)
         return is_full and self._method.run(problem, search)
 
-    def _search_zones(self, problem: Problem, search: Search, ledger: Ledger) -> None:
+    def _search_zones(self, problem: Problem, search: Search, subproblems: Subproblems) -> None:
         scope, top = self._scope, self._scope.top
         if scope.gap and top is None:
-            for _, found in ledger.solve_each([End(k) for k in range(len(problem.profits))]):
+            for _, found in subproblems.solve_each([End(k) for k in range(len(problem.profits))]):
                 if found.solution is None:
                     self.exhaustive = True
                     return
-                search.report(found.solution.x, proven=ledger.trusted)
+                search.report(found.solution.x, proven=subproblems.trusted)
         for x in search.solutions() if not problem.is_binary else ():
-            ledger.watch(x)
-        steps = leeway(scope.points, search.points() if top is None else top[None], scope.gap)
+            subproblems.watch(x)
+        steps = allowed(scope.points, search.points() if top is None else top[None], scope.gap)
         while True:
             known = np.concatenate([scope.points, search.points()[: None if scope.gap else 0]])
             known = known[~in_zones(self._recall(problem, search), known)]
@@ -104,7 +104,7 @@ class ZoneCheck:
             self.zones, self.searched = len(corners), len(drawn) - len(left)
             self.exhaustive = not (len(left) or scope.sample)
             groups = self._groups(problem, search, known, corners[left], definers[left])
-            self._work(problem, search, ledger, groups, len(drawn))
+            self._work(problem, search, subproblems, groups, len(drawn))
             if scope.sample or not scope.gap or not len(left):
                 return
 
@@ -130,17 +130,22 @@ class ZoneCheck:
             yield Group(corners[rows], list(map(Solution, values, points[seen])), floors)
 
     def _work(
-        self, problem: Problem, search: Search, ledger: Ledger, groups: Iterator[Group], total: int
+        self,
+        problem: Problem,
+        search: Search,
+        subproblems: Subproblems,
+        groups: Iterator[Group],
+        total: int,
     ) -> None:
-        tasks, balance = ledger.tasks(search_group), 0
+        tasks, balance = subproblems.tasks(search_group), 0
         is_full = not (self._scope.gap or self._scope.sample)
         for group in islice(groups, search.workers):
             tasks.submit(group)
         for group, seen in tasks:
             search.count("milp_solves", seen.solves)
             for solution in [*seen.attaining, *filter(None, [seen.missing])]:
-                ledger.watch(solution.x)
-                search.report(solution.x, proven=solution is seen.missing and ledger.trusted)
+                subproblems.watch(solution.x)
+                search.report(solution.x, proven=solution is seen.missing and subproblems.trusted)
             if seen.empty:
                 search.record(CLEARED if problem.has_whole_sums else _MIXED, seen.empty)
             if seen.failure:
@@ -158,20 +163,20 @@ class ZoneCheck:
         corners = search.recall(CLEARED if problem.has_whole_sums else _MIXED)
         return corners if len(corners) else self._scope.points[:0]
 
-    def _settle(self, problem: Problem, search: Search, ledger: Ledger) -> None:
+    def _settle(self, problem: Problem, search: Search, subproblems: Subproblems) -> None:
         """Mark the points that nothing can beat, unless the solver has contradicted itself."""
         empty, points = self._recall(problem, search), search.points()
         if in_zones(empty, points - self._scope.noise.astype(points.dtype)).any():
-            ledger.distrust("HiGHS found no solution in a region where one exists")
+            subproblems.distrust("HiGHS found no solution in a region where one exists")
         search.stats["zones_searched"] = self.searched
-        self.exhaustive &= ledger.trusted
-        if ledger.trusted:
+        self.exhaustive &= subproblems.trusted
+        if subproblems.trusted:
             self.empty = empty
             beyond = np.diag(_least_gain(problem, self._scope.noise)).astype(points.dtype)
             search.prove(points[np.all([in_zones(empty, points + b) for b in beyond], axis=0)])
 
 
-def leeway(points: Array, others: Array, gap: float) -> Floats:
+def allowed(points: Array, others: Array, gap: float) -> Floats:
     """Return a share of each range, from the worst of `points` to the best of both arrays."""
     if not (gap and len(points)):
         return np.zeros(points.shape[1])

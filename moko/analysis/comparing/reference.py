@@ -151,11 +151,11 @@ class Reference:
             return np.zeros(len(points), bool)
         if not len(self.points):
             return np.ones(len(points), bool)
-        leeway = tolerances(self._problem, points, self.points)
+        allowed = tolerances(self._problem, points, self.points)
         if self._has_segments:
-            leeway = leeway + OUTLINE_STEP * np.ptp(self.points, axis=0)
+            allowed = allowed + OUTLINE_STEP * np.ptp(self.points, axis=0)
         return uncovered(
-            self.points * self._signs, points * self._signs - (leeway if leeway.any() else 0)
+            self.points * self._signs, points * self._signs - (allowed if allowed.any() else 0)
         )
 
 

@@ -1,4 +1,4 @@
-"""Scouts: work that is there for the sake of a run that is stopped, on any linear model.
+"""Anytime search: heuristics for the sake of a run that is stopped, on any linear model.
 
 They go to the deepest holes, to find points there or to lower the bound.
 """

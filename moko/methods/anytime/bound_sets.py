@@ -1,4 +1,4 @@
-"""What the scouts know: the points found, the bounds above them, and the holes between."""
+"""The bound sets of a front: the points found, the bounds above them, and the holes between."""
 
 from typing import NamedTuple
 
@@ -97,7 +97,7 @@ class Holes(NamedTuple):
         return Hole(corner, self.depths[h], width, definers[definers >= 0], weights, spans)
 
 
-class Survey:
+class BoundSets:
     """Follows a search. Everything is in the sums of its problem, as floats.
 
     Attributes:

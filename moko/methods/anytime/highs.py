@@ -1,4 +1,4 @@
-"""The scouts that use HiGHS alone: LPs, small MILPs around their optima, and short MILP turns."""
+"""Heuristics on HiGHS alone: LPs, small MILPs around their optima, and short MILP turns."""
 
 import math
 from collections.abc import Callable
@@ -10,7 +10,7 @@ import numpy as np
 from moko.base.arrays import Array, Floats
 from moko.base.errors import SolverFailure
 from moko.base.halt import Halt, Stop
-from moko.methods.anytime.bound_sets import Hole, Holes, Survey
+from moko.methods.anytime.bound_sets import BoundSets, Hole, Holes
 from moko.pareto.dominance import is_nondominated
 from moko.pareto.holes import Bounds
 from moko.solvers.floats import MARGIN, RANGE, FloatModel, LiftLp
@@ -41,7 +41,7 @@ class Job(NamedTuple):
 
 
 class Report(NamedTuple):
-    """What a task found. If HiGHS is stuck, or cannot hold the model, the scout gives up."""
+    """What a task found. If HiGHS is stuck, or cannot hold the model, the heuristic gives up."""
 
     solutions: list[Floats]
     bounds: list[Bounds]
@@ -61,18 +61,18 @@ def run_jobs(shared: tuple[FloatModel, Callable[..., None]], jobs: list[Job], ha
     return report._replace(work=meter.work + 1e6 + 100 * model.size)
 
 
-class HighsScout:
+class HighsHeuristic:
     """Solves the LP of each hole. That gives a plane, and without integers a point too."""
 
     claim, apart = 0.0, 1.0
 
-    def __init__(self, survey: Survey, model: FloatModel) -> None:
-        self._survey, self._model, self._rng = survey, model, np.random.default_rng(0)
+    def __init__(self, bound_sets: BoundSets, model: FloatModel) -> None:
+        self._bound_sets, self._model, self._rng = bound_sets, model, np.random.default_rng(0)
         self._each = self.least = 2e6 + 1000 * model.size  # the work of a job, of late
 
     def turn(self, holes: Holes, work: float) -> None:
         """Do as many jobs as the work allows."""
-        survey, count = self._survey, int(np.clip(work / self._each, _TASKS, 256))
+        bound_sets, count = self._bound_sets, int(np.clip(work / self._each, _TASKS, 256))
         jobs = [
             self._job(holes, hole)
             for hole in holes.draw(self._odds(holes), count, self._rng, apart=self.apart)
@@ -80,17 +80,17 @@ class HighsScout:
         jobs.sort(key=lambda job: job.hole.weights[0])
         count = 2 * int(np.clip(work / max(6e7, 2 * self._each), 1, _MOST_TASKS / 2))
         tasks = [jobs[k * len(jobs) // count : (k + 1) * len(jobs) // count] for k in range(count)]
-        before = survey.effort.work
-        for _, report in survey.effort.map(
+        before = bound_sets.effort.work
+        for _, report in bound_sets.effort.map(
             run_jobs, (self._model, self.do), [*filter(None, tasks)]
         ):
-            survey.effort.spend(report.work)
+            bound_sets.effort.spend(report.work)
             self._each += math.inf if report.is_stuck else 0
             if report.solutions:
-                survey.report(np.array(report.solutions))
+                bound_sets.report(np.array(report.solutions))
             if report.bounds and self._model.trusted:
-                survey.add_from_highs(Bounds.joined(*report.bounds))
-        self._each = (self._each + (survey.effort.work - before) / len(jobs)) / 2
+                bound_sets.add_from_highs(Bounds.joined(*report.bounds))
+        self._each = (self._each + (bound_sets.effort.work - before) / len(jobs)) / 2
         self.least = _TASKS * self._each
 
     def _odds(self, holes: Holes) -> Floats:
@@ -99,19 +99,19 @@ class HighsScout:
     def _job(self, holes: Holes, hole: Hole) -> Job:
         start = None
         if len(hole.definers):
-            start = self._survey.search.solutions([self._rng.choice(hole.definers)])[0]
+            start = self._bound_sets.search.solutions([self._rng.choice(hole.definers)])[0]
         return Job(hole, start, hole.corner, 0.0, int(self._rng.integers(2**62)))
 
     @staticmethod
     def do(model: FloatModel, lp: LiftLp, job: Job, meter: Meter, report: Report) -> None:
         """Do one job on a worker."""
-        if (sight := lp.sight(job.hole.corner, job.hole.weights)) is not None:
-            report.bounds.append(sight.as_bounds())
-            if np.abs(sight.x - np.rint(sight.x))[model.program.integer].max(initial=0) < 1e-6:
-                _keep(model, lp, job, [sight.x], report)
+        if (optimum := lp.optimum(job.hole.corner, job.hole.weights)) is not None:
+            report.bounds.append(optimum.as_bounds())
+            if np.abs(optimum.x - np.rint(optimum.x))[model.program.integer].max(initial=0) < 1e-6:
+                _keep(model, lp, job, [optimum.x], report)
 
 
-class SmallMilps(HighsScout):
+class SmallMilps(HighsHeuristic):
     """Fixes the integers on which the LP of a hole is firm, and solves for the others.
 
     With a known solution near the LP's, this is RINS (Danna, Rothberg and Le Pape 2005).
@@ -128,12 +128,12 @@ class SmallMilps(HighsScout):
     def do(model: FloatModel, lp: LiftLp, job: Job, meter: Meter, report: Report) -> None:
         """Do one job on a worker."""
         hole, rng, integer = job.hole, np.random.default_rng(job.seed), model.program.integer
-        if (sight := lp.sight(hole.corner, hole.weights)) is None:
+        if (optimum := lp.optimum(hole.corner, hole.weights)) is None:
             return
-        report.bounds.append(sight.as_bounds())
-        extra, centre = int(np.exp(rng.uniform(*np.log(_FREE)))), np.rint(sight.x)
-        firmness = np.abs(sight.reduced_costs) * rng.lognormal(0, 0.5, len(centre))
-        free, start = ~integer | (np.abs(sight.x - centre) > 1e-6), job.start
+        report.bounds.append(optimum.as_bounds())
+        extra, centre = int(np.exp(rng.uniform(*np.log(_FREE)))), np.rint(optimum.x)
+        firmness = np.abs(optimum.reduced_costs) * rng.lognormal(0, 0.5, len(centre))
+        free, start = ~integer | (np.abs(optimum.x - centre) > 1e-6), job.start
         if start is not None and np.count_nonzero((start != centre) & ~free) > 3 * extra:
             start = None
         free |= False if start is None else start != centre
@@ -142,7 +142,7 @@ class SmallMilps(HighsScout):
         bounds = (np.where(free, b, centre) for b in (model.program.lower, model.program.upper))
         lower, upper = map(np.append, bounds, (-np.inf, np.inf))
         program.row_lower[-len(hole.spans) :] = RANGE * hole.corner / hole.spans
-        weights = (sight.weights + 1e-3 / hole.spans) * RANGE
+        weights = (optimum.weights + 1e-3 / hole.spans) * RANGE
         costs = np.append(weights @ model.problem.profits / 10, np.isfinite(hole.corner).any())
         if start is not None:
             lift = RANGE * (model.problem.profits @ start - hole.corner) / hole.spans
@@ -156,13 +156,13 @@ class SmallMilps(HighsScout):
         _keep(model, lp, job, [x[:-1] for x in found], report)
 
 
-class MilpTurns(HighsScout):
+class MilpTurns(HighsHeuristic):
     """Gives HiGHS a short turn on a deep hole, and keeps its incumbents and its bound."""
 
     claim = 1.0
 
-    def __init__(self, survey: Survey, model: FloatModel) -> None:
-        super().__init__(survey, model)
+    def __init__(self, bound_sets: BoundSets, model: FloatModel) -> None:
+        super().__init__(bound_sets, model)
         self._root = self._length = solve_work(model.size, True, 2 * model.size, _ROOT_POLLS)
         self._each = self._root / 2 + _ROOT_WORK * max(model.size - _SMALL, 0) ** 2
         self.least = _TASKS * self._each
@@ -170,7 +170,7 @@ class MilpTurns(HighsScout):
     def turn(self, holes: Holes, work: float) -> None:
         """Give the next turns more work if these have left the deepest hole much as it was."""
         super().turn(holes, work)
-        depths = self._survey.gains(holes, self._survey.holes())[1]
+        depths = self._bound_sets.gains(holes, self._bound_sets.holes())[1]
         if len(holes.points) and np.any(
             depths < _FALL * holes.depths * (holes.depths > _FALL * holes.depths.max())
         ):
@@ -205,7 +205,7 @@ class MilpTurns(HighsScout):
             hole, scores = hole._replace(weights=leads / hole.spans), points[:, k]
             inside = np.flatnonzero((points >= floors).all(axis=1))
         best = inside[np.argsort(-scores[inside])[:1]]
-        start = self._survey.search.solutions(best)[0] if len(best) else None
+        start = self._bound_sets.search.solutions(best)[0] if len(best) else None
         return job._replace(hole=hole, start=start, floors=floors)
 
     @staticmethod

@@ -1,4 +1,4 @@
-"""Share out work among scouts, in proportion to what each has lately gained for it."""
+"""Share out work among heuristics, in proportion to what each has lately gained for it."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -8,9 +8,9 @@ from typing import Protocol
 
 import numpy as np
 
-from moko.methods.anytime.bound_sets import Holes, Survey
+from moko.methods.anytime.bound_sets import BoundSets, Holes
 
-_GROWTH = 0.04  # a turn is this share of all scouting so far
+_GROWTH = 0.04  # a turn is this share of all their work so far
 _MEMORY, _HOPE = 0.7, 0.01  # of the gain of each earlier turn; the gain that is granted unseen
 _LEAST_SHARE, _PATIENCE = 0.03, 2e9
 _SMALL_GAP = 0.002  # a gap matters little below this
@@ -20,7 +20,7 @@ _RISE = 0.03  # raising all points by this share of the ranges gains as much as 
 _LOOK_WORK = 1e6, 300, 6  # for a look at the holes, for each point, and for a hole and a bound
 
 
-class Scout(Protocol):
+class Heuristic(Protocol):
     """Works on holes.
 
     Attributes:
@@ -32,58 +32,59 @@ class Scout(Protocol):
     claim: float
 
     def turn(self, holes: Holes, work: float) -> None:
-        """Do about this much work, count it, and tell the survey what has come of it."""
+        """Do about this much work, count it, and tell the bound sets what has come of it."""
 
 
 @dataclass
 class _Member:
     name: str
-    make: Callable[[], Scout]
+    make: Callable[[], Heuristic]
     used: float = 0.0  # its work, where each part is divided by its share at the time
     late_work: float = 0.0
     late_gain: float = 0.0
     idle: float = 0.0  # its work since it last gained
 
     @cached_property
-    def scout(self) -> Scout:
+    def heuristic(self) -> Heuristic:
         return self.make()
 
 
-class Team:
-    """Gives turns to some scouts, in their order at first.
+class HeuristicScheduler:
+    """Gives turns to some heuristics, in their order at first.
 
     Attributes:
         progress: all gains so far. A gain of 1 is the gap falling by a factor of e.
         gap: as proven after the last step.
-        ahead: infinite once all scouts have given up.
+        ahead: infinite once all heuristics have given up.
     """
 
     def __init__(
-        self, survey: Survey, scouts: Mapping[str, Callable[[], Scout]], turn: float
+        self, bound_sets: BoundSets, heuristics: Mapping[str, Callable[[], Heuristic]], turn: float
     ) -> None:
-        self.survey, self.progress, self.gap = survey, 0.0, math.inf
-        self._members = [_Member(*pair) for pair in scouts.items()]
+        self.bound_sets, self.progress, self.gap = bound_sets, 0.0, math.inf
+        self._members = [_Member(*pair) for pair in heuristics.items()]
         self._total, self._turn, self.ahead = 0.0, turn, 0.0
 
     @property
     def hope(self) -> float:
-        """From 1, where the gap is wide and the scouts have hardly been tried, to 0."""
-        wide = min(max(self.gap - 2 * self.survey.resolution, 0) / _WIDE_GAP, 1)
+        """From 1, where the gap is wide and the heuristics have hardly been tried, to 0."""
+        wide = min(max(self.gap - 2 * self.bound_sets.resolution, 0) / _WIDE_GAP, 1)
         return wide / (1 + (self._total / _TRIAL) ** 3)
 
     def step(self, work: float) -> bool:
         """Do about this much work."""
-        survey, effort = self.survey, self.survey.effort
+        bound_sets, effort = self.bound_sets, self.bound_sets.effort
         holes = self._look()
         end = effort.work + work
-        while effort.work < end and not survey.search.halt:
+        while effort.work < end and not bound_sets.search.halt:
             member, share = self._next()
-            if math.isinf(member.scout.least):
+            if math.isinf(member.heuristic.least):
                 self.ahead = math.inf
                 break
-            start, size = effort.work, max(_GROWTH * self._total, self._turn, member.scout.least)
+            start = effort.work
+            size = max(_GROWTH * self._total, self._turn, member.heuristic.least)
             with effort.engine(member.name):
-                member.scout.turn(holes, size)
+                member.heuristic.turn(holes, size)
                 before, holes = holes, self._look()
             gain, spent = self._gain(before, holes), effort.work - start
             member.late_gain = _MEMORY * member.late_gain + gain
@@ -91,13 +92,13 @@ class Team:
             member.idle = (member.idle + spent) * (gain < _HOPE)
             member.used += spent / share
             self.progress, self._total = self.progress + gain, self._total + spent
-        self.gap = survey.offer_ceiling(holes)
+        self.gap = bound_sets.offer_ceiling(holes)
         return not self.ahead
 
     def _look(self) -> Holes:
-        holes, (least, each, pair) = self.survey.holes(), _LOOK_WORK
+        holes, (least, each, pair) = self.bound_sets.holes(), _LOOK_WORK
         size = each * holes.points.size + pair * len(holes.depths) * holes.bounds.floors.size
-        self.survey.effort.spend(least + size + 10 * each * len(holes.depths))
+        self.bound_sets.effort.spend(least + size + 10 * each * len(holes.depths))
         return holes
 
     def _next(self) -> tuple[_Member, float]:
@@ -108,19 +109,21 @@ class Team:
         tried = np.array([m.late_work > 0 for m in self._members])
         rates = np.where(tried, rates, rates[tried].max() if tried.any() else 1)
         shares = np.maximum(rates / rates.sum(), _LEAST_SHARE)
-        shares += [m.scout.claim / (1 + m.idle / _PATIENCE) for m in self._members]
-        ends = [m.used + m.scout.least / s / 2 for m, s in zip(self._members, shares, strict=True)]
+        shares += [m.heuristic.claim / (1 + m.idle / _PATIENCE) for m in self._members]
+        ends = [
+            m.used + m.heuristic.least / s / 2 for m, s in zip(self._members, shares, strict=True)
+        ]
         return self._members[best := ends.index(min(ends))], shares[best]
 
     def _gain(self, before: Holes, after: Holes) -> float:
         if not len(before.points):
             return float(len(after.points) > 0)
-        risen, depths = self.survey.gains(before, after)
+        risen, depths = self.bound_sets.gains(before, after)
         weights = before.widths + 0.1 * before.depths + 1e-9
         weights /= weights.sum()
         old, new = (
             (weights @ d**_POWER) ** (1 / _POWER) + d.max() for d in (before.depths, depths)
         )
-        small = 2 * max(_SMALL_GAP, 2 * self.survey.resolution)
+        small = 2 * max(_SMALL_GAP, 2 * self.bound_sets.resolution)
         rise = math.log1p((weights @ risen**2) ** 0.5 / _RISE) / 2
         return math.log((old + small) / (new + small)) + rise

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from moko.base.options import require_count
-from moko.methods.anytime.choice import ledger_for
+from moko.methods.anytime.choice import subproblems_for
 from moko.methods.epsilon_constraint.closing import Closing
 from moko.methods.epsilon_constraint.region import Region
 from moko.methods.epsilon_constraint.sampling import Sampling
@@ -13,7 +13,7 @@ from moko.methods.epsilon_constraint.to_gap import close_to_gap
 from moko.presolve.search import presolved_for_solver
 from moko.problem import Problem
 from moko.runtime.search import Search
-from moko.solvers.jobs import Ledger
+from moko.solvers.jobs import Subproblems
 from moko.solvers.options import checked_options, solver_refusal
 
 __all__ = ["EpsilonConstraint"]
@@ -60,16 +60,18 @@ class EpsilonConstraint:
     def run(self, problem: Problem, search: Search) -> bool:
         """Report the front or the sample, and return whether the front is proven complete."""
         problem, search = presolved_for_solver(problem, search)
-        ledger = ledger_for(self, problem, search)
-        return ledger.conduct(lambda: self._find(problem, search, ledger))
+        subproblems = subproblems_for(self, problem, search)
+        return subproblems.conduct(lambda: self._find(problem, search, subproblems))
 
-    def _find(self, problem: Problem, search: Search, ledger: Ledger) -> bool:
-        if (bounds := ledger.upper_bounds()) is None:
-            return ledger.trusted
+    def _find(self, problem: Problem, search: Search, subproblems: Subproblems) -> bool:
+        if (bounds := subproblems.upper_bounds()) is None:
+            return subproblems.trusted
         if search.gap:
-            return close_to_gap(search, ledger, bounds)
-        region = Region(search, ledger)
-        continuous = [problem.objectives[k] for k in (~ledger.setup.formulation.whole).nonzero()[0]]
+            return close_to_gap(search, subproblems, bounds)
+        region = Region(search, subproblems)
+        continuous = [
+            problem.objectives[k] for k in (~subproblems.setup.formulation.whole).nonzero()[0]
+        ]
         if self.sample is None and len(continuous) < 2:
             if continuous:
                 solver = self.solver or "HiGHS"

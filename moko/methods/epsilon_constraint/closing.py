@@ -64,7 +64,7 @@ class Closing:
         self._k = leading_objective(region.setup)
         # With two whole objectives, the zones lie in a row along the other one.
         self._in_a_row = (
-            len(bounds) == 2 and region.setup.problem.has_whole_sums and not region.leeway.share
+            len(bounds) == 2 and region.setup.problem.has_whole_sums and not region.tolerance.share
         )
         self._running: set[int] = set()
         self._halving: set[int] = set()  # the floors of running probes from `_halve`
@@ -75,7 +75,7 @@ class Closing:
 
     def run(self) -> bool:
         """Return whether every zone is proven to hold no further point."""
-        tasks: Tasks[Setup, Probe, Findings] = self._region.ledger.tasks(perform)
+        tasks: Tasks[Setup, Probe, Findings] = self._region.subproblems.tasks(perform)
         cuts = self._cuts()
 
         def supply() -> None:
@@ -95,19 +95,19 @@ class Closing:
                 supply()
         finally:
             self._proofs.flush()
-        return self._region.ledger.trusted and not len(self._zones.open())
+        return self._region.subproblems.trusted and not len(self._zones.open())
 
     def find_ends(self) -> None:
         """Find a best point for each objective, which gives the ranges a start."""
         region, anywhere = self._region, np.full(len(self._bounds), NO_BOUND + 1)
         floor, ends = region.corner_sums(anywhere), range(len(self._bounds))
         probes = [Probe(_NO_ZONE, anywhere, k, floor, None, -np.inf) for k in ends]
-        for number, findings in region.ledger.solve_each(probes):
+        for number, findings in region.subproblems.solve_each(probes):
             self.take(probes[number], findings)
 
     def _next(self) -> Probe | None:
         """Return the probe of the most urgent zone that no worker has."""
-        self._region.widen_leeway()
+        self._region.widen_tolerance()
         zones = self._zones.open()
         corners = self._zones.corners(zones)
         urgency = corners[:, self._k].astype(float)
@@ -176,7 +176,7 @@ class Closing:
     def take(self, probe: Probe, findings: Findings) -> None:
         """Report what a probe found, and close the zones that it shows to be empty."""
         region, k, solution = self._region, probe.k, findings.solution
-        if not region.ledger.accept(findings):
+        if not region.subproblems.accept(findings):
             return
         cleared, level = probe.corner.copy(), None
         if self._search.tracing:
@@ -184,8 +184,8 @@ class Closing:
         if solution is not None:
             level = region.to_levels(solution.point)
             if region.is_new(solution, FLOAT_NOISE):
-                if not region.leeway.share and region.may_tie(solution):
-                    region.ledger.distrust(
+                if not region.tolerance.share and region.may_tie(solution):
+                    region.subproblems.distrust(
                         f"two points differ in objective {region.setup.problem.objectives[k]} by "
                         "less than the tolerances of HiGHS, so they may be a tie"
                     )
@@ -196,7 +196,7 @@ class Closing:
                 cleared[k] = max(probe.corner[k], region.to_levels(best.point)[k] + 1)
         region.clear(cleared)
         self._probed += 1
-        if region.setup.problem.has_whole_sums and region.ledger.trusted:
+        if region.setup.problem.has_whole_sums and region.subproblems.trusted:
             self._proofs.update(level, cleared)
 
     def _tell(self, probe: Probe, solution: Solution | None) -> None:
@@ -214,18 +214,19 @@ class Closing:
             f"{region.ledger.goal_words(k, floor)}. {outcome}, so the zone beyond is closed.",
             at=solution and solution.point,
             zone=floor,
-            closed=region.corner_sums(cleared) if region.ledger.trusted else None,
+            closed=region.corner_sums(cleared) if region.subproblems.trusted else None,
         )
 
     def _show(self, share: float) -> None:
         closed = (
-            self._closed_before + (1 - self._closed_before) * share * self._region.leeway.is_final
+            self._closed_before
+            + (1 - self._closed_before) * share * self._region.tolerance.is_final
         )
         self._search.closed = max(self._search.closed or 0.0, closed)
 
 
 def _is_only_continuous(setup: Setup, k: int) -> bool:
-    """With a second such objective, floors hold only roughly, and leeway covers the noise."""
+    """With a second such objective, floors hold only roughly. The gap covers that noise."""
     return (~setup.formulation.whole).nonzero()[0].tolist() == [k]
 
 

@@ -5,11 +5,11 @@ import numpy as np
 from moko.base.arrays import Array, Bools, Floats, Ints
 from moko.base.errors import SolverFailure
 from moko.pareto.dominance import in_zones
-from moko.pareto.gap_tolerance import Leeway
+from moko.pareto.gap_tolerance import GapTolerance
 from moko.pareto.zones import NO_BOUND, Zones
 from moko.runtime.search import Search
 from moko.solvers.formulation import is_set
-from moko.solvers.jobs import Ledger
+from moko.solvers.jobs import Subproblems
 from moko.solvers.milp import SOLVER_NOISE, Solution, sum_errors
 
 CLEARED = "cleared corners"
@@ -33,11 +33,12 @@ class Region:
     def __init__(
         self,
         search: Search,
-        ledger: Ledger,
-        leeway: Leeway | None = None,
+        subproblems: Subproblems,
+        tolerance: GapTolerance | None = None,
     ) -> None:
-        self.leeway, self._represented = (leeway or Leeway(search.points)).refreshed(), 0
-        self.setup, self.search, self.ledger = ledger.setup, search, ledger
+        self.tolerance = (tolerance or GapTolerance(search.points)).refreshed()
+        self._represented = 0
+        self.setup, self.search, self.subproblems = subproblems.setup, search, subproblems
         self._whole = self.setup.formulation.whole
         count = len(self._whole)
         self.zones = Zones(np.full(count, NO_BOUND))
@@ -45,7 +46,7 @@ class Region:
         self.levels = self.to_levels(points)
         self.solutions = list(map(Solution, search.solutions(), points))
         for solution in self.solutions if not self.setup.problem.is_binary else ():
-            ledger.watch(solution.x)
+            subproblems.watch(solution.x)
         self._split(points)
         self._cleared = np.zeros((0, count), np.int64)
         if len(corners := search.recall(CLEARED)):
@@ -76,18 +77,18 @@ class Region:
         return np.where(short, np.nextafter(sums, np.inf), sums)
 
     def targets(self, zones: Ints | int) -> Ints:
-        """Return the corners of these zones, lifted by the leeway."""
+        """Return the corners of these zones, lifted by the tolerance."""
         corners = self.zones.corners(zones)
-        if not self.leeway.share:
+        if not self.tolerance.share:
             return corners
         sums = np.where(is_set(corners), self.to_sums(corners), 0)
-        lifted = np.maximum(self.to_levels(sums + self.leeway.steps), corners)
+        lifted = np.maximum(self.to_levels(sums + self.tolerance.steps), corners)
         return np.where(is_set(corners), lifted, corners)
 
-    def widen_leeway(self) -> None:
-        """Fit the leeway to the ranges, and close the zones whose targets that clears."""
-        before = self.leeway.steps
-        if (self.leeway.refreshed().steps != before).any():
+    def widen_tolerance(self) -> None:
+        """Fit the tolerance to the ranges, and close the zones whose targets that clears."""
+        before = self.tolerance.steps
+        if (self.tolerance.refreshed().steps != before).any():
             zones = self.zones.open()
             self.zones.close(zones[in_zones(self._cleared, self.targets(zones))])
 
@@ -126,7 +127,7 @@ class Region:
         for zone in self.zones.open(known):
             if self.is_cleared(self.targets(zone)):
                 self.zones.close(zone)
-        self.search.report(solution.x, proven=proven and self.ledger.trusted)
+        self.search.report(solution.x, proven=proven and self.subproblems.trusted)
 
     def clear(self, corner: Ints) -> None:
         """Record that no solution reaches `corner`, and close the zones that this empties."""
@@ -149,7 +150,7 @@ class Region:
 
     def ceiling(self, bounds: Floats) -> Array:
         """Return points that bound what is missing, given a bound on each objective."""
-        if self.leeway.share or not self.ledger.trusted or len(bounds) > _MOST_OBJECTIVES:
+        if self.tolerance.share or not self.subproblems.trusted or len(bounds) > _MOST_OBJECTIVES:
             return bounds[None]
         top = self.to_levels(
             np.where(self._whole, np.floor(bounds).clip(NO_BOUND, -NO_BOUND), bounds)
@@ -161,9 +162,9 @@ class Region:
         return self.to_sums(peaks[in_zones(self.zones.corners(self.zones.open()), peaks)])
 
     def _split(self, points: Array) -> None:
-        """Split the zones by these points, or with leeway by the new representatives."""
-        if self.leeway.share:
-            kept = self.leeway.take(points)
+        """Split the zones by these points, or with a tolerance by the new representatives."""
+        if self.tolerance.share:
+            kept = self.tolerance.take(points)
             points, self._represented = kept[self._represented :], len(kept)
         if len(points) > 1:
             self.zones.add_shuffled(self.to_levels(points), self.search.halt)
@@ -175,15 +176,15 @@ class Region:
             self._contradict()
         self._cleared = np.vstack([self._cleared, corners])
         sums = np.where(is_set(corners), self.to_sums(corners - 1), -np.inf)
-        self.ledger.rule_out(
+        self.subproblems.rule_out(
             sums + _FLOOR_NOISE * np.nan_to_num(np.abs(sums), posinf=0) * ~self._whole
         )
         zones = self.zones.open()
         self.zones.close(zones[_reach(self.targets(zones), corners)])
 
     def _contradict(self) -> None:
-        if self._whole.all() and self.ledger.trusted:
-            self.ledger.distrust("HiGHS found no solution in a region where one exists")
+        if self._whole.all() and self.subproblems.trusted:
+            self.subproblems.distrust("HiGHS found no solution in a region where one exists")
             raise SolverFailure(self.setup.worded("HiGHS contradicted itself."))
 
 
@@ -209,7 +210,7 @@ class Proofs:
 
     def flush(self) -> None:
         """Pass the proofs so far on to the search."""
-        if (done := self._unbeaten.all(axis=1)).any() and self._region.ledger.trusted:
+        if (done := self._unbeaten.all(axis=1)).any() and self._region.subproblems.trusted:
             self._region.search.prove(self._waiting[done])
             self._waiting, self._unbeaten = self._waiting[~done], self._unbeaten[~done]
 

@@ -61,21 +61,23 @@ class Sampling:
         """Report the sample, and return whether it turned out to be the complete front."""
         region = self._region
         if not self._find_ends():
-            return region.ledger.trusted
+            return region.subproblems.trusted
         while (room := self._size - len(self._search.points())) > 0:
             self._search.closed = 1 - room / self._size
             self._aim_at_new_zones()
             if not self._queue:
                 break
             self._advance(min(room, max(1, (self._size - room) // 2)))
-        return region.ledger.trusted and bool(self._whole.all()) and not len(region.zones.open())
+        return (
+            region.subproblems.trusted and bool(self._whole.all()) and not len(region.zones.open())
+        )
 
     def _find_ends(self) -> bool:
         """Start the sample with the best point of each objective; False if there is none."""
         region, count = self._region, len(self._whole)
         if not len(self._search.recall(_JOURNAL)):
             ends = np.zeros((count, count))
-            for k, findings in region.ledger.solve_each([End(k) for k in range(count)]):
+            for k, findings in region.subproblems.solve_each([End(k) for k in range(count)]):
                 if (solution := findings.solution) is None:
                     return False
                 ends[k] = solution.point
@@ -97,7 +99,9 @@ class Sampling:
     ) -> None:
         if self._search.tracing:
             region = self._region
-            closed = None if empty is None or not region.ledger.trusted else region.to_sums(empty)
+            closed = (
+                None if empty is None or not region.subproblems.trusted else region.to_sums(empty)
+            )
             self._search.step(words, at=met and met.point, zone=zone, closed=closed)
 
     def _aim_at_new_zones(self) -> None:
@@ -154,7 +158,7 @@ class Sampling:
                 region.add(entry, proven=True)
                 return
         hits = {}
-        for i, findings in region.ledger.solve_each(rays):
+        for i, findings in region.subproblems.solve_each(rays):
             corner, aim = region.zones.corners(rays[i].zone), "Aim at the middle of a wide hole."
             if findings.solution is None:
                 self._tell(f"{aim} It is empty.", None, corner, rays[i].floor)

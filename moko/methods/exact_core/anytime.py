@@ -1,4 +1,4 @@
-"""The engine that runs the scouts, on all that the search knows."""
+"""The engine that runs the heuristics, on all that the search knows."""
 
 from collections.abc import Callable
 from functools import cache, partial
@@ -6,9 +6,9 @@ from functools import cache, partial
 import numpy as np
 
 from moko.base.arrays import Array
-from moko.methods.anytime.bound_sets import Holes, Survey
+from moko.methods.anytime.bound_sets import BoundSets, Holes
 from moko.methods.anytime.highs import MilpTurns
-from moko.methods.anytime.scheduler import Scout, Team
+from moko.methods.anytime.scheduler import Heuristic, HeuristicScheduler
 from moko.methods.exact_core.local_search import heuristics
 from moko.methods.exact_core.state import State
 from moko.pareto.holes import Bounds
@@ -17,7 +17,7 @@ from moko.solvers.floats import FloatModel
 _MOST_NEW = 1000  # of the planes, and of the empty corners, that are taken in at one look
 
 
-class _StateSurvey(Survey):
+class _StateBoundSets(BoundSets):
     """Shares points, planes and empty corners with the other engines."""
 
     def __init__(self, state: State) -> None:
@@ -57,17 +57,20 @@ def _some(rows: Array) -> Array:
     return rows[:: 1 + len(rows) // _MOST_NEW]
 
 
-def scouting_team(state: State) -> Team:
-    """Return the scouts that the settings allow."""
-    survey, uses = _StateSurvey(state), state.settings.uses
-    guides, model = scouts.Guides(state, survey), cache(partial(FloatModel, state.given.problem))
-    members: dict[str, Callable[[], Scout]] = {
-        "relaxations": partial(scouts.Relaxations, guides),
-        "walks": partial(scouts.Walks, guides),
-        "chains": partial(scouts.Chains, guides),
-        "neighbourhoods": partial(scouts.Neighbourhoods, guides),
-        "milps": lambda: MilpTurns(survey, model()),
+def heuristic_scheduler(state: State) -> HeuristicScheduler:
+    """Return the heuristics that the settings allow."""
+    bound_sets, uses = _StateBoundSets(state), state.settings.uses
+    guides = heuristics.Guides(state, bound_sets)
+    model = cache(partial(FloatModel, state.given.problem))
+    members: dict[str, Callable[[], Heuristic]] = {
+        "relaxations": partial(heuristics.Relaxations, guides),
+        "walks": partial(heuristics.Walks, guides),
+        "chains": partial(heuristics.Chains, guides),
+        "neighbourhoods": partial(heuristics.Neighbourhoods, guides),
+        "milps": lambda: MilpTurns(bound_sets, model()),
     }
     if len(state.given.offset) < 2:
         del members["neighbourhoods"]
-    return Team(survey, {n: make for n, make in members.items() if uses(n)}, state.settings.turn)
+    return HeuristicScheduler(
+        bound_sets, {n: make for n, make in members.items() if uses(n)}, state.settings.turn
+    )

@@ -24,7 +24,7 @@ def ceiling(zones: OpenZones) -> Ints:
 def prove_points(zones: OpenZones) -> None:
     """Mark the points that nothing in an open zone could dominate."""
     state, corners = zones.state, zones.corners()
-    if not zones.leeway.share and zones.closed and len(corners) < _MOST_PROOFS:
+    if not zones.tolerance.share and zones.closed and len(corners) < _MOST_PROOFS:
         points = state.points()
         for step in np.eye(len(state.offset), dtype=np.int64):
             points = points[~in_zones(corners, points + step)]
@@ -49,15 +49,17 @@ def _of_two(state: State) -> Ints:
 def _of_many(zones: OpenZones) -> Ints:
     """Take the peak of each zone, or else all points raised alike, whichever is tighter."""
     state, corners, points = zones.state, zones.corners(), zones.state.points()
-    planes, lowest, leeway = np.concatenate(state.planes), state.items.lowest, zones.leeway
+    planes, lowest, tolerance = np.concatenate(state.planes), state.items.lowest, zones.tolerance
     ideal = peaks_under(planes, lowest[None], state.items.highest, each=True)
     if not (len(points) and len(ideal) and len(planes)):
         return ideal
     ranges = np.ptp(points, axis=0).clip(1)
     rise, best = least_rise(planes, corners, lowest, ranges)
-    steps = np.maximum((ranges * rise * (1 + 1e-9) + 1).clip(0, 2.0**62).astype(int), leeway.steps)
+    steps = np.maximum(
+        (ranges * rise * (1 + 1e-9) + 1).clip(0, 2.0**62).astype(int), tolerance.steps
+    )
     ceilings = [points + np.minimum(steps, ideal - points)]
     if len(corners) <= _MOST_PEAKS:
-        closed = leeway.kept - state.offset + leeway.steps
+        closed = tolerance.kept - state.offset + tolerance.steps
         ceilings.append(np.vstack([peaks_under(planes[best], corners, ideal[0]), closed]))
     return min(ceilings[::-1], key=lambda own: gap_below(own, points) or 0)

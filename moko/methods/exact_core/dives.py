@@ -6,7 +6,7 @@ import numpy as np
 
 from moko.base.arrays import Floats, Ints
 from moko.base.halt import Halt
-from moko.methods.exact_core.core.diving import glance
+from moko.methods.exact_core.core.diving import bound_and_dive
 from moko.methods.exact_core.core.prices import plane
 from moko.methods.exact_core.core.relaxation import objective_scale
 from moko.methods.exact_core.state import State
@@ -54,7 +54,9 @@ def _dive(
     (model, scale), found, planes = shared, [], []
     for shares in weights:
         prices = np.append(np.zeros(len(model.capacity)), shares.clip(1e-4) / scale)
-        feasible, bound, new = glance(model, np.full(len(model.item), FREE), prices, np.empty(0))
+        feasible, bound, new = bound_and_dive(
+            model, np.full(len(model.item), FREE), prices, np.empty(0)
+        )
         found.append(new)
         planes += [plane(prices, len(scale), bound)] * feasible
         if halt:

@@ -19,40 +19,45 @@ from moko.methods.exact_core.labels.halves import Halves
 from moko.methods.exact_core.open_zones import OpenZones
 from moko.methods.exact_core.parts import Parts
 from moko.methods.exact_core.passes import Passes
-from moko.methods.exact_core.scheduler import Engine, Entrant, Scheduler
-from moko.methods.exact_core.settings import SCOUTS, Settings
+from moko.methods.exact_core.scheduler import Engine, ScheduledEngine, Scheduler
+from moko.methods.exact_core.settings import HEURISTICS, Settings
 from moko.methods.exact_core.state import State
-from moko.pareto.gap_tolerance import Leeway
+from moko.pareto.gap_tolerance import GapTolerance
 from moko.presolve.items import ReducedItems
 from moko.presolve.splitting import independent_parts
 from moko.problem.items import Items
 from moko.runtime.search import Search
 
 if TYPE_CHECKING:
-    from moko.methods.anytime.scheduler import Team
+    from moko.methods.anytime.scheduler import HeuristicScheduler
 
 #: The work that each engine is charged before it starts, and the more for each entry of the model.
-_SETUP = {"tables": (5e6, 100), "tree": (5e6, 1000), "highs": (1e7, 1e4), "learning": (5e6, 500)}
-_SCOUTS = {"passes": 0.2, "scouts": 0.65}  # the most of all work that each can claim
-_SETUP |= dict.fromkeys(_SCOUTS, (1.2e8, 1000))
+_SETUP = {
+    "enumeration": (5e6, 100),
+    "tree": (5e6, 1000),
+    "highs": (1e7, 1e4),
+    "learning": (5e6, 500),
+}
+_ANYTIME = {"passes": 0.2, "heuristics": 0.65}  # the most of all work that each can claim
+_SETUP |= dict.fromkeys(_ANYTIME, (1.2e8, 1000))
 _MANY_ROWS, _LP_WORK = 5000, 100  # the first LP is charged this for the square of the rows beyond
-_WITHOUT_ZONES = "parts", "labels", "learning", *_SCOUTS
+_WITHOUT_ZONES = "parts", "labels", "learning", *_ANYTIME
 _OUTSIDER = 6.0  # the handicap of an engine that seldom wins on such a model
 _LARGEST_PART = 0.7  # of all items; a larger part is about as hard as the whole
 
 
-class Field:
-    """The engines for one state. A search with any leeway can enter them.
+class Engines:
+    """The engines for one state. A search with any tolerance can enter them.
 
     Attributes:
-        scouts: once they have started.
+        heuristics: once they have started.
     """
 
     def __init__(
         self, items: Items, search: Search, settings: Settings, every: bool = False
     ) -> None:
         self.state = state = State(ReducedItems(items, every), search, settings, every)
-        self.scouts: Team | None = None
+        self.heuristics: HeuristicScheduler | None = None
         self._bins = None if every else as_multiple_knapsack(items)
         self._learning = structure.learning_handicap(state.items)
         self._is_logical = self._learning == structure.LOGICAL and settings.uses("learning")
@@ -60,23 +65,23 @@ class Field:
             with state.engine("dives"):
                 dive_along_the_range(state)
 
-    def scheduler(self, leeway: Leeway | None = None) -> Scheduler:
-        """Return a search with this leeway, by default none."""
-        zones = OpenZones(self.state, leeway or Leeway(self.state.sums))
-        entrants = list[Entrant]()
-        for name, make, handicap in sorted(self._entrants(zones), key=itemgetter(2)):
-            setup, share = self._setup(name, is_first=not entrants), _SCOUTS.get(name, 0.0)
+    def scheduler(self, tolerance: GapTolerance | None = None) -> Scheduler:
+        """Return a search with this tolerance, by default none."""
+        zones = OpenZones(self.state, tolerance or GapTolerance(self.state.sums))
+        engines = list[ScheduledEngine]()
+        for name, make, handicap in sorted(self._engines(zones), key=itemgetter(2)):
+            setup, share = self._setup(name, is_first=not engines), _ANYTIME.get(name, 0.0)
             # With more objectives, or by learning, one engine may close all zones at once.
             share /= (1 + (len(self.state.offset) > 2)) * (1 + 4 * self._is_logical)
             traits = name != "highs", name not in _WITHOUT_ZONES, share
-            entrants.append(Entrant(name, partial(make, zones), handicap, setup, *traits))
-        if all(entrant.name != "tree" for entrant in entrants):  # if no other engine can go on
-            entrants.append(Entrant("tree", partial(Trees, zones), setup=1e30))
-        return Scheduler(zones, entrants)
+            engines.append(ScheduledEngine(name, partial(make, zones), handicap, setup, *traits))
+        if all(member.name != "tree" for member in engines):  # if no other engine can go on
+            engines.append(ScheduledEngine("tree", partial(Trees, zones), setup=1e30))
+        return Scheduler(zones, engines)
 
     def _setup(self, name: str, is_first: bool) -> float:
         items, (least, each) = self.state.items, _SETUP.get(name, (0, 0))
-        if name == "scouts" and len(self.state.found[0]):  # a start is theirs to mend
+        if name == "heuristics" and len(self.state.found[0]):  # a start is theirs to mend
             return 0.0
         setup = (least + each * (len(items.rows.value) + items.profits.size)) * (not is_first)
         is_slow = name in ("tree", "highs", "passes") or (
@@ -89,26 +94,28 @@ class Field:
     def _halves(self) -> Halves:
         return Halves(self.state)
 
-    def _entrants(self, zones: OpenZones) -> Iterator[tuple[str, Callable[..., Engine], float]]:
+    def _engines(self, zones: OpenZones) -> Iterator[tuple[str, Callable[..., Engine], float]]:
         state, items, uses = self.state, self.state.items, self.state.settings.uses
-        many, leeway, dense = len(state.offset) > 2, zones.leeway, structure.fits_a_matrix(items)
+        many, tolerance = len(state.offset) > 2, zones.tolerance
         tables, tree = structure.handicaps(items, _OUTSIDER)
         if self._bins and uses("bins"):
             yield "bins", partial(SurrogateSearch, model=self._bins), 0.2
-        if dense and uses("tables", tables < np.inf):
-            yield "tables", Tables, min(tables, _OUTSIDER)
+        if structure.fits_a_matrix(items) and uses("enumeration", tables < np.inf):
+            yield "enumeration", Tables, min(tables, _OUTSIDER)
         if uses("tree") or (not many and uses("diagrams")):
             yield "tree", Trees, tree
-        if leeway.is_final and uses("learning", self._learning < np.inf):
+        if tolerance.is_final and uses("learning", self._learning < np.inf):
             yield "learning", _learning, min(self._learning, _OUTSIDER)
         if state.every:
             return
         if many and uses("labels"):
-            handicap = max(structure.labels_handicap(items, leeway), _OUTSIDER * self._is_logical)
+            handicap = max(
+                structure.labels_handicap(items, tolerance), _OUTSIDER * self._is_logical
+            )
             yield "labels", lambda zones: CoupledLabels(zones, self._halves), handicap
         if uses("highs", not self._is_logical):
             yield "highs", _highs, 2.0
-        if not leeway.is_final:
+        if not tolerance.is_final:
             return
         if uses("parts") and len(items.variable) not in np.diff(items.rows.start):
             parts = independent_parts(items.rows, len(items.variable), state.settings.part)
@@ -119,19 +126,19 @@ class Field:
                 yield "parts", partial(Parts, parts=parts, enter=self._part), 0.05
         if uses("passes") and len(state.given.offset) > 1:
             yield "passes", partial(Passes, enter=self.scheduler), 1.0
-        if any(map(uses, SCOUTS)) and len(items.variable):
-            yield "scouts", lambda _: self._start_scouts(), 30.0
+        if any(map(uses, HEURISTICS)) and len(items.variable):
+            yield "heuristics", lambda _: self._start_heuristics(), 30.0
 
-    def _start_scouts(self) -> Engine:
-        from moko.methods.exact_core.anytime import scouting_team
+    def _start_heuristics(self) -> Engine:
+        from moko.methods.exact_core.anytime import heuristic_scheduler
 
-        self.scouts = self.scouts or scouting_team(self.state)
-        return self.scouts
+        self.heuristics = self.heuristics or heuristic_scheduler(self.state)
+        return self.heuristics
 
     def _part(self, items: Items, search: Search) -> Scheduler:
         settings = self.state.settings
-        alone = replace(settings, off=(*settings.off, "parts", "passes", *SCOUTS))
-        return Field(items, search, alone).scheduler()
+        alone = replace(settings, off=(*settings.off, "parts", "passes", *HEURISTICS))
+        return Engines(items, search, alone).scheduler()
 
 
 def _learning(zones: OpenZones) -> Engine:

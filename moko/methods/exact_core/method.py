@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from moko.base.options import require_flag
-from moko.methods.exact_core.settings import SCOUTS, Settings
+from moko.methods.exact_core.settings import HEURISTICS, Settings
 from moko.methods.registry import highs_method_for, presolved_obstacle
 from moko.presolve.search import presolved
 from moko.problem import Problem
@@ -18,7 +18,7 @@ class ExactCore:
 
     For a family of weighted sums it fixes the items whose reduced cost is too large to change,
     and lists the packings of the remaining core that could still be efficient. It takes any linear
-    rows, and chooses between tables and decision diagrams by their structure.
+    rows, and chooses between enumeration and decision diagrams by their structure.
 
     Attributes:
         all_solutions: list every efficient solution, and not just one for each point.
@@ -48,7 +48,7 @@ class ExactCore:
         from moko.methods.exact_core.search import find_front
 
         problem, search = presolved(problem, search, items_obstacle)
-        off = self._settings.off + (() if self.assisted else ("highs", *SCOUTS))
+        off = self._settings.off + (() if self.assisted else ("highs", *HEURISTICS))
         return find_front(to_items(problem), search, replace(self._settings, off=off))
 
 

@@ -1,30 +1,30 @@
-"""The zones in which a search has yet to look, given its leeway."""
+"""The zones in which a search has yet to look, given its tolerance."""
 
 import numpy as np
 
 from moko.base.arrays import Ints
 from moko.methods.exact_core.state import State
 from moko.pareto.dominance import in_zones, is_nondominated
-from moko.pareto.gap_tolerance import Leeway
+from moko.pareto.gap_tolerance import GapTolerance
 from moko.pareto.zones import NO_BOUND, Zones
 
 _ZONE_WORK = 100  # for each objective of a zone that is made
 
 
 class OpenZones:
-    """Follows a `State`. A zone's *target* is its corner, lifted by the leeway.
+    """Follows a `State`. A zone's *target* is its corner, lifted by the tolerance.
 
-    With leeway, the zones are those of the representatives, which the journal then keeps too.
+    With a tolerance, the zones are those of the representatives, which the journal then keeps too.
 
     Attributes:
         closed: how many zones have been closed.
         finished: whether none is left.
     """
 
-    def __init__(self, state: State, leeway: Leeway) -> None:
-        self.state, self.leeway = state, leeway
+    def __init__(self, state: State, tolerance: GapTolerance) -> None:
+        self.state, self.tolerance = state, tolerance
         self.closed = 0
-        self._lowest, self._label = state.items.lowest, f" at {leeway.share:.6g}"
+        self._lowest, self._label = state.items.lowest, f" at {tolerance.share:.6g}"
         self._zones = Zones(np.full(len(self._lowest), NO_BOUND))
         if state.every and len(points := np.unique(state.points(), axis=0)):
             self._zones = Zones.above(points - 1)
@@ -32,11 +32,11 @@ class OpenZones:
         self._batches, self._empties = len(state.found), 0
         self._waiting = [] if state.every else [state.points()]
         self._represented = self._recorded = 0
-        self._steps = leeway.steps
-        if leeway.share and len(steps := state.search.recall("steps" + self._label)):
-            leeway.steps = steps[-1]
-            leeway.keep(state.search.recall("kept" + self._label).reshape(-1, len(self._lowest)))
-            self._recorded = len(leeway.kept)
+        self._steps = tolerance.steps
+        if tolerance.share and len(steps := state.search.recall("steps" + self._label)):
+            tolerance.steps = steps[-1]
+            tolerance.keep(state.search.recall("kept" + self._label).reshape(-1, len(self._lowest)))
+            self._recorded = len(tolerance.kept)
         self.finished = bool(len(state.search.recall(self._end))) and not state.every
 
     @property
@@ -52,18 +52,18 @@ class OpenZones:
         count, batches = len(self._lowest), self._waiting + self.state.found[self._batches :]
         return (
             0
-            if self.leeway.share
+            if self.tolerance.share
             else _ZONE_WORK * count * 3 ** (count - 2) * sum(map(len, batches))
         )
 
     @property
     def lift(self) -> Ints:
-        """The leeway, how far a representative covers, and the least that a target can be."""
-        return np.array([self.leeway.steps, self.leeway.covered, self._lowest])
+        """The tolerance, how far a representative covers, and the least that a target can be."""
+        return np.array([self.tolerance.steps, self.tolerance.covered, self._lowest])
 
     def open(self) -> Ints:
         """Take in all that the state knows, and return the numbers of the open zones."""
-        self.leeway.refreshed()
+        self.tolerance.refreshed()
         self._split()
         if self._open is None:
             self._open = self._zones.open()
@@ -82,12 +82,12 @@ class OpenZones:
         return self._zones.open_parts(numbers)
 
     def corners(self) -> Ints:
-        """Return corners such that each missing point reaches one, or is within the leeway."""
+        """Return corners such that each missing point reaches one, or is within the tolerance."""
         return self._zones.corners(self._zones.open()).clip(self._lowest)
 
     def targets(self, numbers: Ints) -> Ints:
         """Return what a missing point would have to reach in each of these zones."""
-        return np.maximum(self._zones.corners(numbers) + self.leeway.steps, self._lowest)
+        return np.maximum(self._zones.corners(numbers) + self.tolerance.steps, self._lowest)
 
     def excerpt(self, numbers: Ints) -> tuple[Ints, Ints]:
         """Return what it takes to split some zones elsewhere, as `Zones.excerpt` does."""
@@ -95,8 +95,8 @@ class OpenZones:
 
     def keep(self, points: Ints) -> None:
         """Make these points representatives, since a task has closed zones against them."""
-        if self.leeway.share:
-            self.leeway.keep(points + self.state.offset)
+        if self.tolerance.share:
+            self.tolerance.keep(points + self.state.offset)
 
     def close(self, numbers: Ints) -> None:
         """Record that no solution reaches the targets of these open zones."""
@@ -105,10 +105,10 @@ class OpenZones:
         self.state.close(self.targets(numbers), self)
 
     def finish(self) -> None:
-        """Record that every solution is known, or within the leeway of a representative."""
-        self._record(self.leeway.points() if self.leeway.share else self.leeway.kept)
+        """Record that every solution is known, or within the tolerance of a representative."""
+        self._record(self.tolerance.points() if self.tolerance.share else self.tolerance.kept)
         self.finished = True
-        if not (self.leeway.share or self.state.every):
+        if not (self.tolerance.share or self.state.every):
             search, everywhere = self.state.search, [-np.inf] * len(self.state.given.offset)
             search.step(f"The engine '{search.engine}' closes all that is left.", closed=everywhere)
         if not self.state.every:
@@ -124,20 +124,20 @@ class OpenZones:
         self._batches = len(state.found)
         if self._waiting:
             points = np.concatenate(self._waiting)
-            if self.leeway.share:
-                self._record(kept := self.leeway.take(points + state.offset))
+            if self.tolerance.share:
+                self._record(kept := self.tolerance.take(points + state.offset))
                 points = kept[self._represented :] - state.offset
             elif len(points) > 1:
                 points = points[is_nondominated(points)]
             self._open, made = None, len(self._zones)
             self._zones.add_shuffled(points, state.search.halt)
             state.spend(_ZONE_WORK * points.shape[1] * (len(self._zones) - made))
-            self._waiting, self._represented = [], len(self.leeway.kept)
+            self._waiting, self._represented = [], len(self.tolerance.kept)
 
     def _record(self, kept: Ints) -> None:
-        if self.leeway.share:
+        if self.tolerance.share:
             if len(kept) > self._recorded:
                 self.state.search.record("kept" + self._label, kept[self._recorded :])
-            if np.any(self.leeway.steps != self._steps) or not self._recorded:
-                self.state.search.record("steps" + self._label, self.leeway.steps)
-            self._recorded, self._steps = len(kept), self.leeway.steps
+            if np.any(self.tolerance.steps != self._steps) or not self._recorded:
+                self.state.search.record("steps" + self._label, self.tolerance.steps)
+            self._recorded, self._steps = len(kept), self.tolerance.steps

@@ -18,7 +18,7 @@ _GROWTH, _LEAST_PART, _MOST_TURN = 0.3, 0.02, 1.6e10  # of its own work, of all 
 _HOPE, _PATIENCE = 0.25, 4e9  # the gain that is granted unseen, and the work that halves it
 _POINTS = 0.1  # the gain of finding as many points as were known
 _LEAST_SHARE, _ONE_ZONE_SHARE = 0.02, 0.3  # of all work
-_FAR_OFF = 4  # an end so many times the work so far away halves the need for scouts
+_FAR_OFF = 4  # an end so many times the work so far away halves the need for heuristics
 _FIRST_NEWS, _QUICK_RUN = 0.4, 7e8
 _EXACT_SHARE, _LONG_RUN = 0.5, 1e10  # of all work; a run this long keeps half of that share
 
@@ -37,7 +37,7 @@ class Engine(Protocol):
 
 
 @dataclass
-class Entrant:
+class ScheduledEngine:
     """An engine, and how it has done. Its *gain* is the share of the open zones that it closes.
 
     Attributes:
@@ -81,7 +81,7 @@ class Entrant:
     def least_share(self, total: float, need: float) -> float:
         """Return the share of the `total` work that it gets whatever the others gain.
 
-        A scout gets less in a run that is young, or has little `need` since it may soon end.
+        A heuristic gets less in a run that is young, or has little `need` since it may soon end.
         """
         earned = self.late_news * total / (self.late_work + self.setup + 1) / 2
         standing = self.most_share * self.ask("hope")
@@ -92,47 +92,47 @@ class Entrant:
 class Scheduler:
     """Runs some engines on the same zones."""
 
-    def __init__(self, zones: OpenZones, entrants: list[Entrant]) -> None:
-        self.zones, self._state, self._entrants = zones, zones.state, entrants
+    def __init__(self, zones: OpenZones, engines: list[ScheduledEngine]) -> None:
+        self.zones, self._state, self._engines = zones, zones.state, engines
         self._total, self._open, self._points = 0.0, 1, zones.state.found[0][:0]
         self._closings = [(0.0, 0.0)]  # after each exact turn: their work, and the zones closed
 
     def turn(self, most: float = _MOST_TURN) -> None:
         """Let one engine do at most about this much work."""
-        zones, state, entrant = self.zones, self._state, self._next()
-        size = min(max(_GROWTH * entrant.granted, _LEAST_PART * self._total), most)
-        start, closed, progress = entrant.granted, self._closed(), entrant.ask("progress")
-        entrant.granted += max(size, state.settings.turn)
+        zones, state, member = self.zones, self._state, self._next()
+        size = min(max(_GROWTH * member.granted, _LEAST_PART * self._total), most)
+        start, closed, progress = member.granted, self._closed(), member.ask("progress")
+        member.granted += max(size, state.settings.turn)
         self._points = self._points if self._total else state.points()
-        with state.engine(entrant.name):
-            while entrant.spent < entrant.granted and not zones.finished and self._step(entrant):
+        with state.engine(member.name):
+            while member.spent < member.granted and not zones.finished and self._step(member):
                 pass
             if zones.finished:
                 return
-        entrant.granted = max(entrant.granted, entrant.spent)
-        self._total += entrant.granted - start
-        if not entrant.most_share:
-            self._closings.append((self._closings[-1][0] + entrant.granted - start, self._closed()))
+        member.granted = max(member.granted, member.spent)
+        self._total += member.granted - start
+        if not member.most_share:
+            self._closings.append((self._closings[-1][0] + member.granted - start, self._closed()))
         closed, before, self._points = max(self._closed() - closed, 0), self._points, state.points()
-        progress = entrant.ask("progress") - progress
+        progress = member.ask("progress") - progress
         new = uncovered(before, self._points).mean() if len(self._points) else 0.0
         gain = closed / max(closed + self._open, 1) + progress + _POINTS * new
-        entrant.late_news = entrant.late_news * 0.75 + new + progress
-        entrant.late_gain = entrant.late_gain / 2 + gain
-        entrant.late_work = entrant.late_work / 2 + entrant.granted - start
+        member.late_news = member.late_news * 0.75 + new + progress
+        member.late_gain = member.late_gain / 2 + gain
+        member.late_work = member.late_work / 2 + member.granted - start
 
-    def _step(self, entrant: Entrant) -> bool:
+    def _step(self, member: ScheduledEngine) -> bool:
         work = self._state.work
-        willing = entrant.engine.step(entrant.granted - entrant.spent)
-        if entrant.reads_zones and not self.zones.finished:
+        willing = member.engine.step(member.granted - member.spent)
+        if member.reads_zones and not self.zones.finished:
             self._open = len(self.zones.open())
-        entrant.spent += self._state.work - work
+        member.spent += self._state.work - work
         self._state.search.check()
         return willing
 
     def _closed(self) -> float:
         """Return the zones that are closed, with the parts of others that have been searched."""
-        return self.zones.closed + sum(entrant.ask("underway") for entrant in self._entrants)
+        return self.zones.closed + sum(member.ask("underway") for member in self._engines)
 
     def _need(self) -> float:
         """Return from 0 to 1 how far off the end is, if zones go on closing as in the last half."""
@@ -143,28 +143,28 @@ class Scheduler:
         left = max(self._open + self.zones.closed - closed, 0)
         return left / (left + 2 * _FAR_OFF * max(closed - earlier, 0) + 1e-9)
 
-    def _candidates(self) -> list[tuple[Entrant, float]]:
-        """Return the entrants and their waits, but only exact ones if those are short of work.
+    def _candidates(self) -> list[tuple[ScheduledEngine, float]]:
+        """Return the engines and their waits, but only exact ones if those are short of work.
 
         A tree may show no gain until it is nearly done, so a long run must not starve it.
         """
-        total, waits = self._total, [(own, own.wait(self.zones)) for own in self._entrants]
+        total, waits = self._total, [(own, own.wait(self.zones)) for own in self._engines]
         due = total * _EXACT_SHARE * total**2 / (total**2 + _LONG_RUN**2)
         exact = [(own, wait) for own, wait in waits if not own.most_share and wait < due]
         return exact if exact and self._closings[-1][0] < due else waits
 
-    def _next(self) -> Entrant:
+    def _next(self) -> ScheduledEngine:
         """Return an engine that is short of its least share, or else the likeliest to finish."""
         candidates, need = self._candidates(), self._need()
         one_zone, guesses = 1 / (max(self._open, len(self._points)) + 1), []
-        for entrant, wait in candidates:
-            share = entrant.least_share(self._total, need)
-            if not entrant.hope:  # a front of few points needs few of its zones
+        for member, wait in candidates:
+            share = member.least_share(self._total, need)
+            if not member.hope:  # a front of few points needs few of its zones
                 share = max(share, _ONE_ZONE_SHARE / max(len(self._points), 1))
-            if entrant.granted + wait < share * self._total:
-                return entrant
-            hope = entrant.hope * _HOPE / (1 + entrant.granted / _PATIENCE)
-            gain = entrant.late_gain + hope + one_zone * (not entrant.hope)
-            gain *= max(need, _LEAST_SHARE) if entrant.most_share else 1
-            guesses.append(entrant.handicap * (entrant.late_work + wait) / gain)
+            if member.granted + wait < share * self._total:
+                return member
+            hope = member.hope * _HOPE / (1 + member.granted / _PATIENCE)
+            gain = member.late_gain + hope + one_zone * (not member.hope)
+            gain *= max(need, _LEAST_SHARE) if member.most_share else 1
+            guesses.append(member.handicap * (member.late_work + wait) / gain)
         return candidates[guesses.index(min(guesses))][0]

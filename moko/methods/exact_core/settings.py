@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from moko.base.errors import OptionError
 
 #: The engines that can finish a search by themselves, and those that only help.
-FINISHERS = "parts", "bins", "labels", "tables", "diagrams", "tree", "learning", "highs"
-SCOUTS = "relaxations", "walks", "chains", "neighbourhoods", "milps"
-HELPERS = "dives", "passes", *SCOUTS
+FINISHERS = "parts", "bins", "labels", "enumeration", "diagrams", "tree", "learning", "highs"
+HEURISTICS = "relaxations", "walks", "chains", "neighbourhoods", "milps"
+HELPERS = "dives", "passes", *HEURISTICS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,7 +18,7 @@ class Settings:
         forced: use only these engines, wherever they can run. Otherwise, all that suit the model.
             The tree steps in if none of them can go on.
         off: engines not to use.
-        closers: what may close a core below a branch of the tree.
+        node_solvers: what may close a core below a branch of the tree.
         cuts: whether a tree that takes long looks for cuts.
         turn: the least work of a turn.
         task: the least work that is worth a task.
@@ -32,7 +32,7 @@ class Settings:
 
     forced: tuple[str, ...] = ()
     off: tuple[str, ...] = ()
-    closers: tuple[str, ...] = ("diagrams", "tables")
+    node_solvers: tuple[str, ...] = ("diagrams", "enumeration")
     cuts: bool = True
     turn: float = 2e7
     task: float = 2e6

@@ -3,7 +3,7 @@
 import numpy as np
 
 from moko.methods.exact_core.labels.network import is_rule
-from moko.pareto.gap_tolerance import Leeway
+from moko.pareto.gap_tolerance import GapTolerance
 from moko.problem.items import Items
 from moko.problem.sparse_rows import fold
 
@@ -19,7 +19,7 @@ _SKEW = 0.55  # uniform profits of three objectives give 0.33
 # The handicap of labels with one budget and three, four or more objectives, and the factors for no
 # budget, each further budget, a pass, a gap, and skewed items.
 _LABELS, _NO_BUDGET, _PER_BUDGET = (1.5, 1.5, 0.03), 0.05, 3.0
-_IN_A_PASS, _WITH_LEEWAY, _SKEWED = 10.0, 5.0, 0.07
+_IN_A_PASS, _WITH_TOLERANCE, _SKEWED = 10.0, 5.0, 0.07
 
 
 def handicaps(items: Items, outsider: float) -> tuple[float, float]:
@@ -48,8 +48,8 @@ def learning_handicap(items: Items) -> float:
     return 0.3 if len(items.profits) > 2 and rules * count >= len(items.capacity) - 0.5 else 4.0
 
 
-def labels_handicap(items: Items, leeway: Leeway) -> float:
-    """Labels suit many objectives and few budgets. Leeway spares them little."""
+def labels_handicap(items: Items, tolerance: GapTolerance) -> float:
+    """Labels suit many objectives and few budgets. A tolerance spares them little."""
     rows, handicap = items.rows, _LABELS[min(len(items.profits) - 3, 2)]
     span, slack = (
         rows.totals(np.abs(rows.value)),
@@ -59,10 +59,10 @@ def labels_handicap(items: Items, leeway: Leeway) -> float:
     handicap *= _PER_BUDGET ** min(budgets - 1, 3) if budgets else _NO_BUDGET
     if not budgets and len(rows.value) > _TANGLED * len(items.variable):
         handicap = _IN_A_PASS
-    if not leeway.is_final:  # the main search sees to the labels
+    if not tolerance.is_final:  # the main search sees to the labels
         return max(handicap, _IN_A_PASS)
-    if leeway.share:
-        return max(_WITH_LEEWAY * handicap, 0.5 if budgets else 0)
+    if tolerance.share:
+        return max(_WITH_TOLERANCE * handicap, 0.5 if budgets else 0)
     return handicap * _SKEWED if _is_skewed(items) else handicap
 
 

@@ -17,7 +17,7 @@ from moko.presolve.search import presolved_for_solver
 from moko.problem import UNLIMITED, Problem
 from moko.problem.solution_check import Checker
 from moko.runtime.search import Search
-from moko.solvers.jobs import Ledger, no_floor, objective, unbounded
+from moko.solvers.jobs import Subproblems, no_floor, objective, unbounded
 from moko.solvers.milp import Milp, Solution, Unbounded
 from moko.solvers.options import checked_options, solver_refusal
 from moko.translation.rounding.as_given import broken_rows
@@ -65,7 +65,7 @@ class Lexicographic:
         """Report the point. It is the complete front only if there is one objective."""
         if not problem.resolution:  # presolve would lose the numbers as they were given
             problem, search = presolved_for_solver(problem, search)
-        ledger, count = Ledger(problem, search, self), len(problem.objectives)
+        subproblems, count = Subproblems(problem, search, self), len(problem.objectives)
         given = self.tolerance if isinstance(self.tolerance, Sequence) else [self.tolerance] * count
         # The last objective has no later one to help. Those that gave way then get what is left,
         # so that no solution dominates the result.
@@ -75,15 +75,15 @@ class Lexicographic:
         for number, (k, share) in enumerate(stages):
             if number < len(done):
                 best = Solution(done[number], Checker(problem).check(done[[number]]).sums[0])
-            elif (best := _solved(_Stage(k, floor.copy(), best), ledger)) is None:
-                return ledger.trusted
+            elif (best := _solved(_Stage(k, floor.copy(), best), subproblems)) is None:
+                return subproblems.trusted
             else:
                 search.record(_JOURNAL, best.x)
             if any(broken_rows(problem, best.x[None])):
                 search.report(best.x)  # for `solve` to cut it off, and start again
                 return False
             if search.tracing:
-                goal = ledger.goal_words(k, floor)
+                goal = subproblems.goal_words(k, floor)
                 search.step(f"{goal}. The best is {{at}}.", at=best.point, zone=floor)
             floor[k] = _lowest_allowed(problem, k, best.point[k].item(), share)
             search.report_fallback(best.x)
@@ -91,10 +91,10 @@ class Lexicographic:
             if share:
                 search.note(_concession(problem, k, best.point, floor))
         assert best is not None
-        search.report(best.x, proven=ledger.trusted)
+        search.report(best.x, proven=subproblems.trusted)
         if count > 1:
             search.note("This is the one point that the order of the objectives picks.")
-        return ledger.trusted and count == 1
+        return subproblems.trusted and count == 1
 
 
 class _Stage(NamedTuple):
@@ -112,8 +112,8 @@ class _Stage(NamedTuple):
             raise unbounded(problem, self.k) from None
 
 
-def _solved(stage: _Stage, ledger: Ledger) -> Solution | None:
-    ((_, findings),) = ledger.solve_each([stage])
+def _solved(stage: _Stage, subproblems: Subproblems) -> Solution | None:
+    ((_, findings),) = subproblems.solve_each([stage])
     return findings.solution or stage.start
 
 

@@ -5,7 +5,7 @@ from itertools import islice
 import numpy as np
 
 from moko.base.arrays import Ints
-from moko.bounds.equal_weights import normal, weighted
+from moko.methods.bounds.equal_weights import normal, weighted
 from moko.methods.murty_ranking.ranking import best_first
 from moko.methods.murty_ranking.triangle import EqualWeights, Triangle, TriangleResult, points_of
 from moko.pareto.dominance import is_nondominated

@@ -35,7 +35,7 @@ class MostOf(NamedTuple):
         return best and (Slice(milp, best.x).best(np.eye(2)[self.k]) or best), False
 
 
-class Sighting(NamedTuple):
+class JobResult(NamedTuple):
     """What a task found: feasible edges, pieces that nothing beats, and counts of its solves."""
 
     edges: list[Edge]
@@ -50,12 +50,12 @@ class Refine(NamedTuple):
     tolerance: Floats
     solutions: Floats
 
-    def run(self, milp: Milp) -> Sighting:
+    def run(self, milp: Milp) -> JobResult:
         lp = Slice(milp, self.solutions[0])
         left, right = map(Solution, self.solutions, self.zone)
         edges = lp.refined(left, right, self.tolerance, most=_LPS_PER_TASK)
         unbeaten = [edge.ends[None] if edge.settled else as_pieces(edge.ends) for edge in edges]
-        return Sighting(edges, np.concatenate(unbeaten), Counter(lp_solves=lp.solves))
+        return JobResult(edges, np.concatenate(unbeaten), Counter(lp_solves=lp.solves))
 
 
 class Beyond(NamedTuple):
@@ -71,7 +71,7 @@ class Beyond(NamedTuple):
     start: Floats
     zones: Floats
 
-    def run(self, milp: Milp) -> Sighting:
+    def run(self, milp: Milp) -> JobResult:
         program, counts = milp.setup.formulation.program, Counter[str]()
         solver, unit = self._solver(milp)
         costs = np.append(np.zeros(len(self.start)), 1)
@@ -80,7 +80,7 @@ class Beyond(NamedTuple):
         boxes, bound = [(program.lower, program.upper)], None
         for _ in range(_SPARE_SPLITS + 4 * len(start)):
             if not boxes:
-                return Sighting([], self.zone[None], counts)
+                return JobResult([], self.zone[None], counts)
             lower, upper = boxes.pop()
             solver.set_bounds(np.append(lower, -np.inf), np.append(upper, np.inf))
             counts["milp_solves" if program.integer.any() else "lp_solves"] += 1
@@ -91,7 +91,7 @@ class Beyond(NamedTuple):
             x, depth = raw[:-1], raw[-1] / unit
             bound = max(depth * (1 + _RELATIVE_GAP), 0) + _GAP if bound is None else bound
             if depth > _EMPTY and (edges := self._edges(milp, x, counts)):
-                return Sighting(edges, self.zone[None] + bound * self.tolerance, counts)
+                return JobResult(edges, self.zone[None] + bound * self.tolerance, counts)
             boxes += _split(x, lower, upper, program.integer) if depth > _EMPTY else []
         raise SolverFailure("HiGHS keeps finding points that exist only within its tolerances.")
 
@@ -128,7 +128,7 @@ class Beyond(NamedTuple):
         return edges if np.any(inside[:, 0] <= inside[:, 1]) else []
 
 
-def perform(setup: Setup, job: Refine | Beyond, halt: Halt) -> Sighting:
+def perform(setup: Setup, job: Refine | Beyond, halt: Halt) -> JobResult:
     """Run a job on this worker."""
     return job.run(worker_milp(setup, halt))
 

@@ -8,15 +8,15 @@ import numpy as np
 
 from moko.base.arrays import Floats
 from moko.base.errors import SolverFailure
-from moko.methods.anytime.choice import ledger_for
+from moko.methods.anytime.choice import subproblems_for
 from moko.methods.registry import exact_method_for, may_have_segments
 from moko.methods.segment_search.jobs import MostOf
 from moko.methods.segment_search.sweep import ZoneSweep, tolerance_for
-from moko.pareto.segment_archive import Patchwork
+from moko.pareto.segment_archive import SegmentArchive
 from moko.pareto.segments import as_pieces
 from moko.problem import Problem
 from moko.runtime.search import Search
-from moko.solvers.jobs import Ledger
+from moko.solvers.jobs import Subproblems
 from moko.solvers.options import checked_options
 
 _JOURNAL = "extremes"
@@ -53,31 +53,31 @@ class SegmentSearch:
 
     def run(self, problem: Problem, search: Search) -> bool:
         """Find the segments and points, and return whether they are proven to be all."""
-        ledger = ledger_for(self, problem, search)
-        return ledger.conduct(lambda: self._find(problem, search, ledger))
+        subproblems = subproblems_for(self, problem, search)
+        return subproblems.conduct(lambda: self._find(problem, search, subproblems))
 
-    def _find(self, problem: Problem, search: Search, ledger: Ledger) -> bool:
-        if (bounds := ledger.upper_bounds()) is None:
-            return ledger.trusted
+    def _find(self, problem: Problem, search: Search, subproblems: Subproblems) -> bool:
+        if (bounds := subproblems.upper_bounds()) is None:
+            return subproblems.trusted
         search.bound_missing(lambda: bounds)
-        if (solutions := _extremes(search, ledger)) is None:
-            return ledger.trusted
+        if (solutions := _extremes(search, subproblems)) is None:
+            return subproblems.trusted
         points = search.report(solutions)
-        if (patchwork := search.patchwork) is None:
+        if (archive := search.segment_archive) is None:
             tolerance = tolerance_for(problem, points, solutions)
-            patchwork = Patchwork(tolerance, as_pieces(points[:1]), as_pieces(solutions[:1]))
-            patchwork.add(points[[1, 1]], solutions[[1, 1]])
+            archive = SegmentArchive(tolerance, as_pieces(points[:1]), as_pieces(solutions[:1]))
+            archive.add(points[[1, 1]], solutions[[1, 1]])
             if not problem.integer.any():
-                patchwork.add(points, solutions)
-            search.patchwork = patchwork
-        return ZoneSweep(search, ledger, patchwork, points.max(axis=0)).run()
+                archive.add(points, solutions)
+            search.segment_archive = archive
+        return ZoneSweep(search, subproblems, archive, points.max(axis=0)).run()
 
 
-def _extremes(search: Search, ledger: Ledger) -> Floats | None:
+def _extremes(search: Search, subproblems: Subproblems) -> Floats | None:
     """Return a solution with the most of z2 and one with the most of z1, or None if infeasible."""
     found = {int(row[0]): row[1:] for row in search.recall(_JOURNAL)}
     jobs = [MostOf(k) for k in (1, 0) if k not in found]
-    for i, findings in ledger.solve_each(jobs):
+    for i, findings in subproblems.solve_each(jobs):
         if findings.solution is not None:
             search.step("Find an end of the front: {at}.", at=findings.solution.point)
             found[jobs[i].k] = findings.solution.x

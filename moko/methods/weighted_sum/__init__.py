@@ -12,7 +12,7 @@ from moko.models.knapsack import number_rows
 from moko.presolve.search import presolved_for_solver
 from moko.problem import Problem
 from moko.runtime.search import Search
-from moko.solvers.jobs import Ledger, whole_weights
+from moko.solvers.jobs import Subproblems, whole_weights
 from moko.solvers.options import checked_options, solver_refusal
 
 _JOURNAL = "weights done"
@@ -58,20 +58,20 @@ class WeightedSum:
     def run(self, problem: Problem, search: Search) -> bool:
         """Report the optima. They are the complete front only if there is at most one."""
         problem, search = presolved_for_solver(problem, search)
-        ledger = Ledger(problem, search, self)
-        if (bounds := ledger.upper_bounds()) is None:
-            return ledger.trusted
+        subproblems = Subproblems(problem, search, self)
+        if (bounds := subproblems.upper_bounds()) is None:
+            return subproblems.trusted
         search.bound_missing(lambda: bounds[None])
         if self.weights is not None:
-            self._weigh(problem, search, ledger)
-            return ledger.trusted and not len(search.points())
-        count = Extremes(search, ledger).run()
+            self._weigh(problem, search, subproblems)
+            return subproblems.trusted and not len(search.points())
+        count = Extremes(search, subproblems).run()
         if count > 1:
             search.note("These are the extreme supported points; others may lie between them.")
         # One point that is best in every objective is the whole front.
-        return ledger.trusted and (not count or (count == 1 and problem.has_whole_sums))
+        return subproblems.trusted and (not count or (count == 1 and problem.has_whole_sums))
 
-    def _weigh(self, problem: Problem, search: Search, ledger: Ledger) -> None:
+    def _weigh(self, problem: Problem, search: Search, subproblems: Subproblems) -> None:
         rows, units = number_rows(self.weights, "weights"), problem.objective_units
         done = set(search.recall(_JOURNAL).ravel().tolist())
         left = [i for i in range(len(rows)) if i not in done]
@@ -83,10 +83,10 @@ class WeightedSum:
             )
             for i in left
         ]
-        for i, findings in ledger.solve_each(jobs):
-            jobs[i].tell(ledger, solution := findings.solution)
+        for i, findings in subproblems.solve_each(jobs):
+            jobs[i].tell(subproblems, solution := findings.solution)
             if solution is not None and not is_among(solution.point, search.points()):
-                search.report(solution.x, proven=ledger.trusted)
+                search.report(solution.x, proven=subproblems.trusted)
             search.record(_JOURNAL, [left[i]])
             done.add(left[i])
             search.closed = len(done) / len(rows)

@@ -11,7 +11,7 @@ from moko.base.arrays import Array
 from moko.methods.weighted_sum.envelope import Envelope, Ray
 from moko.runtime.search import Search
 from moko.runtime.workers.tasks import Tasks
-from moko.solvers.jobs import Findings, Ledger, no_floor, perform, undominated
+from moko.solvers.jobs import Findings, Subproblems, no_floor, perform, undominated
 from moko.solvers.milp import Goal, Milp, Setup, Solution
 
 _SOLUTIONS, _POINTS, _SETTLED = "supported solutions", "supported points", "settled weights"
@@ -33,15 +33,15 @@ class Weighing(NamedTuple):
             return None, False
         return best if goal.exact and all(self.weights) else undominated(milp, best), True
 
-    def tell(self, ledger: Ledger, solution: Solution | None) -> None:
+    def tell(self, subproblems: Subproblems, solution: Solution | None) -> None:
         """Begin the step of the trace, given what `run` returned."""
-        if ledger.search.tracing and (best := solution or self.known):
+        if subproblems.search.tracing and (best := solution or self.known):
             outcome = "The best is {at}" if solution else "Nothing beats {at}, which is known"
-            ledger.search.step(
+            subproblems.search.step(
                 f"Maximise {{weights}}. {outcome}, so no point lies beyond the line.",
                 at=best.point,
                 weights=[weight / sum(self.weights) for weight in self.weights],
-                proven=ledger.trusted,
+                proven=subproblems.trusted,
             )
 
     def _beats(self, point: Array, known: Array) -> bool:
@@ -54,8 +54,8 @@ class Weighing(NamedTuple):
 class Extremes:
     """The search. A point may turn out to lie between others, so it is reported once settled."""
 
-    def __init__(self, search: Search, ledger: Ledger) -> None:
-        self._setup, self._search, self._ledger = ledger.setup, search, ledger
+    def __init__(self, search: Search, subproblems: Subproblems) -> None:
+        self._setup, self._search, self._subproblems = subproblems.setup, search, subproblems
         self._envelope = Envelope(len(self._setup.problem.profits))
         self._solutions: list[Solution] = []
         self._reported: set[int] = set()
@@ -68,7 +68,7 @@ class Extremes:
         """Report the extreme supported points, and return how many there are."""
         if not self._solutions:
             first = Weighing((1,) * len(self._setup.problem.profits))
-            for _, findings in self._ledger.solve_each([first]):
+            for _, findings in self._subproblems.solve_each([first]):
                 self._keep(first, findings.solution)
         try:
             self._explore()
@@ -92,7 +92,7 @@ class Extremes:
         supply()
         for done, (job, findings) in enumerate(tasks):
             key = _key(job.weights)
-            if not self._ledger.accept(findings):
+            if not self._subproblems.accept(findings):
                 tasks.submit(job)
             else:
                 self._keep(job, findings.solution)
@@ -106,7 +106,7 @@ class Extremes:
             supply()
 
     def _keep(self, job: Weighing, solution: Solution | None) -> None:
-        job.tell(self._ledger, solution)
+        job.tell(self._subproblems, solution)
         if solution is not None and not is_among(
             solution.point, [s.point for s in self._solutions]
         ):
@@ -130,7 +130,7 @@ class Extremes:
         new = [self._solutions[i].x for i in points if i not in self._reported]
         self._reported.update(points)
         if new:
-            self._search.report(new, proven=self._ledger.trusted)
+            self._search.report(new, proven=self._subproblems.trusted)
 
 
 def _key(weights: tuple[int, ...]) -> tuple[float, ...]:

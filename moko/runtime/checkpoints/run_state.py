@@ -8,7 +8,7 @@ import numpy as np
 from moko.base.arrays import Array
 from moko.pareto.archive import Archive, Entries
 from moko.pareto.dominance import is_nondominated, uncovered
-from moko.pareto.segment_archive import Patchwork
+from moko.pareto.segment_archive import SegmentArchive
 from moko.problem import Problem
 from moko.problem.solution_check import Checker
 from moko.runtime.checkpoints import solution_deltas
@@ -23,7 +23,7 @@ class RunState:
 
     Attributes:
         provisional: solutions that join the front only if it is not the one that was asked for.
-        patchwork: the front so far, if it may have segments. It then stands for the archive.
+        segment_archive: the front so far, if it may have segments. It then replaces `archive`.
         journal: batches of rows, by kind.
         changes: counts the changes to the archive and the journal.
         earlier_seconds: the time that the runs before this one took.
@@ -35,7 +35,7 @@ class RunState:
         self._encoder = solution_deltas.Encoder()
         self.archive = Archive(self._empty, all_solutions)
         self.provisional = Archive(self._empty, all_solutions=False)
-        self.patchwork: Patchwork | None = None
+        self.segment_archive: SegmentArchive | None = None
         self.journal: dict[str, list[Array]] = {}
         self.notes: list[str] = []
         self.closed: float | None = None
@@ -52,7 +52,7 @@ class RunState:
 
     def points(self) -> Array:
         """Return the points from which a gap is measured."""
-        held = self.patchwork
+        held = self.segment_archive
         points = self.archive.points() if held is None else held.ends.reshape(-1, 2)
         if not len(self.provisional):
             return points
@@ -64,8 +64,8 @@ class RunState:
         entries, self.provisional = self.provisional.entries(), Archive(self._empty, False)
         if not (wanted and len(entries.sums)):
             return
-        if self.patchwork is not None:
-            self.patchwork.add_points(entries.sums, entries.stored)
+        if self.segment_archive is not None:
+            self.segment_archive.add_points(entries.sums, entries.stored)
         _, sums, proven = self.archive.ordered(None)
         # One that beats a proven point does so by noise alone, if the sums are floats.
         kept = uncovered(-sums[proven & (sums.dtype.kind == "f")], -entries.sums)
@@ -91,7 +91,7 @@ class RunState:
         if self.checker.denominators is not None:
             facts["denominators"] = self.checker.denominators.tolist()
         arrays = {"changed": changed, "changes": changes, "proven": [proven]}
-        if (held := self.patchwork) is not None:
+        if (held := self.segment_archive) is not None:
             facts["tolerance"] = held.tolerance.tolist()
             arrays |= {PIECES: [held.ends], _PIECE_SOLUTIONS: [np.array(held.solutions)]}
         return facts, arrays | {_JOURNAL + kind: [self.recall(kind)] for kind in self.journal}
@@ -113,7 +113,7 @@ class RunState:
         self.archive.filter()
         self.archive.contradicted |= bool(facts["contradicted"])
         if PIECES in arrays:
-            self.patchwork = self._patchwork(snapshot)
+            self.segment_archive = self._segment_archive(snapshot)
         for name, rows in arrays.items():
             if name.startswith(_JOURNAL):
                 self.journal[name.removeprefix(_JOURNAL)] = [rows]
@@ -123,11 +123,11 @@ class RunState:
             self.note(str(sentence))
         self.earlier_seconds = float(facts["seconds"])
 
-    def _patchwork(self, snapshot: Snapshot) -> Patchwork:
+    def _segment_archive(self, snapshot: Snapshot) -> SegmentArchive:
         ends, solutions = snapshot.arrays[PIECES], snapshot.arrays[_PIECE_SOLUTIONS]
         tolerance = np.array(snapshot.facts["tolerance"], float).reshape(2)
         checked = self.checker.check(np.concatenate(solutions))
         errors = np.abs(checked.sums.reshape(-1, 2, 2) - ends)
         if not (checked.feasible.all() and np.all(errors < tolerance)):
             raise ValueError("a segment does not match its solutions")
-        return Patchwork(tolerance, ends, solutions)
+        return SegmentArchive(tolerance, ends, solutions)

@@ -1,4 +1,4 @@
-"""Every point, ceiling and gap of the scouts, against true fronts and after any amount of work."""
+"""Every point, ceiling and gap of the heuristics, against true fronts, after any amount of work."""
 
 from dataclasses import dataclass
 
@@ -12,11 +12,11 @@ import moko
 from moko.base.halt import Stop
 from moko.methods.anytime import highs
 from moko.methods.anytime import interleaving as pacing
-from moko.methods.anytime.choice import assisted, ledger_for
-from moko.methods.exact_core.anytime import scouting_team
-from moko.methods.exact_core.engines import Field
+from moko.methods.anytime.choice import assisted, subproblems_for
+from moko.methods.exact_core.anytime import heuristic_scheduler
+from moko.methods.exact_core.engines import Engines
 from moko.methods.exact_core.method import tuned
-from moko.methods.exact_core.settings import SCOUTS, Settings
+from moko.methods.exact_core.settings import HEURISTICS, Settings
 from moko.problem.items import to_items
 from tests.generators import families, programmes
 from tests.generators.engine_models import banded_model
@@ -29,22 +29,22 @@ CAVEAT = "holds to the tolerances of HiGHS"
 
 
 @dataclass(frozen=True)
-class NativeScouts:
-    """Runs some scouts of the exact search alone, for a set amount of work."""
+class NativeHeuristics:
+    """Runs some heuristics of the exact search alone, for a set amount of work."""
 
     names: tuple
     work: float
 
     def run(self, problem, search):
         chosen = Settings(forced=self.names, turn=self.work / 4)
-        team = scouting_team(Field(to_items(problem), search, chosen).state)
-        team.step(self.work)
-        team.survey.offer_ceiling()
+        scheduler = heuristic_scheduler(Engines(to_items(problem), search, chosen).state)
+        scheduler.step(self.work)
+        scheduler.bound_sets.offer_ceiling()
         raise Stop
 
 
-class HighsScouts:
-    """Runs the scouts of a method on HiGHS alone."""
+class HighsHeuristics:
+    """Runs the heuristics of a method on HiGHS alone."""
 
     options = None
 
@@ -52,10 +52,10 @@ class HighsScouts:
         self.work = work
 
     def run(self, problem, search):
-        ledger = ledger_for(assisted(self), problem, search)
-        if ledger.upper_bounds() is not None:
-            ledger._team.step(self.work)
-            ledger._team.survey.offer_ceiling()
+        subproblems = subproblems_for(assisted(self), problem, search)
+        if subproblems.upper_bounds() is not None:
+            subproblems._scheduler.step(self.work)
+            subproblems._scheduler.bound_sets.offer_ceiling()
         raise Stop
 
 
@@ -65,35 +65,35 @@ def work_of(front, name):
 
 @pytest.fixture
 def eager(monkeypatch):
-    """Cut every subproblem of a method on HiGHS short at first, and let the scouts in."""
+    """Cut every subproblem of a method on HiGHS short at first, and let the heuristics in."""
     monkeypatch.setattr(pacing, "_HEAD_START", 2e-4)
     monkeypatch.setattr(pacing, "_TURN", 1e6)
 
 
-@pytest.mark.parametrize("name", SCOUTS)
+@pytest.mark.parametrize("name", HEURISTICS)
 @settings(max_examples=25)
 @given(st.sampled_from([small_model, structured_model]), SEEDS, st.integers(2, 4), st.floats(6, 8))
-def test_each_scout_is_honest_about_a_model_of_items(name, make, seed, objectives, digits):
+def test_each_heuristic_is_honest_about_a_model_of_items(name, make, seed, objectives, digits):
     model = with_objectives(make(seed, 11), seed, objectives)
     if not len(to_items(model.problem()).variable):
         return
-    front = moko.solve(model.problem(), NativeScouts((name,), 10**digits), workers=1)
+    front = moko.solve(model.problem(), NativeHeuristics((name,), 10**digits), workers=1)
     assert work_of(front, name) > 0
     assert gap_fault(front, model.front(), 0) is None
     assert not any(CAVEAT in note for note in front.notes) or name == "milps"
 
 
 @pytest.mark.parametrize("name", ["walks", "chains", "neighbourhoods", "milps"])
-def test_each_scout_comes_near_a_true_front_alone(name):
+def test_each_heuristic_comes_near_a_true_front_alone(name):
     model = banded_model(4, most_items=50)
-    front = moko.solve(model.problem(), NativeScouts((name,), 1e9 if name == "milps" else 3e8))
+    front = moko.solve(model.problem(), NativeHeuristics((name,), 1e9 if name == "milps" else 3e8))
     assert true_gap(front, model.front()) < 0.05
     assert gap_fault(front, model.front(), 0) is None
 
 
-def test_one_objective_has_scouts_too():
+def test_one_objective_has_heuristics_too():
     model = banded_model(2, objectives=1, most_items=40)
-    front = moko.solve(model.problem(), NativeScouts(SCOUTS, 1e8))
+    front = moko.solve(model.problem(), NativeHeuristics(HEURISTICS, 1e8))
     assert front.points.tolist() == model.front()
 
 
@@ -101,32 +101,32 @@ def test_one_objective_has_scouts_too():
 @given(SEEDS, st.floats(6, 8.3))
 def test_a_ceiling_holds_for_a_mixed_model(seed, digits):
     model = mixed_model(seed)
-    front = moko.solve(model.problem(), HighsScouts(10**digits), workers=1)
+    front = moko.solve(model.problem(), HighsHeuristics(10**digits), workers=1)
     assert model.faults(front) == []
     assert not len(model.edges()) or work_of(front, "relaxations") > 0
 
 
 def test_a_mixed_model_is_covered_and_says_what_its_gap_rests_on():
     model = programmes.cvar_of_cost(programmes.Data.of(0, 40))
-    front = moko.solve(model, HighsScouts(1e9))
+    front = moko.solve(model, HighsHeuristics(1e9))
     assert front.gap < 0.05
     assert front.stats["engines"]["walks"]["points"] > 0
     assert any(CAVEAT in note for note in front.notes)
 
 
-def test_scouts_work_on_what_presolve_leaves_of_a_mixed_model():
+def test_heuristics_work_on_what_presolve_leaves_of_a_mixed_model():
     problem = moko.Problem.from_pyomo(programmes.diminishing_returns(programmes.Data.of(1, 40)))
     model = problem.to_pyomo()
     model.idle = pyo.Var(domain=pyo.Binary)
     model.pin = pyo.Constraint(expr=model.idle == 1)
-    front = moko.solve(model, HighsScouts(2e8))
+    front = moko.solve(model, HighsHeuristics(2e8))
     assert front.stats["presolved_variables"] < len(front.variables)
     assert (front.solutions[:, front.variables.index("idle")] == 1).all()
 
 
 @pytest.mark.usefixtures("eager")
 @pytest.mark.parametrize("seed", range(12))
-def test_scouts_leave_segments_as_they_are(seed):
+def test_heuristics_leave_segments_as_they_are(seed):
     model = mixed_model(seed)
     front = moko.solve(model.problem(), moko.SegmentSearch(), time_limit=1000, workers=1 + seed % 2)
     assert front.complete == moko.solve(model.problem(), moko.SegmentSearch()).complete
@@ -136,7 +136,7 @@ def test_scouts_leave_segments_as_they_are(seed):
 
 @pytest.mark.usefixtures("eager")
 @pytest.mark.parametrize("seed", range(4))
-def test_scouts_leave_the_front_of_epsilon_constraint_as_it_is(seed):
+def test_heuristics_leave_the_front_of_epsilon_constraint_as_it_is(seed):
     model = banded_model(seed, most_items=26)
     front = moko.solve(model.problem(), moko.EpsilonConstraint(), time_limit=1000)
     assert (front.complete, front.points.tolist()) == (True, model.front())
@@ -144,7 +144,7 @@ def test_scouts_leave_the_front_of_epsilon_constraint_as_it_is(seed):
 
 
 @pytest.mark.usefixtures("eager")
-def test_a_finished_sample_has_no_point_of_the_scouts():
+def test_a_finished_sample_has_no_point_of_the_heuristics():
     model = banded_model(4, most_items=50)
     front = moko.solve(model.problem(), moko.EpsilonConstraint(sample=4), time_limit=1000)
     assert work_of(front, "relaxations") > 0
@@ -155,17 +155,17 @@ def test_a_finished_sample_has_no_point_of_the_scouts():
 @pytest.mark.usefixtures("eager")
 @pytest.mark.parametrize("method", [moko.EpsilonConstraint(), moko.SegmentSearch()])
 @pytest.mark.parametrize("steps", [1, 6])
-def test_a_stopped_run_on_highs_keeps_the_scouts_points(method, steps, monkeypatch, tmp_path):
-    problem, step, calls = families.fixed_charges(12, 0), pacing.Team.step, []
+def test_a_stopped_run_on_highs_keeps_the_heuristics_points(method, steps, monkeypatch, tmp_path):
+    problem, step, calls = families.fixed_charges(12, 0), pacing.HeuristicScheduler.step, []
     truth = moko.solve(problem, moko.SegmentSearch()).spread(200).points
 
-    def stopping(team, work):
-        calls.append(step(team, 3e7))
+    def stopping(scheduler, work):
+        calls.append(step(scheduler, 3e7))
         if len(calls) == steps:
             raise Stop
 
-    monkeypatch.setattr(pacing.Team, "step", stopping)
-    monkeypatch.setattr(pacing.ScoutedLedger, "_odds", lambda self: 1e9)
+    monkeypatch.setattr(pacing.HeuristicScheduler, "step", stopping)
+    monkeypatch.setattr(pacing.InterleavedSubproblems, "_odds", lambda self: 1e9)
     front = moko.solve(problem, method, time_limit=1000, checkpoint=tmp_path / "run")
     assert front.status == "time_limit"
     assert len(front) > 1
@@ -178,25 +178,26 @@ def test_a_stopped_run_on_highs_keeps_the_scouts_points(method, steps, monkeypat
 def test_a_bound_that_a_point_breaks_is_dropped(monkeypatch):
     model, bound = banded_model(4, most_items=50), highs._bound
     monkeypatch.setattr(highs, "_bound", lambda w, value, floors: bound(w, value - 0.3, floors))
-    front = moko.solve(model.problem(), NativeScouts(("walks", "milps"), 2e9))
+    front = moko.solve(model.problem(), NativeHeuristics(("walks", "milps"), 2e9))
     assert work_of(front, "milps") > 0
     assert gap_fault(front, model.front(), 0) is None
     assert not any(CAVEAT in note for note in front.notes)
 
 
 @pytest.mark.parametrize("seed", [4, 5, 7])
-def test_scouts_leave_the_exact_search_sound(seed):
+def test_heuristics_leave_the_exact_search_sound(seed):
     model = banded_model(seed, most_items=50)
-    chosen = Settings(forced=(*SCOUTS, "tree"), turn=1e4, task=1e4, setup=0)
+    chosen = Settings(forced=(*HEURISTICS, "tree"), turn=1e4, task=1e4, setup=0)
     front = moko.solve(model.problem(), tuned(chosen))
     assert (front.complete, front.points.tolist()) == (True, model.front())
     assert work_of(front, "relaxations") > 0
     assert not any(CAVEAT in note for note in front.notes)
 
 
-def test_scouts_do_the_same_with_any_workers():
-    problem, scouts = banded_model(4, most_items=50).problem(), NativeScouts(SCOUTS, 6e8)
-    one, three = (moko.solve(problem, scouts, workers=count) for count in (1, 3))
+def test_heuristics_do_the_same_with_any_workers():
+    problem = banded_model(4, most_items=50).problem()
+    heuristics = NativeHeuristics(HEURISTICS, 6e8)
+    one, three = (moko.solve(problem, heuristics, workers=count) for count in (1, 3))
     assert (one.solutions.tolist(), one.gap) == (three.solutions.tolist(), three.gap)
 
 

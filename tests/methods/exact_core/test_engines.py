@@ -76,15 +76,17 @@ def test_the_dynamic_programme_agrees_with_brute_force():
     assert model.front() == SmallModel.front(model)
 
 
-@pytest.mark.parametrize("closer", ["tables", "diagrams"])
-def test_a_core_is_closed_below_a_branch(closer):
-    """The closer saves work, although it gets no turn of its own."""
+@pytest.mark.parametrize("solver", ["enumeration", "diagrams"])
+def test_a_core_is_closed_below_a_branch(solver):
+    """The node solver saves work, although it gets no turn of its own."""
     name = (
-        "zitzler-thiele/knapsack.100.2" if closer == "tables" else "field/packing-2mis100_300A.mop"
+        "zitzler-thiele/knapsack.100.2"
+        if solver == "enumeration"
+        else "field/packing-2mis100_300A.mop"
     )
     works = []
-    for closers in (), (closer,):
-        chosen = Settings(forced=("tree", "dives"), closers=closers, diagram=0)
+    for node_solvers in (), (solver,):
+        chosen = Settings(forced=("tree", "dives"), node_solvers=node_solvers, diagram=0)
         front = moko.solve(instance(name), tuned(chosen))
         assert front.points.tolist() == published_front(name)
         works.append(front.stats["engines"]["tree"]["work"])

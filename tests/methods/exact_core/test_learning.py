@@ -151,7 +151,7 @@ def odd_cycles():
     return with_rows([*rows, [1] * 15 + [7]], rng.integers(20, 40, (3, 15)))
 
 
-CUTTING = replace(WAYS["tree with cuts"].settings, closers=())
+CUTTING = replace(WAYS["tree with cuts"].settings, node_solvers=())
 
 
 def test_the_tree_goes_on_with_its_cuts():

@@ -128,10 +128,12 @@ def test_a_set_is_refused_only_if_it_does_not_pack(seed):
     sets = sets[np.all(sets @ found.rules.T <= found.limits, axis=1)]
     bins = to_bins(found, choose_measures(found, lambda: None))
     points = np.arange(len(sets))[:, None] * [1, -1]
-    sifted = packing_check.PackingSieve(bins, len(member))(points, pack(sets).view(np.int64), 1e9, Halt())
-    solutions = unpack(sifted.bits, len(member))
-    assert sets[sifted.rows].tolist() == np.unique(feasible @ member, axis=0).tolist()
-    assert (solutions @ member).tolist() == sets[sifted.rows].tolist()
+    verdicts = packing_check.PackingCheck(bins, len(member))(
+        points, pack(sets).view(np.int64), 1e9, Halt()
+    )
+    solutions = unpack(verdicts.bits, len(member))
+    assert sets[verdicts.rows].tolist() == np.unique(feasible @ member, axis=0).tolist()
+    assert (solutions @ member).tolist() == sets[verdicts.rows].tolist()
     assert np.all(solutions @ model.weights.T <= model.capacity)
 
 

@@ -35,8 +35,8 @@ def too_large(objectives=2):
 @pytest.mark.parametrize(
     ("make", "engine", "most"),
     [
-        (lambda: moko.generate(items=750), "tables", 3e7),
-        (lambda: moko.generate(items=50, objectives=3), "tables", 3e7),
+        (lambda: moko.generate(items=750), "enumeration", 3e7),
+        (lambda: moko.generate(items=50, objectives=3), "enumeration", 3e7),
         (lambda: moko.generate(items=30, objectives=6), "labels", 1e8),
         (lambda: moko.generate(items=50, constraints=10), "tree", 5e8),
         (lambda: families.with_rules(200, 100, 100), "diagrams", 4e7),
@@ -55,7 +55,7 @@ def test_the_work_stays_below_a_ceiling(make, engine, most):
 def test_neither_a_limit_nor_the_workers_change_the_steps():
     problem, method = moko.generate(items=40, constraints=8), tuned(Settings(turn=1e6, setup=1e-4))
     fronts = [moko.solve(problem, method, time_limit=t, workers=n) for t, n in [(None, 1), (99, 3)]]
-    assert {"tree", "tables", "highs", "passes", "relaxations"} <= set(works(fronts[0]))
+    assert {"tree", "enumeration", "highs", "passes", "relaxations"} <= set(works(fronts[0]))
     assert works(fronts[0]) == works(fronts[1])
     assert np.array_equal(fronts[0].solutions, fronts[1].solutions)
 

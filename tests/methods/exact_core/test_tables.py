@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import moko
 from moko.methods.exact_core.method import tuned
-from moko.methods.exact_core.settings import SCOUTS, Settings
+from moko.methods.exact_core.settings import HEURISTICS, Settings
 from moko.models.knapsack import knapsack_problem
 from moko.pareto import zone_index
 from tests.generators.engine_models import WAYS
@@ -22,7 +22,7 @@ from tests.truth import (
     trap_cases,
 )
 
-NATIVE = Settings(off=("highs", *SCOUTS))
+NATIVE = Settings(off=("highs", *HEURISTICS))
 PUBLISHED = [
     *(f"mobkp/random/2D/{n}_1.in" for n in (50, 100, 200, 300, 500, 750)),
     "mobkp/negative/2D/100_1_-0.800000.in",
@@ -199,7 +199,7 @@ def test_a_capacity_that_no_packing_fills():
 
 
 #: Takes, even on a small model, the ways that are meant for long rounds.
-HARD = Settings(forced=("tables",), triangle=0, task=300, setup=0)
+HARD = Settings(forced=("enumeration",), triangle=0, task=300, setup=0)
 
 
 @settings(max_examples=60)
@@ -212,7 +212,7 @@ def test_cuts_and_parts_give_a_published_front():
     name = "mobkp/negative/2D/100_1_-0.800000.in"
     front = moko.solve(instance(name), tuned(HARD))
     assert front.points.tolist() == published_front(name)
-    assert set(front.stats["engines"]) == {"tables"}
+    assert set(front.stats["engines"]) == {"enumeration"}
 
 
 def test_a_zone_inside_another_hides_no_point():
@@ -229,7 +229,7 @@ def test_poor_solutions_given_first_lose_no_point(seed):
     starts = rng.random((200, 30)) < 0.5
 
     class WithStarts(moko.ExactCore):
-        _settings = WAYS["tables, zone by zone"].settings
+        _settings = WAYS["enumeration, zone by zone"].settings
 
         def run(self, problem, search):
             search.report(starts[starts @ weights <= capacity])

@@ -6,7 +6,7 @@ import numpy as np
 
 from moko.base.arrays import Ints
 from moko.methods.exact_core.bins.bins import to_bins
-from moko.methods.exact_core.bins.packing_check import PackingSieve
+from moko.methods.exact_core.bins.packing_check import PackingCheck
 from moko.methods.exact_core.bins.recognition import MultipleKnapsack
 from moko.methods.exact_core.bins.surrogate import (
     choose_measures,
@@ -36,8 +36,8 @@ class SurrogateSearch:
         choices = to_choices(
             _Surrogate(profits, weights[binding], capacity[binding]), state.search.check
         )
-        sieve = PackingSieve(to_bins(model, measures), len(state.given.variable))
-        self._zones, self._search = zones, choices and ZoneSearch(zones, choices, sieve)
+        checker = PackingCheck(to_bins(model, measures), len(state.given.variable))
+        self._zones, self._search = zones, choices and ZoneSearch(zones, choices, checker)
 
     def step(self, work: float) -> bool:
         """Do one round, and return False if that would need more work."""

@@ -17,30 +17,30 @@ from moko.methods.exact_core.bins.bin_completion import (
 )
 from moko.methods.exact_core.bins.bins import Bins
 from moko.methods.exact_core.bins.swapping import swap_until_packed
-from moko.methods.exact_core.core.tables.rounds import Sifted
+from moko.methods.exact_core.core.tables.rounds import Verdicts
 
 _DOMINATED = 3  # beside the verdicts on a set: one that packs is at least as good
 _FIRST_WORK = 100.0  # for each item and bin
 
 
 @dataclass(frozen=True)
-class PackingSieve:
-    """The sieve of a multiple knapsack with this many variables."""
+class PackingCheck:
+    """The feasibility check of a multiple knapsack with this many variables."""
 
     bins: Bins
     variables: int
 
-    def __call__(self, points: Ints, sets: Ints, most_work: float, halt: Halt) -> Sifted:
+    def __call__(self, points: Ints, sets: Ints, most_work: float, halt: Halt) -> Verdicts:
         verdicts = np.full(len(sets), UNDECIDED)
         bits = np.zeros((len(sets), word_count(self.variables)), np.int64)
-        work = _sift(self.bins, points, sets, verdicts, bits, most_work, halt.flag)
+        work = _judge(self.bins, points, sets, verdicts, bits, most_work, halt.flag)
         rows = np.flatnonzero(verdicts == PACKED)
         undecided, refused = (np.flatnonzero(verdicts == v) for v in (UNDECIDED, UNPACKABLE))
-        return Sifted(rows, bits[rows].view(np.uint64), refused, undecided, work)
+        return Verdicts(rows, bits[rows].view(np.uint64), refused, undecided, work)
 
 
 @kernel
-def _sift(
+def _judge(
     bins: Bins,
     points: IntMatrix,
     sets: IntMatrix,

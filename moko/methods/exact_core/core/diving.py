@@ -22,7 +22,7 @@ from moko.problem.sparse_model import FREE, SparseModel
 _UNSURE, _SWEEPS = 2**62, 20
 
 
-class Glance(NamedTuple):
+class Dive(NamedTuple):
     """The bound that some prices give, and a packing if a dive found one."""
 
     feasible: bool  # false if the rows alone rule out every packing
@@ -31,11 +31,11 @@ class Glance(NamedTuple):
 
 
 @kernel
-def glance(model: SparseModel, value: Ints, prices: Floats, shares: Floats) -> Glance:
+def bound_and_dive(model: SparseModel, value: Ints, prices: Floats, shares: Floats) -> Dive:
     """Centre the prices in place and dive. With no `shares` from an LP, the prices stand in."""
     partial, reduced = partial_packing(model, value), filled(len(value), 0)
     if not propagate_all(model, partial):
-        return Glance(False, 0, np.empty((0, len(model.offset) + len(model.packed)), np.int64))
+        return Dive(False, 0, np.empty((0, len(model.offset) + len(model.packed)), np.int64))
     normalise(model, prices)
     centre(model, partial, prices, _SWEEPS)
     bound = reduce_costs(model, partial, prices, reduced)
@@ -44,7 +44,7 @@ def glance(model: SparseModel, value: Ints, prices: Floats, shares: Floats) -> G
         for j in range(len(value)):
             noise = abs(item_score(model, prices, j, 1)) >> 20
             shares[j] = 0.5 if abs(reduced[j]) <= noise else reduced[j] > 0
-    return Glance(True, bound, dive(model, partial, prices, reduced, shares))
+    return Dive(True, bound, dive(model, partial, prices, reduced, shares))
 
 
 @subroutine

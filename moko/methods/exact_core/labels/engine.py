@@ -88,8 +88,8 @@ class CoupledLabels:
         self._couple(sides, [_Pairs(roots, box[:0], box, lift, quota)] * bool(len(roots)))
 
     def _tasks(self, pending: Ints) -> list[_Pairs]:
-        leeway, state = self._zones.leeway.refreshed(), self._state
-        known = leeway.points() - state.offset + leeway.steps
+        tolerance, state = self._zones.tolerance.refreshed(), self._state
+        known = tolerance.points() - state.offset + tolerance.steps
         box = np.array([state.items.lowest, state.items.highest])
         if len(known) > 1:
             spare = np.ptp(known, axis=0) // 4
@@ -97,5 +97,5 @@ class CoupledLabels:
         quota = max(2 * state.settings.task, min(self._work / 8, _MOST_QUOTA))
         quota = int(max(quota, _QUOTA_PER_POINT * len(known)))
         count = min(_FEW_TASKS if quota < _MOST_QUOTA else _MANY_TASKS, len(pending))
-        lift = leeway.steps - leeway.covered
+        lift = tolerance.steps - tolerance.covered
         return [_Pairs(pending[k::count].copy(), known, box, lift, quota) for k in range(count)]

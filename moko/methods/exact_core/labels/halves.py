@@ -41,7 +41,7 @@ def _to_boxes(scale: Floats, task: tuple[int, Layer], halt: Halt) -> Boxes:
 
 
 class Halves:
-    """The labels of both sides. They are exact, so searches with any leeway can share them.
+    """The labels of both sides. They are exact, so searches with any tolerance can share them.
 
     Attributes:
         coupling, roots: once the sides have met, their boxes, and the pair of each node.

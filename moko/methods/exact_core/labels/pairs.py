@@ -15,7 +15,7 @@ from moko.pareto.dominance_index import DominanceIndex, append, covers, dominato
 from moko.pareto.kd_tree import Boxes
 
 _PAIR_WORK, _QUERY_WORK, _INDEX_WORK = 12, 30, 80
-_MOST_FINDS = 2000  # beyond as many as are known; the index is then due to be rebuilt
+_MOST_NEW = 2000  # beyond as many as are known; the index is then due to be rebuilt
 
 
 class Coupling(NamedTuple):
@@ -53,7 +53,7 @@ def couple(
     A sum is found unless a known point reaches it, or an earlier find does when raised by `lift`.
     Most sums of interest lie between the two rows of `box`.
     """
-    room, columns = len(known) + _MOST_FINDS, len(lift) + len(sides.least)
+    room, columns = len(known) + _MOST_NEW, len(lift) + len(sides.least)
     index, found = indexed(known, room, box), np.empty((room, 2), np.int64)
     stack, total = (
         with_room(pending, len(pending), len(pending) + 140),

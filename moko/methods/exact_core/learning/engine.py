@@ -117,9 +117,9 @@ class Learning:
             yield
 
     def _block_known(self) -> None:
-        """Forbid what the points cover, with their leeway."""
-        leeway = self._zones.leeway.refreshed()
-        known = leeway.points() - self._state.offset + leeway.steps
+        """Forbid what the points cover, with their tolerance."""
+        tolerance = self._zones.tolerance.refreshed()
+        known = tolerance.points() - self._state.offset + tolerance.steps
         new, clauses = known[uncovered(self._blocked, known)], []
         if len(new) > _MOST_BLOCKED:  # the others wait until the search meets them
             new = new[np.argsort(~(new >= self._latest).all(axis=1), kind="stable")[:_MOST_BLOCKED]]

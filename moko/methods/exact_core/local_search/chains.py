@@ -13,7 +13,7 @@ import numpy as np
 from moko.base.arrays import Bools, Floats, Ints
 from moko.base.kernel_arrays import filled, rows_below
 from moko.base.kernels import halted, inner, kernel, leaf
-from moko.methods.exact_core.local_search.local_archive import Finds, cover, keep
+from moko.methods.exact_core.local_search.local_archive import LocalArchive, cover, keep
 from moko.problem.knapsack import Knapsack
 
 _CHOICES, _MOST_CHOSEN = 16, 24  # flips that a repair looks at, and repairs that had a choice
@@ -64,7 +64,7 @@ def anneal(
     cooling: Cooling,
     packed: Bools,
     slack: Ints,
-    finds: Finds,
+    archive: LocalArchive,
     flag: Ints,
 ) -> None:
     """Search from a feasible packing. Items whose chains keep failing are tried less often."""
@@ -72,24 +72,24 @@ def anneal(
     counters, point, heat = filled(4, 0), filled(len(aim.floors), 0), np.ones(count)
     at = _State(packed, slack, point, filled(count, 0), filled(count, 0), counters, np.zeros(3))
     counters[_RANDOM] = cooling.seed
-    _offer(at, finds)
+    _offer(at, archive)
     while count and counters[_WORK] < cooling.work and not halted(flag):
         first = int(_random(at) * count)
         counters[_WORK] += 8
         if _random(at) <= heat[first]:
-            moved = _move(knapsack, aim, cooling, at, finds, first)
+            moved = _move(knapsack, aim, cooling, at, archive, first)
             heat[first] = 1.0 if moved else max(0.6 * heat[first], _LEAST_HEAT)
 
 
 @leaf
 def _move(
-    knapsack: Knapsack, aim: Aim, cooling: Cooling, at: _State, finds: Finds, first: int
+    knapsack: Knapsack, aim: Aim, cooling: Cooling, at: _State, archive: LocalArchive, first: int
 ) -> bool:
     """Try the chain of an item. The temperature is steered to the share of losses wanted."""
     before, accepted = _value(aim, at), _build_chain(knapsack, aim, at, first)
     loss = before - _value(aim, at)
     if accepted:
-        _offer(at, finds)
+        _offer(at, archive)
     if accepted and loss > 1e-12:
         share = cooling.warmth * (_COLDEST / cooling.warmth) ** (at.counters[_WORK] / cooling.work)
         temperature = at.sums[2] if at.sums[2] else loss * cooling.warmth
@@ -212,14 +212,14 @@ def _value(aim: Aim, at: _State) -> float:
 
 
 @inner
-def _offer(at: _State, finds: Finds) -> None:
-    held = finds.used[0]
-    if at.sums[0] >= finds.floor[0]:
-        place = rows_below(finds.points, held, at.point[0])
-        row = cover(finds.points, place, held, at.point)
+def _offer(at: _State, archive: LocalArchive) -> None:
+    held = archive.used[0]
+    if at.sums[0] >= archive.floor[0]:
+        place = rows_below(archive.points, held, at.point[0])
+        row = cover(archive.points, place, held, at.point)
         at.counters[_WORK] += 60 + 2 * (row - place)
         if row == held:
-            keep(finds, at.point, at.sums[0], at.packed, -1, -1)
+            keep(archive, at.point, at.sums[0], at.packed, -1, -1)
             at.counters[_WORK] += 8 * held + len(at.packed) // 4
 
 

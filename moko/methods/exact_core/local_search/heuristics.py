@@ -1,4 +1,4 @@
-"""The scouts of a model of items. Each job searches around the packings at one hole."""
+"""The heuristics of a model of items. Each job searches around the packings at one hole."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -12,8 +12,8 @@ from numpy.random import Generator
 from moko.base.arrays import Bits, Bools, Floats, Ints
 from moko.base.bit_packing import pack, unpack, word_count
 from moko.base.halt import Halt, Stop
-from moko.methods.anytime.bound_sets import Hole, Holes, Survey
-from moko.methods.exact_core.core.diving import glance
+from moko.methods.anytime.bound_sets import BoundSets, Hole, Holes
+from moko.methods.exact_core.core.diving import bound_and_dive
 from moko.methods.exact_core.core.prices import plane
 from moko.methods.exact_core.core.relaxation import CornerLp, objective_scale
 from moko.methods.exact_core.local_search.first_order import STEPS, approximate_optimum
@@ -77,7 +77,7 @@ class Report:
     finished: int = 0
 
 
-class Ground(NamedTuple):
+class KernelModels(NamedTuple):
     """The model, in the two forms that the kernels read."""
 
     model: SparseModel
@@ -90,17 +90,17 @@ class Ground(NamedTuple):
 
 
 class Guides:
-    """What the local scouts of one search share: the model, and the LPs solved so far."""
+    """What the local heuristics of one search share: the model, and the LPs solved so far."""
 
-    def __init__(self, state: State, survey: Survey) -> None:
-        self.state, self.survey, self.rng = state, survey, np.random.default_rng(0)
+    def __init__(self, state: State, bound_sets: BoundSets) -> None:
+        self.state, self.bound_sets, self.rng = state, bound_sets, np.random.default_rng(0)
         self.relaxed: list[Relaxed] = []
         self.work = self.lp_work = 0.0
 
     @cached_property
-    def ground(self) -> Ground:
+    def models(self) -> KernelModels:
         """The items as they were given."""
-        return Ground(whole_model(self.state.given), Knapsack.of(self.state.given))
+        return KernelModels(whole_model(self.state.given), Knapsack.of(self.state.given))
 
     def nearest(self, hole: Hole) -> tuple[Relaxed | None, float]:
         """Return the LP whose weights are nearest to the hole's, and how far off they are."""
@@ -113,7 +113,7 @@ class Guides:
 
 
 class Relaxations:
-    """Solves the LP of each hole and dives from it. Other local scouts build on this."""
+    """Solves the LP of each hole and dives from it. Other local heuristics build on this."""
 
     always, claim = True, 0.1
 
@@ -131,7 +131,7 @@ class Relaxations:
         parts = int(np.clip(work / _TASK_WORK, 2, count))
         tasks = [jobs[k * count // parts : (k + 1) * count // parts] for k in range(parts)]
         before, finished = state.work, 0
-        for _, report in state.map(_run_jobs, (guides.ground, self.search), tasks):
+        for _, report in state.map(_run_jobs, (guides.models, self.search), tasks):
             state.spend(report.work + report.lp_work + 2e5 * count / parts)
             guides.relaxed += report.relaxed
             guides.work, guides.lp_work = guides.work + report.work, guides.lp_work + report.lp_work
@@ -163,11 +163,11 @@ class Relaxations:
             rivals, others = points[near], near[self._rng.geometric(0.2, 2).clip(0, len(near)) - 1]
             rows = np.append(self._rng.permutation(hole.definers)[:2], others)
             rows = rows[[0, 1] if self._rng.random() < 0.5 else [-1, -2]]
-            parents = items.packings(guides.survey.search.stored(rows))
+            parents = items.packings(guides.bound_sets.search.stored(rows))
         relaxed, distance = guides.nearest(hole)
         far = distance > _NEAR * (len(hole.spans) - 1) and guides.lp_work < guides.work / 3
         again, hole = self.always or far, hole._replace(corner=hole.corner - items.offset)
-        steps = int(STEPS + guides.lp_work / (_LPS * 4 * guides.ground.size))
+        steps = int(STEPS + guides.lp_work / (_LPS * 4 * guides.models.size))
         seed = int(self._rng.integers(2**62))
         return Job(
             hole, parents, rivals - items.offset, relaxed, again, steps, self._scale(hole), seed
@@ -175,7 +175,7 @@ class Relaxations:
 
     @staticmethod
     def search(
-        ground: Ground, job: Job, site: Site, rng: Generator, halt: Halt, report: Report
+        models: KernelModels, job: Job, site: Site, rng: Generator, halt: Halt, report: Report
     ) -> None:
         """Search around a site, on a worker."""
 
@@ -192,27 +192,27 @@ class Walks(Relaxations):
 
     @staticmethod
     def search(
-        ground: Ground, job: Job, site: Site, rng: Generator, halt: Halt, report: Report
+        models: KernelModels, job: Job, site: Site, rng: Generator, halt: Halt, report: Report
     ) -> None:
         """Start on a path between the two parents, or half of the time at one."""
         if rng.random() < 0.5:
             site = site._replace(
                 packed=site.packed ^ (site.undecided & (rng.random(len(site.packed)) < 0.5))
             )
-        report.found.append(pack(walk_core(ground.knapsack, site, CORE_SIZE, _EFFORT, rng, halt)))
-        report.work += 2 * walk_work(_EFFORT, len(site.packed)) + 5e5 + 60 * ground.size
+        report.found.append(pack(walk_core(models.knapsack, site, CORE_SIZE, _EFFORT, rng, halt)))
+        report.work += 2 * walk_work(_EFFORT, len(site.packed)) + 5e5 + 60 * models.size
 
 
 class Chains(Walks):
     """Annealing near each hole, in runs that grow longer."""
 
     def _scale(self, hole: Hole) -> float:
-        least = 2e6 + (200 + 4000 * min(hole.width, 0.3)) * self._guides.ground.size
+        least = 2e6 + (200 + 4000 * min(hole.width, 0.3)) * self._guides.models.size
         return least * np.exp(self._rng.uniform(0, np.log1p(0.05 * self._spent / least)))
 
     @staticmethod
     def search(
-        ground: Ground, job: Job, site: Site, rng: Generator, halt: Halt, report: Report
+        models: KernelModels, job: Job, site: Site, rng: Generator, halt: Halt, report: Report
     ) -> None:
         """Maximise the hole's own weighted sum."""
         hole, guide = job.hole, site.guide
@@ -222,9 +222,9 @@ class Chains(Walks):
         floors = hole.corner + hole.spans * (
             rng.uniform(-1, 0.5) * hole.width - 0.01 * rng.random()
         )
-        found = anneal_chains(ground.knapsack, site, floors, hole.spans, int(job.scale), rng, halt)
+        found = anneal_chains(models.knapsack, site, floors, hole.spans, int(job.scale), rng, halt)
         report.found.append(pack(found))
-        report.work += 1.3 * job.scale + 5e5 + 60 * ground.size + 5 * found.size
+        report.work += 1.3 * job.scale + 5e5 + 60 * models.size + 5 * found.size
 
 
 class Neighbourhoods(Walks):
@@ -241,24 +241,26 @@ class Neighbourhoods(Walks):
 
     @staticmethod
     def search(
-        ground: Ground, job: Job, site: Site, rng: Generator, halt: Halt, report: Report
+        models: KernelModels, job: Job, site: Site, rng: Generator, halt: Halt, report: Report
     ) -> None:
         """Give the tree about as much work as a walk takes."""
         size, aim = int(job.scale * rng.uniform(0.6, 1.4)) + 1, (job.hole.corner, job.hole.spans)
-        quota = 4e6 + 100 * ground.size
-        found, finished, work = solve_neighbourhood(*ground, site, aim, size, quota, rng, halt)
+        quota = 4e6 + 100 * models.size
+        found, finished, work = solve_neighbourhood(*models, site, aim, size, quota, rng, halt)
         report.found.append(found)
         report.finished, report.work = report.finished + finished, report.work + work
 
 
-def _run_jobs(shared: tuple[Ground, Callable[..., None]], jobs: list[Job], halt: Halt) -> Report:
-    (ground, search), report = shared, Report()
+def _run_jobs(
+    shared: tuple[KernelModels, Callable[..., None]], jobs: list[Job], halt: Halt
+) -> Report:
+    (models, search), report = shared, Report()
     with suppress(Stop):
         for job in jobs:
             rng, relaxed = np.random.default_rng(job.seed), job.relaxed
-            parents = unpack(job.parents, len(ground.model.item)).astype(bool)
+            parents = unpack(job.parents, len(models.model.item)).astype(bool)
             if job.again or relaxed is None:
-                relaxed, dived = _relax(ground, job, halt, report)
+                relaxed, dived = _relax(models, job, halt, report)
                 if len(dived) and (not len(parents) or rng.random() < 0.5 + 5 * job.hole.width):
                     parents = np.array([dived[0], parents[0] if len(parents) else dived[0]])
             fractional = (relaxed.shares > 1e-3) & (relaxed.shares < 1 - 1e-3)
@@ -267,15 +269,15 @@ def _run_jobs(shared: tuple[Ground, Callable[..., None]], jobs: list[Job], halt:
             else:
                 packed = rng.random(len(fractional)) < relaxed.shares
                 site = Site(packed, fractional, relaxed.guide, job.rivals)
-            search(ground, job, site, rng, halt, report)
+            search(models, job, site, rng, halt, report)
             if halt:
                 break
     return report
 
 
-def _relax(ground: Ground, job: Job, halt: Halt, report: Report) -> tuple[Relaxed, Bools]:
+def _relax(models: KernelModels, job: Job, halt: Halt, report: Report) -> tuple[Relaxed, Bools]:
     """Solve the LP of a hole, and dive. Return the LP, and the packing if there is one."""
-    (model, knapsack), hole, near = ground, job.hole, job.relaxed
+    (model, knapsack), hole, near = models, job.hole, job.relaxed
     free, count, basis = np.full(len(model.item), FREE), len(hole.spans), b""
     if len(model.capacity) <= _MOST_SIMPLEX_ROWS and np.isfinite(hole.corner).any():
         lowest = model.profits.clip(None, 0).sum(axis=1) - 2 * hole.spans
@@ -289,17 +291,17 @@ def _relax(ground: Ground, job: Job, halt: Halt, report: Report) -> tuple[Relaxe
         shares, multipliers = approximate_optimum(
             knapsack, weights @ knapsack.profits, halt, start, job.steps
         )
-        prices, work = np.append(multipliers, weights), 4 * job.steps * ground.size
+        prices, work = np.append(multipliers, weights), 4 * job.steps * models.size
     prices[-count:] += 1e-100 * (not prices[-count:].any())
     guide = Guide(prices[-count:].copy(), prices[:-count].copy(), np.inf)
     lead = shares
     if np.isinf(hole.corner).any() and job.seed % 2:  # an LP's optimum may be far from any packing
         scores = guide.weights @ model.profits
         lead = 0.5 + 0.5 * scores / (np.abs(scores).max() or 1)
-    feasible, bound, found = glance(model, free, prices, lead)
+    feasible, bound, found = bound_and_dive(model, free, prices, lead)
     bits = np.ascontiguousarray(found[:, count:]).view(np.uint64)
     report.found.append(bits)
     report.planes += [plane(prices, count, bound)] * feasible
     report.relaxed.append(relaxed := Relaxed(guide, shares, basis))
-    report.lp_work += work + 1e6 + 500 * ground.size
+    report.lp_work += work + 1e6 + 500 * models.size
     return relaxed, unpack(bits, len(free)).astype(bool)

@@ -12,10 +12,10 @@ from moko.base.kernels import inner, leaf
 FEWEST_RIVALS = 64
 
 _DEPTH = 0.02  # how far below the last rival a point may score, as a share of the largest score
-_NEW_POINTS = 128, 32  # room for finds; less beyond two objectives, where most last
+_NEW_POINTS = 128, 32  # room for new points; less beyond two objectives, where most last
 
 
-class Finds(NamedTuple):
+class LocalArchive(NamedTuple):
     """Points that dominate none of each other, relative to the start of the walk.
 
     Unlike a `Staircase`, it takes any number of objectives and drops its worst point when full.
@@ -36,7 +36,7 @@ class Finds(NamedTuple):
     floor: Floats
 
 
-def no_finds(rivals: Ints, weights: Floats, size: int) -> Finds:
+def local_archive(rivals: Ints, weights: Floats, size: int) -> LocalArchive:
     """Return a list that holds only the rivals, for packings of this size."""
     room = len(rivals) + _NEW_POINTS[len(weights) > 2]
     points, scores = np.zeros((room, len(weights)), np.int64), np.zeros(room)
@@ -45,13 +45,13 @@ def no_finds(rivals: Ints, weights: Floats, size: int) -> Finds:
     floor = scores[: len(rivals)].min() - _DEPTH if len(rivals) >= FEWEST_RIVALS else -1e30
     new, packings = np.zeros(room, bool), np.zeros((room, size), bool)
     counters = np.array([len(rivals)]), np.array([floor])
-    return Finds(points, scores, np.arange(room), new, packings, *counters)
+    return LocalArchive(points, scores, np.arange(room), new, packings, *counters)
 
 
-def new_packings(finds: Finds) -> Bools:
+def new_packings(archive: LocalArchive) -> Bools:
     """Return the packings of the points that are no rivals."""
-    slots = finds.slots[: finds.used[0]]
-    return finds.packings[slots[finds.new[slots]]]
+    slots = archive.slots[: archive.used[0]]
+    return archive.packings[slots[archive.new[slots]]]
 
 
 @inner
@@ -67,15 +67,18 @@ def cover(points: Ints, first: int, count: int, point: Ints) -> int:
 
 
 @leaf
-def keep(finds: Finds, point: Ints, score: float, packed: Bools, out: int, into: int) -> None:
+def keep(
+    archive: LocalArchive, point: Ints, score: float, packed: Bools, out: int, into: int
+) -> None:
     """Add the packing one move away. Drop what it dominates, and the worst if there is no room."""
-    points, scores, slots, packings = finds.points, finds.scores, finds.slots, finds.packings
-    count, worst = finds.used[0], -1
+    points, scores, slots = archive.points, archive.scores, archive.slots
+    packings = archive.packings
+    count, worst = archive.used[0], -1
     if count == len(scores):
         worst = 0
         for row in range(count):
             worst = row if scores[row] < scores[worst] else worst
-        finds.floor[0] = scores[worst]
+        archive.floor[0] = scores[worst]
     kept = 0
     for row in range(count):
         dominated = True
@@ -91,7 +94,7 @@ def keep(finds: Finds, point: Ints, score: float, packed: Bools, out: int, into:
         scores[row], slots[row] = scores[row - 1], slots[row - 1]
         for k in range(len(point)):
             points[row, k] = points[row - 1, k]
-    finds.used[0], scores[place], slots[place], finds.new[slot] = kept + 1, score, slot, True
+    archive.used[0], scores[place], slots[place], archive.new[slot] = kept + 1, score, slot, True
     for k in range(len(point)):
         points[place, k] = point[k]
     for j in range(len(packed)):

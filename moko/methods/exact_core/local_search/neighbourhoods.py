@@ -20,7 +20,7 @@ from moko.problem.sparse_model import FREE, SparseModel
 
 _BREADTH, _LOOKS = 2, 64  # of a row's items, those that join and those that are looked at
 _ZONES, _CELLS = 8, 10**6
-_LEEWAY = 5e-4
+_TOLERANCE = 5e-4
 
 
 def solve_neighbourhood(
@@ -56,11 +56,11 @@ def solve_neighbourhood(
     numbers = zones.open()
     offsets = zones.corners(numbers).clip(lowest) - corner.clip(lowest)
     numbers = numbers[np.argsort(np.abs(offsets / spans).sum(axis=1), kind="stable")[:_ZONES]]
-    lift = np.array([_LEEWAY * spans, 0 * spans, lowest]).astype(np.int64)
+    lift = np.array([_TOLERANCE * spans, 0 * spans, lowest]).astype(np.int64)
     lift[2] = lowest
-    closers = 1 << TABLE | (len(spans) == 2) << DIAGRAM
+    node_solvers = 1 << TABLE | (len(spans) == 2) << DIAGRAM
     request = TreeRequest(
-        spans / spans.max() * _typical(model), False, closers, _CELLS, 0, int(quota)
+        spans / spans.max() * _typical(model), False, node_solvers, _CELLS, 0, int(quota)
     )
     experience = Experience(np.zeros((len(core.model.item) + 1, COLUMNS)), np.zeros(CLASSES))
     pending = Subtree.root(core.model, zones.corners(numbers)).pending

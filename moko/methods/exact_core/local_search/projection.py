@@ -12,7 +12,7 @@ import numpy as np
 
 from moko.base.arrays import Floats
 from moko.base.bit_packing import unpack
-from moko.methods.anytime.bound_sets import Survey
+from moko.methods.anytime.bound_sets import BoundSets
 from moko.methods.anytime.highs import Job, Report, SmallMilps
 from moko.methods.exact_core.local_search.searches import (
     CORE_SIZE,
@@ -31,10 +31,10 @@ _EFFORT, _COMPLETED = 10, 6
 
 
 class Projections(SmallMilps):
-    """The scout. It leaves out the integers that have no bounds."""
+    """The heuristic. It leaves out the integers that have no bounds."""
 
-    def __init__(self, survey: Survey, model: FloatModel) -> None:
-        super().__init__(survey, model)
+    def __init__(self, bound_sets: BoundSets, model: FloatModel) -> None:
+        super().__init__(bound_sets, model)
         self.do = partial(_search, integer_part(model.problem))  # type: ignore[method-assign]
 
 
@@ -42,13 +42,13 @@ def _search(
     items: Items, model: FloatModel, lp: LiftLp, job: Job, meter: Meter, report: Report
 ) -> None:
     hole, rng, program = job.hole, np.random.default_rng(job.seed), model.program
-    if (sight := lp.sight(hole.corner, hole.weights)) is None or not len(items.variable):
+    if (optimum := lp.optimum(hole.corner, hole.weights)) is None or not len(items.variable):
         return
-    report.bounds.append(sight.as_bounds())
-    weights, profits = sight.weights + 1e-6 / hole.spans, 1.0 * model.problem.profits
-    mixed = ~np.isin(np.arange(len(sight.duals)), items.row)
+    report.bounds.append(optimum.as_bounds())
+    weights, profits = optimum.weights + 1e-6 / hole.spans, 1.0 * model.problem.profits
+    mixed = ~np.isin(np.arange(len(optimum.duals)), items.row)
     charges = np.bincount(
-        program.column, program.value * (sight.duals * mixed)[program.owners()], len(sight.x)
+        program.column, program.value * (optimum.duals * mixed)[program.owners()], len(optimum.x)
     )
     payer = np.argmax(weights * hole.spans * (1e-3 + profits[:, ~program.integer].any(axis=1)))
     profits[payer] -= charges / weights[payer]
@@ -56,16 +56,16 @@ def _search(
         -(2.0**45), 2.0**45
     )
     knapsack = Knapsack.of(replace(items, profits=np.rint(scaled).astype(np.int64, order="C")))
-    multipliers = np.abs(sight.duals * model.row_factors)[items.row]
+    multipliers = np.abs(optimum.duals * model.row_factors)[items.row]
     guide = Guide(weights * hole.spans / _STEPS, multipliers, np.inf)
-    rounded = np.floor(sight.x + rng.random(len(sight.x))).clip(program.lower, program.upper)
+    rounded = np.floor(optimum.x + rng.random(len(optimum.x))).clip(program.lower, program.upper)
     packed = unpack(items.packings(rounded[None]), len(items.variable))[0].astype(bool)
-    fractional = (np.abs(sight.x - np.rint(sight.x)) > 1e-6)[items.variable]
+    fractional = (np.abs(optimum.x - np.rint(optimum.x)) > 1e-6)[items.variable]
     site = Site(packed, fractional, guide, np.zeros((0, len(weights)), np.int64))
     packings = walk_core(knapsack, site, CORE_SIZE, _EFFORT, rng, meter)
     meter.work += 2 * walk_work(_EFFORT, len(packed)) + 2e6 + 100 * model.size
     solutions = 1.0 * items.to_solutions(packings)
-    moves = (solutions - sight.x)[:, items.problem.integer] @ profits[:, items.problem.integer].T
+    moves = (solutions - optimum.x)[:, items.problem.integer] @ profits[:, items.problem.integer].T
     for x in solutions[_promising(moves / hole.spans, weights * hole.spans, hole.width)]:
         if (solution := lp.completed(x, hole.corner)) is not None:
             report.solutions.append(solution)

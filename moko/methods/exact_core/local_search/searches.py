@@ -8,7 +8,7 @@ from numpy.random import Generator
 from moko.base.arrays import Bools, Floats, Ints, runs
 from moko.base.halt import Halt
 from moko.methods.exact_core.local_search.chains import Aim, Cooling, anneal
-from moko.methods.exact_core.local_search.local_archive import new_packings, no_finds
+from moko.methods.exact_core.local_search.local_archive import local_archive, new_packings
 from moko.methods.exact_core.local_search.repair import fill, flip_costs, repair
 from moko.methods.exact_core.local_search.tabu import KEY_BITS, TabuCore, walk
 from moko.problem.knapsack import Knapsack, slacks, surrogate_weights
@@ -67,10 +67,10 @@ def walk_core(
     distance = flip_costs(knapsack, packed, slack, distance, guide.multipliers)
     chosen = np.argsort(distance, kind="stable")[:size]
     core, rows = _core(knapsack, chosen, packed, slack, scores, guide, rng)
-    finds = no_finds(site.rivals - knapsack.profits @ packed, guide.weights, len(chosen) + 1)
+    archive = local_archive(site.rivals - knapsack.profits @ packed, guide.weights, len(chosen) + 1)
     work = walk_work(effort, len(packed), len(chosen))
-    walk(core, np.append(False, packed[chosen]), slack[rows], finds, work, halt.flag)
-    packings = np.tile(packed, (len(new := new_packings(finds)), 1))
+    walk(core, np.append(False, packed[chosen]), slack[rows], archive, work, halt.flag)
+    packings = np.tile(packed, (len(new := new_packings(archive)), 1))
     packings[:, chosen] = new[:, 1:]
     return packings
 
@@ -88,7 +88,7 @@ def anneal_chains(
     guide, scores = _scaled(knapsack, site.guide)
     packed, slack, _ = _repaired(knapsack, site, guide, scores, rng, halt)
     point, rows = knapsack.profits @ packed, knapsack.rows
-    finds = no_finds(site.rivals - point, guide.weights, len(packed))
+    archive = local_archive(site.rivals - point, guide.weights, len(packed))
     sizes, lengths = np.abs(rows.value).astype(float), np.diff(rows.start)
     largest = fold(np.maximum, rows, sizes, 1)
     budgets = (lengths > _LONG_ROW) & (rows.totals(sizes) - np.abs(rows.upper) > largest)
@@ -99,8 +99,8 @@ def anneal_chains(
     aim = Aim(scores, merits, prices, largest, floors - point, guide.weights @ spans / spans)
     cooling = Cooling(np.exp(rng.uniform(*np.log(_WARMTH))), work, int(rng.integers(1, 2**62)))
     if slack.min(initial=0) >= 0:
-        anneal(knapsack, aim, cooling, packed, slack, finds, halt.flag)
-    return new_packings(finds)
+        anneal(knapsack, aim, cooling, packed, slack, archive, halt.flag)
+    return new_packings(archive)
 
 
 def repaired(knapsack: Knapsack, site: Site, rng: Generator, halt: Halt) -> Bools:

@@ -14,7 +14,7 @@ import numpy as np
 from moko.base.arrays import Array, Bools, Floats, IntMatrix, Ints
 from moko.base.kernel_arrays import rows_below
 from moko.base.kernels import halted, inner, kernel, leaf
-from moko.methods.exact_core.local_search.local_archive import Finds, cover, keep
+from moko.methods.exact_core.local_search.local_archive import LocalArchive, cover, keep
 from moko.methods.exact_core.local_search.vector_loop import LANES, price_excess
 
 #: Keys count modulo this power of two, which leaves room to add them up.
@@ -83,7 +83,9 @@ def _slot(key: int) -> int:
 
 
 @kernel
-def walk(core: TabuCore, packed: Bools, slack: Ints, finds: Finds, work: int, flag: Ints) -> None:
+def walk(
+    core: TabuCore, packed: Bools, slack: Ints, archive: LocalArchive, work: int, flag: Ints
+) -> None:
     """Search from `packed` until about `work` rows of `LANES` moves have been priced."""
     size, rows = core.weights.shape
     width, point = -(-size // LANES) * LANES, np.zeros(core.profits.shape[1], np.int64)
@@ -106,7 +108,7 @@ def walk(core: TabuCore, packed: Bools, slack: Ints, finds: Finds, work: int, fl
         for i in range(rows):
             tight[count], lanes.price[count] = i, level * prices[i]
             count += slack[i] < spread[i]
-        a, b, spent = _best_move(core, at, lanes, count, seen, key, score, finds, neighbour)
+        a, b, spent = _best_move(core, at, lanes, count, seen, key, score, archive, neighbour)
         if a < 0:
             return
         score += core.scores[ins[b]] - core.scores[outs[a]]
@@ -125,7 +127,7 @@ def _best_move(
     seen: Bools,
     key: int,
     score: float,
-    finds: Finds,
+    archive: LocalArchive,
     neighbour: Ints,
 ) -> tuple[int, int, int]:
     """Offer the feasible neighbours. Return the best move, in `outs` and `ins`, and the work."""
@@ -142,7 +144,7 @@ def _best_move(
         for first in range(0, width, LANES):
             price_excess(at.block, first, tight, count, room, price, penalty)
         to_beat = np.float32(best + core.merits[out])
-        to_keep = np.float32(finds.floor[0] - score + core.scores[out])
+        to_keep = np.float32(archive.floor[0] - score + core.scores[out])
         better = wanted = False
         for b in range(width):
             better |= in_merit[b] - penalty[b] > to_beat
@@ -153,23 +155,29 @@ def _best_move(
                 best, best_a, best_b = merit, a, b
         for b in range(in_count if wanted else 0):
             if penalty[b] == 0 and in_score[b] >= to_keep:
-                work += _offer(core, at, finds, neighbour, score, out, ins[b])
+                work += _offer(core, at, archive, neighbour, score, out, ins[b])
     return best_a, best_b, work
 
 
 @inner
 def _offer(
-    core: TabuCore, at: _Position, finds: Finds, point: Ints, score: float, out: int, into: int
+    core: TabuCore,
+    at: _Position,
+    archive: LocalArchive,
+    point: Ints,
+    score: float,
+    out: int,
+    into: int,
 ) -> int:
-    """Keep a neighbour unless a find is as good. Return the work."""
+    """Keep a neighbour unless a kept point is as good. Return the work."""
     for k in range(len(point)):
         point[k] = at.point[k] - core.profits[out, k] + core.profits[into, k]
-    held = finds.used[0]
-    place = rows_below(finds.points, held, point[0])
-    row = cover(finds.points, place, held, point)
+    held = archive.used[0]
+    place = rows_below(archive.points, held, point[0])
+    row = cover(archive.points, place, held, point)
     new = row == held and _fits(core.weights, at.slack, out, into)
     if new:
-        keep(finds, point, score - core.scores[out] + core.scores[into], at.packed, out, into)
+        keep(archive, point, score - core.scores[out] + core.scores[into], at.packed, out, into)
     return _LOOKUP_WORK + row - place + 4 * held * new
 
 

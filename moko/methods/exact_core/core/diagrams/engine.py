@@ -31,8 +31,8 @@ class Windows:
             ends = window.ranges[0, LOW], window.ranges[-1, HIGH]
             low, high = np.searchsorted(strips[:, LOW], ends, "right")
             around = strips[max(0, low - 1 - _CONTEXT) : high + _CONTEXT]
-            leeway = self._zones.leeway.steps
-            tasks.append(WindowTask(window, around, quota, most, leeway, state.every))
+            tolerance = self._zones.tolerance.steps
+            tasks.append(WindowTask(window, around, quota, most, tolerance, state.every))
         for _, result in state.map(search_window, state.model, tasks):
             for found in result.found:
                 state.report(np.ascontiguousarray(found[:, 2:]).view(np.uint64))
@@ -50,7 +50,7 @@ class Windows:
         rows = nondominated_rows(-targets)[::-1]
         rows = rows[differs_from_previous(targets[rows])]
         low, floor = targets[rows].T
-        high = zones.excerpt(numbers[rows])[1][1::2, 0] + zones.leeway.steps[0]
+        high = zones.excerpt(numbers[rows])[1][1::2, 0] + zones.tolerance.steps[0]
         last = np.append(low[1:] - 1, self._state.items.highest[0])
         return np.column_stack([low, np.maximum(np.minimum(high, last), low), floor])
 

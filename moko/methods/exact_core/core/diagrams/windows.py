@@ -31,7 +31,7 @@ from moko.methods.exact_core.core.diagrams.strips import (
     neighbours,
     within,
 )
-from moko.methods.exact_core.core.diving import glance
+from moko.methods.exact_core.core.diving import bound_and_dive
 from moko.methods.exact_core.core.prices import plane
 from moko.methods.exact_core.core.relaxation import CornerLp, objective_scale
 from moko.pareto.thinning import covering_rows
@@ -58,7 +58,7 @@ class WindowTask(NamedTuple):
     strips: Ints
     quota: float
     diagram: float  # the most work for building one
-    leeway: Ints
+    tolerance: Ints
     every: bool  # whether every packing of a point is wanted
 
 
@@ -122,7 +122,7 @@ class _WindowSearch:
             return []
         corner = _middle(own)
         prices, shares, basis, work = self._lp.duals(self._free, corner[LOW::FLOOR], window.basis)
-        feasible, bound, found = glance(self._model, self._free, prices, shares)
+        feasible, bound, found = bound_and_dive(self._model, self._free, prices, shares)
         self._outcome.work += work + 100_000 + 400 * self._size
         if not feasible:
             return []
@@ -163,7 +163,7 @@ class _WindowSearch:
             if listing.finished:
                 own = below_level(self._take(listing.found, own), prices, level)
                 before, work = (listed, work), listing.node_work + listing.label_work
-                wanted = 0 if self._task.leeway.any() else len(listing.found)
+                wanted = 0 if self._task.tolerance.any() else len(listing.found)
                 cheap = work < self._task.diagram / 2 + _CHEAP_PER_POINT * wanted
                 listed = bound - level
                 allowance = (listed + 1) * _growth(*before, listed, work)
@@ -189,9 +189,9 @@ class _WindowSearch:
         """Keep these packings, and return what they leave of some strips."""
         if len(found):
             points = found
-            if self._task.leeway.any():
-                found = found[covering_rows(found, self._task.leeway)]
-                points = found[:, :2] + self._task.leeway
+            if self._task.tolerance.any():
+                found = found[covering_rows(found, self._task.tolerance)]
+                points = found[:, :2] + self._task.tolerance
             self._outcome.found.append(found)
             if not self._task.every:
                 self._strips = above_points(self._strips, points)

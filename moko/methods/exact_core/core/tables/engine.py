@@ -20,7 +20,7 @@ class Tables:
         state, self._zones = zones.state, zones
         self._choices = choices = to_choices(state.items, state.search.check)
         self._stage: Dichotomy | ZoneSearch | None = None
-        if choices and len(state.given.offset) == 2 and not (zones.leeway.share or state.every):
+        if choices and len(state.given.offset) == 2 and not (zones.tolerance.share or state.every):
             most = _TRIANGLE_WORK if len(choices.origin) <= 4 else _TRIANGLE_WORK_MANY_ROWS
             self._stage = Dichotomy(zones, choices, most * state.settings.triangle)
 

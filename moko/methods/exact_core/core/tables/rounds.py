@@ -47,8 +47,8 @@ class Done(NamedTuple):
     level: float
 
 
-class Sifted(NamedTuple):
-    """What a sieve makes of some packings, by their rows. Those not named are dominated."""
+class Verdicts(NamedTuple):
+    """What a feasibility check makes of some packings, by their rows. The others are dominated."""
 
     rows: Ints
     bits: Bits  # for each of `rows`, a packing of the model with the same point
@@ -59,13 +59,13 @@ class Sifted(NamedTuple):
 
 #: Where the choices are a relaxation of the model, this tells which of their packings are real. It
 #: takes their points and bits, best first, and the most work to spend in vain.
-Sieve = Callable[[Ints, Ints, float, Halt], Sifted]
+FeasibilityCheck = Callable[[Ints, Ints, float, Halt], Verdicts]
 
 
 class _Shared(NamedTuple):
     choices: Choices
     every: bool
-    sieve: Sieve | None
+    checker: FeasibilityCheck | None
 
 
 class _Found(NamedTuple):
@@ -74,7 +74,7 @@ class _Found(NamedTuple):
     finished: bool
     work: float
     leftover: float
-    refused: int = 0  # by a sieve
+    refused: int = 0  # by a feasibility check
 
 
 class _Listed(NamedTuple):
@@ -95,9 +95,14 @@ def _find(choices: Choices, job: Round, request: Request, space: Array, halt: Ha
 
 
 def _find_real(
-    choices: Choices, sieve: Sieve, job: Round, request: Request, space: Array, halt: Halt
+    choices: Choices,
+    checker: FeasibilityCheck,
+    job: Round,
+    request: Request,
+    space: Array,
+    halt: Halt,
 ) -> _Found:
-    """Return the efficient packings among those that pass a sieve.
+    """Return the efficient packings among those that pass a feasibility check.
 
     A packing that fails may have hidden a real one that it ties with or dominates. The listing is
     then repeated with nothing left out.
@@ -107,28 +112,28 @@ def _find_real(
         found = _find(choices, job, request._replace(every=every), space, halt)
         order = np.lexsort((*-found.points.T, losses(job.pricing, found.points)))
         points = found.points[order]
-        sifted = sieve(points, found.bits[order].view(np.int64), request.cap, halt)
-        work += found.work + sifted.work
-        doubts = sifted.undecided if every else np.append(sifted.undecided, sifted.refused)
-        settled = not len(doubts) or bool(in_zones(-points[sifted.rows], -points[doubts]).all())
+        verdicts = checker(points, found.bits[order].view(np.int64), request.cap, halt)
+        work += found.work + verdicts.work
+        doubts = verdicts.undecided if every else np.append(verdicts.undecided, verdicts.refused)
+        settled = not len(doubts) or bool(in_zones(-points[verdicts.rows], -points[doubts]).all())
         if settled or not found.finished:
             break
-    finished, refused = found.finished and settled, len(sifted.refused)
-    return _Found(points[sifted.rows], sifted.bits, finished, work, found.leftover, refused)
+    finished, refused = found.finished and settled, len(verdicts.refused)
+    return _Found(points[verdicts.rows], verdicts.bits, finished, work, found.leftover, refused)
 
 
 def _list(shared: _Shared, job: Round, space: Array, halt: Halt) -> _Listed:
-    choices, every, sieve = shared
+    choices, every, checker = shared
     schedule, needed = job.schedule, losses(job.pricing, job.corners).max()
     if job.cut is not None:
         choices = with_row(choices, job.cut.sign, job.cut.least)
     while True:
         level, cap = next_level(schedule, needed), schedule.cap / job.parts * min(job.parts, 2)
         request = Request(level, every, cap, float(halt.memory), job.part, job.parts, False)
-        if sieve is None:
+        if checker is None:
             found = _find(choices, job, request, space, halt)
         else:
-            found = _find_real(choices, sieve, job, request, space, halt)
+            found = _find_real(choices, checker, job, request, space, halt)
         idle = (
             found.finished and not (len(found.points) or found.refused) and found.work < _IDLE_WORK
         )
@@ -145,9 +150,9 @@ def _list_all(shared: _Shared, jobs: list[Round], halt: Halt) -> list[_Listed]:
 class Rounds:
     """Runs rounds and reports what they find."""
 
-    def __init__(self, state: State, choices: Choices, sieve: Sieve | None) -> None:
+    def __init__(self, state: State, choices: Choices, checker: FeasibilityCheck | None) -> None:
         self.directions = WeightVectors(choices, state.search.halt, state.settings.setup)
-        self._state, self._shared = state, _Shared(choices, state.every, sieve)
+        self._state, self._shared = state, _Shared(choices, state.every, checker)
 
     def plan(self, corners: Ints) -> list[Round]:
         """Share the zones out among the vectors, with new vectors where those are too far."""
@@ -174,9 +179,9 @@ class Rounds:
 
     def run(self, jobs: list[Round]) -> Iterator[list[Done]]:
         """Yield the jobs as they are done."""
-        # One part may leave a tie to another, so a sieve must see the whole listing.
-        state, (_, every, sieve) = self._state, self._shared
-        batches = _batches(jobs, 1 if sieve else _MOST_PARTS, state.settings.task)
+        # One part may leave a tie to another, so a check must see the whole listing.
+        state, (_, every, checker) = self._state, self._shared
+        batches = _batches(jobs, 1 if checker else _MOST_PARTS, state.settings.task)
         parts: dict[int, list[_Listed]] = {}
         for batch, results in state.map(_list_all, self._shared, batches):
             proven, done = [], []
@@ -186,7 +191,7 @@ class Rounds:
                 )
                 state.spend(found.work)
             bits = np.concatenate([listed.found.bits for listed in results])
-            state.report(bits, np.concatenate(proven), state.given if sieve else None)
+            state.report(bits, np.concatenate(proven), state.given if checker else None)
             for job, listed in zip(batch, results, strict=True):
                 parts.setdefault(job.vector, []).append(listed)
                 if len(parts[job.vector]) == job.parts:

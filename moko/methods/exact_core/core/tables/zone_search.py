@@ -4,7 +4,7 @@ import numpy as np
 
 from moko.methods.exact_core.core.tables.listing.choices import Choices
 from moko.methods.exact_core.core.tables.listing.pricing import ceiling, losses
-from moko.methods.exact_core.core.tables.rounds import Rounds, Sieve
+from moko.methods.exact_core.core.tables.rounds import FeasibilityCheck, Rounds
 from moko.methods.exact_core.open_zones import OpenZones
 
 _ROUND_WORK, _ZONE_WORK, _VECTOR_WORK, _PAIR_WORK = 5e5, 200, 1e4, 4  # of planning
@@ -14,8 +14,10 @@ _OVERSHOOT = 6.0  # a whole round may take this many times the work that is aske
 class ZoneSearch:
     """Gives each open zone to the weight vector that reaches it most cheaply."""
 
-    def __init__(self, zones: OpenZones, choices: Choices, sieve: Sieve | None = None) -> None:
-        self._zones, self._rounds = zones, Rounds(zones.state, choices, sieve)
+    def __init__(
+        self, zones: OpenZones, choices: Choices, checker: FeasibilityCheck | None = None
+    ) -> None:
+        self._zones, self._rounds = zones, Rounds(zones.state, choices, checker)
         self._columns, self._wanted, self._vectors = len(choices.origin), 0.0, 0
 
     def step(self, work: float) -> bool:

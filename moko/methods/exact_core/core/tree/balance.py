@@ -1,7 +1,7 @@
 """Learn where a diagram or a table is cheaper than branching.
 
 Nodes of the search are put in classes by the size of their core. For each class this keeps the
-work of a subtree, and what trying each of the two *closers* first has saved of late.
+work of a subtree, and what trying each of the two *node solvers* first has saved of late.
 """
 
 from typing import NamedTuple
@@ -13,12 +13,12 @@ from moko.base.kernels import leaf
 from moko.problem.sparse_model import FREE
 
 DIAGRAM, TABLE = range(2)
-#: The shape of what is known: for each class, the columns below. The last two are for each closer.
+#: The shape of what is known: for each class, the columns below. The last two are for each solver.
 CLASSES = 64, 6
 _SUBTREE, _VISITS, _SAVING, _TRIES = 0, 1, 2, 4
 _LEAST_WORK = 2 * 10**4  # a listing with less is mostly overhead
-_SHARE = 0.6  # of the work of a subtree, which a closer may take
-_RETRY = 32  # a closer that has lost is still tried once in so many visits
+_SHARE = 0.6  # of the work of a subtree, which a node solver may take
+_RETRY = 32  # a node solver that has lost is still tried once in so many visits
 
 
 class Balance(NamedTuple):
@@ -38,31 +38,31 @@ def size_class(value: Ints, reduced: Ints, allowance: int) -> int:
 
 
 @leaf
-def choose_closer(balance: Balance, size: int, allowed: int) -> tuple[int, int]:
-    """Return a closer whose bit is `allowed`, and the work that it may take: 0 to try none."""
+def choose_solver(balance: Balance, size: int, allowed: int) -> tuple[int, int]:
+    """Return a node solver whose bit is `allowed`, and the work that it may take: 0 to try none."""
     known, best, most = balance.classes[size], -1, 0.0
     budget = int(_SHARE * max(known[_SUBTREE], balance.classes[max(size - 1, 0), _SUBTREE]))
     known[_VISITS] += 1
-    for closer in range(2):
+    for solver in range(2):
         like = size  # the nearest class in which it has been tried
-        while like and not balance.classes[like, _TRIES + closer]:
+        while like and not balance.classes[like, _TRIES + solver]:
             like -= 1
-        saving = balance.classes[like, _SAVING + closer] + 1
-        if (like < size and saving > 0) or known[_VISITS] % _RETRY == _RETRY - 1 - closer:
+        saving = balance.classes[like, _SAVING + solver] + 1
+        if (like < size and saving > 0) or known[_VISITS] % _RETRY == _RETRY - 1 - solver:
             saving = np.inf
-        if allowed >> closer & 1 and saving > most:
-            best, most = closer, saving
+        if allowed >> solver & 1 and saving > most:
+            best, most = solver, saving
     return best, budget if best >= 0 and budget > _LEAST_WORK else 0
 
 
 @leaf
-def record_closer(balance: Balance, size: int, closer: int, finished: bool, work: int) -> None:
-    """Note how a closer did."""
+def record_solver(balance: Balance, size: int, solver: int, finished: bool, work: int) -> None:
+    """Note how a node solver did."""
     known = balance.classes[size]
     saved = finished * max(known[_SUBTREE], balance.classes[max(size - 1, 0), _SUBTREE]) - work
-    known[_TRIES + closer] += 1
-    share = max(0.1, 1 / known[_TRIES + closer])
-    known[_SAVING + closer] += share * (saved - known[_SAVING + closer])
+    known[_TRIES + solver] += 1
+    share = max(0.1, 1 / known[_TRIES + solver])
+    known[_SAVING + solver] += share * (saved - known[_SAVING + solver])
 
 
 @leaf

@@ -17,10 +17,10 @@ from moko.methods.exact_core.core.prices import centre
 from moko.methods.exact_core.core.tree.balance import (
     DIAGRAM,
     Balance,
-    choose_closer,
+    choose_solver,
     close_subtrees,
     open_subtree,
-    record_closer,
+    record_solver,
     size_class,
 )
 from moko.methods.exact_core.core.tree.local_zones import LocalZones, is_wanted, open_parts, take
@@ -232,11 +232,11 @@ def _close_or_branch(
     if item < 0:
         return dive(model, partial, tree.prices, tree.reduced, tree.shares)
     size, new = size_class(partial.value, tree.reduced, allowance), nothing
-    closer, budget = choose_closer(tree.balance, size, tree.request.closers)
+    solver, budget = choose_solver(tree.balance, size, tree.request.node_solvers)
     if budget:
-        new, finished, work = _list(model, targets, tree, partial, node.zones, closer, budget)
+        new, finished, work = _list(model, targets, tree, partial, node.zones, solver, budget)
         tree.tally[WORK] += work
-        record_closer(tree.balance, size, closer, finished, work)
+        record_solver(tree.balance, size, solver, finished, work)
         if finished:
             return new
     open_subtree(tree.balance, node.depth, size, tree.tally[WORK])
@@ -271,12 +271,12 @@ def _list(
     tree: Tree,
     partial: Partial,
     own: Ints,
-    closer: int,
+    solver: int,
     budget: int,
 ) -> tuple[Ints, bool, int]:
     """Try to close a node by a diagram or a table."""
     prices, every, firsts = tree.prices.copy(), tree.request.every, own.copy()
-    if closer == DIAGRAM:
+    if solver == DIAGRAM:
         centre(model, partial, prices, 1)
     keep_reachable(targets, prices, tree.scores, firsts, 2**63 - 1)
     corners, level = np.empty((len(own), targets.shape[1]), np.int64), tree.scores[own[0]]
@@ -287,7 +287,7 @@ def _list(
             corners[i, k] = targets[own[position], k]
     core = core_at(model, partial.value, prices, level, every)
     request = DiagramRequest(every, budget, 4 * budget, tree.request.memory)
-    if closer == DIAGRAM:
+    if solver == DIAGRAM:
         found, finished, work = by_diagram(core, corners, request, tree.flag)
     else:
         found, finished, work = by_table(core, corners, request, tree.space, tree.flag)

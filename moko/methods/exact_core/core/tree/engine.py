@@ -29,12 +29,12 @@ class Trees:
 
     def __init__(self, zones: OpenZones) -> None:
         self._zones, self._state = zones, zones.state
-        model, closers = zones.state.model, zones.state.settings.closers
+        model, node_solvers = zones.state.model, zones.state.settings.node_solvers
         self._windows = Windows(zones) if len(model.offset) == 2 else None
         self._trees: list[Subtree] = []
         self._experience = Experience(np.zeros((len(model.item) + 1, COLUMNS)), np.zeros(CLASSES))
-        self._closers = ("tables" in closers) << TABLE
-        self._closers |= ("diagrams" in closers and len(model.offset) == 2) << DIAGRAM
+        self._node_solvers = ("enumeration" in node_solvers) << TABLE
+        self._node_solvers |= ("diagrams" in node_solvers and len(model.offset) == 2) << DIAGRAM
         self._work, self._started = 3e6, 6.0  # of late, and the zones that it went on
         settings, self._model = zones.state.settings, model
         size = len(model.rows.member) + 30 * len(model.capacity)
@@ -121,7 +121,9 @@ class Trees:
         shares = _FEW_TREES // count if work > _WORTH_SHARING * state.settings.setup else 1
         quota = min(work / count / max(shares, 1), _MOST_QUOTA)
         cells, (history, classes) = state.settings.cells, self._experience
-        request = TreeRequest(self._scale(), state.every, self._closers, cells, 0, int(quota) + 1)
+        request = TreeRequest(
+            self._scale(), state.every, self._node_solvers, cells, 0, int(quota) + 1
+        )
         tasks = []
         for number, (tree, own) in enumerate(zip(trees[:count], owned, strict=False)):
             pending = tree.nodes_for(zones.targets(own))

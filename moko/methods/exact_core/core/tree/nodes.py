@@ -39,7 +39,7 @@ class TreeRequest(NamedTuple):
 
     scale: Floats  # the direction in which an LP lifts a corner
     every: bool  # every packing of a point, and not just one
-    closers: int  # a bit for each that may be used
+    node_solvers: int  # a bit for each that may be used
     cells: int  # the most in a tableau
     memory: int
     quota: int
