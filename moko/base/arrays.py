@@ -31,3 +31,12 @@ def blocks(count: int, width: int) -> list[slice]:
     """Cut `count` rows of this width into slices that are small enough to stay in the cache."""
     step = 1 + 2**16 // (1 + width)
     return [slice(first, first + step) for first in range(0, count, step)]
+
+
+def scattered(count: int) -> Ints:
+    """Return a fixed order, by the golden ratio, in which each first part is evenly spread.
+
+    >>> scattered(6).tolist()
+    [0, 5, 2, 4, 1, 3]
+    """
+    return np.argsort(np.arange(count) * 0.6180339887498949 % 1)

@@ -12,7 +12,7 @@ from typing import Any
 class Upward(Enum):
     """A function of a higher package. Call it as you would call the function."""
 
-    COMPILE_MODEL = "moko.translation.pyomo.reading:compile_model"
+    TRANSLATE_MODEL = "moko.translation.pyomo.reading:translate_model"
     LOAD_VALUES = "moko.translation.pyomo.loading:load_values"
     EXPRESSION_SHARES = "moko.translation.pyomo.named_expressions:expression_shares"
     BUILD_MODEL = "moko.translation.pyomo.writing:build_model"

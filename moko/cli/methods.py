@@ -5,12 +5,12 @@ import dataclasses
 import inspect
 import re
 from collections.abc import Iterable
-from decimal import Decimal
 from functools import partial
 from typing import Any
 
 from moko.base.errors import OptionError
 from moko.base.names import suggestion
+from moko.cli.options import parse_share
 from moko.files.models.python_model import definitions
 from moko.methods.protocol import Method
 from moko.methods.registry import named_method
@@ -52,11 +52,8 @@ def parse_tolerance(text: str) -> float | list[float]:
     ([0.05, 0.0], 0.1, 0.1)
     """
     try:
-        shares = [
-            float(Decimal(word.strip().removesuffix("%")) / (100 if "%" in word else 1))
-            for word in text.strip().strip("[]").split(",")
-        ]
-    except (ArithmeticError, ValueError):
+        shares = [parse_share(word) for word in text.strip().strip("[]").split(",")]
+    except ValueError:
         raise OptionError(
             f"--tolerance takes a share for each objective, as in 0.05,0 or 5%,0, not {text!r}"
         ) from None

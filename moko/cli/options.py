@@ -1,5 +1,6 @@
 """Arguments and options that several subcommands take."""
 
+from decimal import Decimal
 from pathlib import Path
 from typing import Annotated
 
@@ -15,7 +16,11 @@ Data = Annotated[
 
 def parse_share(text: str | float) -> float:
     """Return the share in `0.05` or `5%`."""
-    return float(str(text).removesuffix("%")) / (100 if str(text).endswith("%") else 1)
+    word = str(text).strip()
+    try:
+        return float(Decimal(word.removesuffix("%")) / (100 if word.endswith("%") else 1))
+    except ArithmeticError:
+        raise ValueError(word) from None
 
 
 Gap = Annotated[

@@ -47,7 +47,7 @@ def read_model(
 def read_source(
     path: str | os.PathLike[str], table: TableOptions, data: str | os.PathLike[str] | None = None
 ) -> Any:
-    """Like `read_model`, but the Pyomo model of a Python file is not compiled."""
+    """Like `read_model`, but the Pyomo model of a Python file is not translated."""
     if data is not None and not python_model.is_python(path):
         raise OptionError(
             f"{data} was taken for data, but only a Python file takes any, unlike {path}"

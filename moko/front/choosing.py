@@ -172,3 +172,10 @@ def numbers_of(front: Front | Problem, values: PerObjective, what: str) -> dict[
         if not isinstance(value, Real) or math.isnan(value):
             raise OptionError(f"{what} holds {value!r}, which is not a number")
     return given
+
+
+def best_values(front: Front, points: Array | None = None) -> list[float]:
+    """Return each objective's best value among some points, by default those of the front."""
+    points = front.points if points is None else points
+    columns = zip(front.senses, points.T.tolist(), strict=True)
+    return [(max if sense == "max" else min)(values) for sense, values in columns]

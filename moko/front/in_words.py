@@ -9,6 +9,7 @@ import numpy as np
 
 from moko.base.arrays import Array
 from moko.base.names import labels, printable
+from moko.front.choosing import best_values
 from moko.front.result import Front, Status
 from moko.pareto.dominance import signs
 from moko.problem.usage import Limit, Usage, limits
@@ -168,12 +169,8 @@ def _missing(front: Front) -> list[str]:
     if front.status in _STOPS and front.closed is not None:
         lines.append(f"{int(1000 * front.closed) / 10:g}% of the search is closed.")
     if not front.complete and front.ceiling is not None and len(front.ceiling):
-        reach = (
-            f"{name} {amount((max if sense == 'max' else min)(values))}"
-            for name, sense, values in zip(
-                labels(front.objectives), front.senses, front.ceiling.T.tolist(), strict=True
-            )
-        )
+        best = zip(labels(front.objectives), best_values(front, front.ceiling), strict=True)
+        reach = (f"{name} {amount(value)}" for name, value in best)
         lines.append(f"No missing point is better than {' or '.join(reach)}.")
     return lines
 

@@ -76,7 +76,7 @@ def clash(model: Any, *, time_limit: float | None = None) -> Clash:
 
 
 def _constraints_of(model: Any) -> Problem:
-    """Compile a model so that its fixed variables can be named, unless that is not linear."""
+    """Translate a model so that its fixed variables can be named, unless that is not linear."""
     from moko.translation.pyomo.reading import compile_constraints
 
     try:

@@ -1,6 +1,7 @@
 """Decide by propagation and branching whether some rows can hold, and keep the reasons.
 
-It is plain Python in exact numbers, so a small model is settled before HiGHS would have started.
+Unlike `problem.propagation`, it takes any integers and records what forced each bound. It is plain
+Python in exact numbers, so a small model is settled before HiGHS would have started.
 """
 
 from __future__ import annotations

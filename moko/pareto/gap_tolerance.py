@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from moko.base.arrays import Array
+from moko.base.arrays import Array, scattered
 from moko.pareto.dominance import uncovered
 
 #: The share of the tolerance within which a point is left to a representative.
@@ -34,7 +34,7 @@ class GapTolerance:
     def __init__(self, found: Callable[[], Array], share: float = 0.0, gap: float = np.inf) -> None:
         """`found` returns the points so far. `refreshed` raises only if there is a `gap`."""
         self.share, self._found, self._gap = share, found, gap
-        self.kept = found()[:0]
+        self.kept, self._handed = found()[:0], 0
         self.steps = self._steps_before = np.zeros(self.kept.shape[1], self.kept.dtype)
 
     @property
@@ -73,9 +73,15 @@ class GapTolerance:
 
     def take(self, points: Array) -> Array:
         """Give these points representatives, and return all that there are."""
-        points = points[np.argsort(np.arange(len(points)) * 0.6180339887498949 % 1)]
+        points = points[scattered(len(points))]
         self.keep(points[uncovered(self.kept, points - self.covered, points)])
         return self.kept
+
+    def take_new(self, points: Array) -> Array:
+        """Like `take`, but return only the representatives that no earlier call has returned."""
+        new = self.take(points)[self._handed :]
+        self._handed += len(new)
+        return new
 
     def keep(self, points: Array) -> None:
         """Make these points representatives."""

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moko.base.arrays import Array, FloatMatrix, Floats, Ints
+from moko.base.arrays import Array, FloatMatrix, Floats, Ints, scattered
 from moko.base.kernels import kernel
 from moko.pareto.dominance import uncovered
 from moko.pareto.zones import NO_BOUND, Zones
@@ -99,7 +99,7 @@ def representatives(points: Floats, spans: Floats, share: float) -> Ints:
     """Return rows such that each point is at most this share of the ranges above one of them."""
     grid = ((points - points.min(axis=0)) / spans * _GRID).astype(np.int64)
     ends = np.union1d(grid.argmin(axis=0), grid.argmax(axis=0))
-    order = np.argsort(np.arange(len(grid)) * 0.6180339887498949 % 1)
+    order = scattered(len(grid))
     kept = uncovered(grid[ends], grid[order] - int(share * _GRID), grid[order])
     return np.union1d(ends, order[kept])
 
@@ -113,7 +113,7 @@ def corners_of(points: Floats) -> tuple[Floats, Ints]:
     >>> sorted(zip(corners.tolist(), definers.tolist()))
     [([-inf, 5.0], [-1, 0]), ([1.0, 2.0], [0, 1]), ([4.0, -inf], [1, -1])]
     """
-    order = np.argsort(np.arange(len(points)) * 0.6180339887498949 % 1)
+    order = scattered(len(points))
     ranks = points[order].argsort(axis=0, kind="stable").argsort(axis=0)  # which breaks all ties
     zones = Zones(np.full(points.shape[1], NO_BOUND))
     zones.add(np.ascontiguousarray(ranks))

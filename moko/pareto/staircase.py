@@ -1,7 +1,8 @@
 """The non-dominated points of two objectives, as kernels keep them while they search.
 
-This takes one point at a time. `dominance` filters a whole array by sorting, and `corners` holds
-only the zones that are still open, which are few beside the points.
+This takes one point at a time. For points that come all at once, sorting costs less: `dominance`
+does that in numpy, which needs no kernel, and `corners.efficient_rows` within a kernel.
+`corners.cut` holds only the zones that are still open, which are few beside the points.
 """
 
 from typing import NamedTuple

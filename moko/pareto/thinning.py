@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from moko.base.arrays import Array, Ints
+from moko.base.arrays import Array, Ints, scattered
 from moko.pareto.dominance import reached_by, uncovered
 
 _CAUTION = 1 - 1e-9
@@ -24,8 +24,8 @@ def thinned(points: Array, ceiling: Array, gap: float) -> Ints:
     offers = np.append(reached_by(points, wanted[: len(ceiling)]), np.arange(len(points)))
     if offers.min() < 0:  # the ceiling is at the very edge of the gap
         return np.arange(len(points))
-    turn = np.arange(len(wanted))
-    order = np.lexsort((turn * 0.6180339887498949 % 1, turn >= len(ceiling)))
+    order = scattered(len(wanted))
+    order = order[np.argsort(order >= len(ceiling), kind="stable")]
     taken = uncovered(points[ends], wanted[order], points[offers[order]])
     return np.union1d(ends, offers[order[taken]])
 

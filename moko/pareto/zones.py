@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moko.base.arrays import Bools, IntMatrix, Ints, runs
+from moko.base.arrays import Bools, IntMatrix, Ints, runs, scattered
 from moko.base.halt import Halt, Stop
 from moko.base.kernels import kernel, leaf
 
@@ -109,7 +109,7 @@ class Zones:
 
         With many objectives that takes long, so it then unwinds the method once `halt` is true.
         """
-        points = points[np.argsort(np.arange(len(points)) * 0.6180339887498949 % 1)]
+        points = points[scattered(len(points))]
         many = points.shape[1] > 2
         size = 2**14 >> min(points.shape[1] * 3 // 2, 14) if many else len(points) + 1
         for first in range(0, len(points), size):

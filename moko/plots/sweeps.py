@@ -9,11 +9,11 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 
-from moko.analysis.decisions.sweeps import Sweep, best_values
+from moko.analysis.decisions.sweeps import Sweep
 from moko.base.errors import OptionError
 from moko.base.names import labels
 from moko.front import Front
-from moko.front.choosing import objective_index
+from moko.front.choosing import best_values, objective_index
 from moko.front.in_words import amount
 from moko.pareto.dominance import is_nondominated, signs
 from moko.plots import images, report, style

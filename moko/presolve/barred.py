@@ -6,7 +6,6 @@ from moko.base.arrays import Ints
 from moko.presolve.forms import TooLarge
 from moko.presolve.loading import to_model
 from moko.presolve.model import Infeasible
-from moko.presolve.reductions.implied_bounds import imply_bounds
 from moko.problem import Problem
 
 _ROUNDS = 4
@@ -20,7 +19,7 @@ def barred(problem: Problem) -> Ints:
     try:
         model = to_model(problem, all_solutions=True)
         for _ in range(_ROUNDS):
-            before, model = model, imply_bounds(model)
+            before, model = model, model.with_implied_bounds()
             if forces:
                 from moko.presolve.reductions.probing import fix_by_probing  # loads numba
 

@@ -35,7 +35,7 @@ class ReducedItems:
         if every or not count:
             return
         kept, rows = np.arange(count), items.rows
-        room = rows.upper - rows.totals(rows.value.clip(None, 0))
+        room = rows.room()
         if np.any(2 * rows.value > room.repeat(np.diff(rows.start))):  # two may exclude each other
             kept = np.flatnonzero(needed_items(sparse_model(items.profits, rows)))
         left = with_columns(rows, kept, count) if len(kept) < count else rows

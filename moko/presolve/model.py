@@ -113,6 +113,13 @@ class Model:
             return self
         return replace(self, lower=lower, upper=upper)
 
+    def with_implied_bounds(self) -> Model:
+        """Bound each variable by its rows: 3x + 5y <= 16 and x >= 0 give y <= 3.
+
+        The bounds of continuous variables are rounded outwards to whole numbers.
+        """
+        return self.with_bounds(*self.sides.implied_bounds(self.lower, self.upper))
+
     def with_rows(self, rows: Rows, source: Ints | None = None) -> Model:
         """Return the model with other rows. Those without any limit are dropped."""
         source = self.source if source is None else source

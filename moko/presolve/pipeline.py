@@ -25,7 +25,6 @@ from moko.presolve.reductions.dual_fixing import fix_by_duality
 from moko.presolve.reductions.duplicate_rows import merge_duplicate_rows
 from moko.presolve.reductions.equalities import merge_equal_binaries, substitute_defined_variables
 from moko.presolve.reductions.fixed_variables import remove_fixed_variables
-from moko.presolve.reductions.implied_bounds import imply_bounds
 from moko.presolve.reductions.implied_integers import imply_integers
 from moko.presolve.reductions.parallel_columns import merge_parallel_columns
 from moko.presolve.reductions.redundant_rows import drop_redundant_rows
@@ -48,7 +47,7 @@ def _probe(model: Model) -> Model:
 #: One round: each reduction, and how often in a row it may follow a chain.
 ROUND: dict[Reduction, int] = {
     substitute_defined_variables: 12,
-    imply_bounds: 4,
+    Model.with_implied_bounds: 4,
     fix_by_duality: 1,
     bind_dominated_columns: 1,
     merge_equal_binaries: 1,

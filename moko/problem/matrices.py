@@ -41,6 +41,10 @@ class Rows(NamedTuple):
         totals[filled] = np.add.reduceat(terms, self.start[:-1][filled])
         return totals
 
+    def room(self) -> Ints:
+        """Return how far each upper limit lies above the least sum that 0-1 items can give."""
+        return self.upper - self.totals(self.value.clip(None, 0))
+
     def dense(self, columns: int) -> Ints:
         """Return A as a full matrix."""
         matrix = np.zeros((len(self.lower), columns), np.int64)
@@ -131,13 +135,13 @@ class Problem:
 
     @staticmethod
     def from_pyomo(model: Any, *, objectives: Iterable[Any] | None = None) -> Problem:
-        """Compile a linear `ConcreteModel`, which is left unchanged.
+        """Translate a linear `ConcreteModel`, which is left unchanged.
 
         The objectives are the active ones in declaration order, or all if none is active, or
         all of a pyaugmecon `obj_list`. `objectives` overrides that with a list of `Objective`
         components or their names.
         """
-        return Upward.COMPILE_MODEL(model, objectives)
+        return Upward.TRANSLATE_MODEL(model, objectives)
 
     def to_pyomo(self) -> Any:
         """Return a new `ConcreteModel` with the same front, in the original units and senses."""

@@ -155,5 +155,4 @@ def from_dicts(weights: list[dict[int, int]]) -> Rows:
 def on_literals(rows: Rows) -> Rows:
     """Give rows of items positive weights: column 2j is item j, and 2j + 1 its complement."""
     columns = 2 * rows.column + (rows.value < 0)
-    limits = rows.upper - rows.totals(rows.value.clip(None, 0))
-    return rows._replace(column=columns, value=np.abs(rows.value), upper=limits)
+    return rows._replace(column=columns, value=np.abs(rows.value), upper=rows.room())

@@ -44,7 +44,7 @@ class Unbounded(SolverFailure):
 
 @dataclass(frozen=True, eq=False)
 class Setup:
-    """What every worker needs, compiled once. `key` tells a worker whether it has seen it."""
+    """What every worker needs, prepared once. `key` tells a worker whether it has seen it."""
 
     problem: Problem
     formulation: Formulation
@@ -56,7 +56,7 @@ class Setup:
     def of(
         problem: Problem, options: Mapping[str, Any] | None = None, solver: str | None = None
     ) -> Setup:
-        """Compile a problem."""
+        """Prepare a problem."""
         return Setup(problem, Formulation(problem), options or {}, solver)
 
     @cached_property

@@ -55,15 +55,16 @@ def boxed(program: Program, x: Floats) -> Program:
 def tightened(program: Program, prices: Prices, least: float) -> tuple[Floats, Floats]:
     """Return bounds on the variables that every solution worth at least `least` keeps."""
     lower, upper = program.lower.copy(), program.upper.copy()
-    gap = prices.bound - least + _ROUNDING * abs(least)
-    if 0 <= gap < np.inf:
+    room = prices.bound - least + _ROUNDING * abs(least)
+    if 0 <= room < np.inf:
         losses = np.abs(prices.reduced_costs) - prices.noise
         for j, near, far, sign in (
             (prices.reduced_costs > 0, program.upper, lower, -1),
             (prices.reduced_costs < 0, program.lower, upper, 1),
         ):
-            j = j & program.integer & (losses * np.minimum(upper - lower, 1e6) > gap) & (losses > 0)
-            far[j] = near[j] + sign * np.floor(gap / losses[j])
+            j = j & program.integer & (losses > 0)
+            j &= losses * np.minimum(upper - lower, 1e6) > room
+            far[j] = near[j] + sign * np.floor(room / losses[j])
     return lower, upper
 
 

@@ -8,7 +8,7 @@ from moko.problem import Problem
 
 
 def as_problem(model: Any, objectives: Iterable[Any] | None = None) -> Problem:
-    """Return `model` itself if it is a `Problem`, and compile it otherwise."""
+    """Return `model` itself if it is a `Problem`, and translate it otherwise."""
     if not isinstance(model, Problem):
         return Problem.from_pyomo(model, objectives=objectives)
     if objectives is not None:

@@ -66,7 +66,7 @@ class ComparisonRow:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Comparison:
-    """A table with a `ComparisonRow` for each method. Index it by position or by label.
+    """A `ComparisonRow` for each method. Index it by position or by label.
 
     Attributes:
         rows: a row for each method, in the order in which they were given.
@@ -98,7 +98,7 @@ class Comparison:
         return f"{tables.as_html(self._cells())}<p>{html.escape(' '.join(self.notes))}</p>"
 
     def to_frame(self) -> Any:
-        """Return the table as a pandas data frame, indexed by method."""
+        """Return the rows as a pandas data frame, indexed by method."""
         return import_pandas().DataFrame(self.rows).set_index("method")
 
     def _cells(self) -> tables.Table:

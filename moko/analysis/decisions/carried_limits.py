@@ -49,7 +49,7 @@ def _uppers(model: Any, label: str) -> dict[str, Exact]:
             f"{label} carries over, so it cannot be moved in a finished problem. "
             "Pass the model of moko.read_table, which also takes a plan."
         )
-    from moko.translation.pyomo.reading import compile_model
+    from moko.translation.pyomo.reading import translate_model
 
     uppers: dict[str, Exact] = {}
 
@@ -57,5 +57,5 @@ def _uppers(model: Any, label: str) -> dict[str, Exact]:
         uppers.setdefault(row.name, row.upper or 0)
         return row
 
-    compile_model(model, edit=note)
+    translate_model(model, edit=note)
     return uppers

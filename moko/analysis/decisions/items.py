@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,13 +9,12 @@ import numpy as np
 
 from moko.analysis.decisions.runs import Runs
 from moko.analysis.decisions.subjects import Changes, changes, subject_of
-from moko.analysis.decisions.sweeps import best_values
 from moko.base.arrays import Array, Bools
 from moko.base.decimals import plain
-from moko.base.halt import Halt
+from moko.base.halt import deadline
 from moko.base.names import labels, printable
 from moko.front import Front, Status
-from moko.front.choosing import PerObjective
+from moko.front.choosing import PerObjective, best_values
 from moko.front.frequency import shares
 from moko.front.in_words import aligned, amount, counted, some, verdict
 from moko.front.projects import projects_of
@@ -218,8 +216,7 @@ def why(
 
 
 def _clash(problem: Problem, runs: Runs) -> Clash:
-    seconds = runs.seconds
-    halt = Halt(math.inf if seconds is None else seconds)
+    halt = deadline(runs.seconds)
     return find_clash(problem, halt, infeasible=True, supposed=problem.constraints[-1])
 
 

@@ -64,14 +64,14 @@ class MovingLimit:
             self._check_loosening(values)
         else:
             # Bounds and big-Ms may come from the limit, so they must come from its loosest value.
-            from moko.translation.pyomo.reading import compile_model
+            from moko.translation.pyomo.reading import translate_model
 
             def loosest(row: Constraint) -> Constraint:
                 if (offset := offsets.get(row.name)) is None:
                     return row
                 return self._moved(row, min(values) + offset, max(values) + offset)
 
-            self.problem = compile_model(model, edit=loosest)
+            self.problem = translate_model(model, edit=loosest)
 
     def at(self, value: Exact) -> Problem:
         """Return the problem with the limit at this value."""

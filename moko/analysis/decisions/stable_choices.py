@@ -119,7 +119,7 @@ class Stability:
         return Upward.PLOT_STABILITY(self, ax=ax)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a .csv table, an .html report, or a .png, .svg or .pdf figure."""
+        """Write a .csv file, an .html report, or a .png, .svg or .pdf figure."""
         WRITERS.save(self, path)
 
 

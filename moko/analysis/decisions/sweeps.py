@@ -19,6 +19,7 @@ from moko.base.names import labels, printable
 from moko.files.fronts import csv_format
 from moko.files.saving import Writers
 from moko.front import Front, Status
+from moko.front.choosing import best_values
 from moko.front.in_words import aligned, amount
 from moko.methods.protocol import Method
 from moko.models.knapsack import number_list
@@ -80,14 +81,8 @@ class Sweep:
         return rows
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a .csv table, an .html report, or a .png, .svg or .pdf figure."""
+        """Write a .csv file, an .html report, or a .png, .svg or .pdf figure."""
         WRITERS.save(self, path)
-
-
-def best_values(front: Front) -> list[float]:
-    """Return the best value of each objective on a front that is not empty."""
-    columns = zip(front.senses, front.points.T.tolist(), strict=True)
-    return [(max if sense == "max" else min)(values) for sense, values in columns]
 
 
 def _state(front: Front) -> str:

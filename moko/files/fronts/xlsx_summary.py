@@ -97,13 +97,14 @@ def write_summary(book: Book, front: Front, limits: Sequence[Limit]) -> None:
     ] + [f"{limit.name} used ({allowance(limit)})" for limit in kept]
     rows = _Rows(book, titles)
     rows.add("title", [verdict(front)])
-    for line in _introduction(front, len(limits)):
+    knee = front.knee() if len(front) > 1 else -1
+    for line in _introduction(front, knee, len(limits)):
         rows.add("line", [line])
     if not len(front):
         return
     rows.add("line")
     totals = _totals(front, kept)
-    _table(rows, front, titles, totals)
+    _table(rows, front, knee, titles, totals)
     if len(front) <= _ITEMISED_UP_TO and front._problem is not None:
         per_unit = item_amounts.in_objectives(front._problem)
         per_unit += [item_amounts.in_limit(limit, len(front.variables)) for limit in kept]
@@ -113,11 +114,10 @@ def write_summary(book: Book, front: Front, limits: Sequence[Limit]) -> None:
             _itemised(rows, front, i, per_unit, [column[i].item() for column in totals], kept)
 
 
-def _introduction(front: Front, limits: int) -> Iterator[str]:
+def _introduction(front: Front, knee: int, limits: int) -> Iterator[str]:
     if len(front) > 1:
         yield "Each row is one choice of items. None of them beats another in every objective."
-        knee = front._numbers[front.knee()]
-        yield f"Point {knee} balances the objectives best. Its row is shaded."
+        yield f"Point {front._numbers[knee]} balances the objectives best. Its row is shaded."
     yield from sorted_remarks(front).for_the_reader
     if len(front) and projects_of(front):
         yield "The sheet Projects has a column for each project, with the option that is chosen."
@@ -141,10 +141,12 @@ def _noun(front: Front) -> str:
     return "Projects" if 0 < options == len(front.variables) else "Items"
 
 
-def _table(rows: _Rows, front: Front, titles: Sequence[str], totals: Sequence[Array]) -> None:
-    top, notes, noun = rows.next, _notes(front), _noun(front)
+def _table(
+    rows: _Rows, front: Front, knee: int, titles: Sequence[str], totals: Sequence[Array]
+) -> None:
+    top, notes, noun = rows.next, _notes(front, knee), _noun(front)
     rows.add("header", ["Point", *titles, noun, f"Chosen {noun.lower()}"])
-    count, knee = min(len(front), _MOST_POINTS), front.knee() if len(front) > 1 else -1
+    count = min(len(front), _MOST_POINTS)
     separator = "; " if any("," in name for name in front.item_names) else ", "
     numbers, proven = front._numbers.tolist(), front.proven.tolist()
 
@@ -170,11 +172,11 @@ def _table(rows: _Rows, front: Front, titles: Sequence[str], totals: Sequence[Ar
         rows.sheet.repeat_rows(top)
 
 
-def _notes(front: Front) -> dict[int, list[str]]:
+def _notes(front: Front, knee: int) -> dict[int, list[str]]:
     """Return what is special about the knee, and about the best point of each objective."""
     if len(front) < 2:
         return {}
-    notes = {front.knee(): ["balanced"]}
+    notes = {knee: ["balanced"]}
     for name, sense, scaled in zip(
         labels(front.objectives), front.senses, shares(front).T, strict=True
     ):

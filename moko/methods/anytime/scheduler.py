@@ -1,4 +1,9 @@
-"""Share out work among heuristics, in proportion to what each has lately gained for it."""
+"""Share out work among heuristics, in proportion to what each has lately gained for it.
+
+The scheduler of `exact_core` weighs engines by the zones that they close, and gives each turn to
+the likeliest to finish. Heuristics close no zone and never finish, and they also run beside methods
+that have no zones. So here the gain is how far the holes shrink, and every heuristic keeps a share.
+"""
 
 import math
 from collections.abc import Callable, Mapping

@@ -133,7 +133,7 @@ def _deepest_corner(
         least1, least2 = least1 + min(0, core.c1[j]), least2 + min(0, core.c2[j])
         most1 += max(0, core.c1[j])
     most1 = int(min(float(most1), edges[-1, 2]) + error + 1)
-    d, deepest, gap = len(edges) - 1, -1, 0.0
+    d, deepest, depth = len(edges) - 1, -1, 0.0
     for i in range(min(locate(stairs, core.z1 + most1), stairs.size[0] - 1) - 1, -1, -1):
         z1 = float(max(stairs.z1[i] + 1 - core.z1, least1))
         z2 = float(max(stairs.z2[i + 1] + 1 - core.z2, least2))
@@ -142,14 +142,14 @@ def _deepest_corner(
         while d and z1 - z2 <= edges[d - 1, 3]:
             d -= 1
         below = edges[d, 2] + error - edges[d, 0] * z1 - (1 - edges[d, 0]) * z2
-        if below > gap and below > listed[d]:
+        if below > depth and below > listed[d]:
             closed = False
             for e in range(len(edges)):
                 short = edges[e, 2] + error - edges[e, 0] * z1 - (1 - edges[e, 0]) * z2
                 closed |= listed[e] > 0 and short <= listed[e]
             if not closed:
-                deepest, gap = d, below
-    return deepest, gap
+                deepest, depth = d, below
+    return deepest, depth
 
 
 @subroutine
@@ -167,11 +167,11 @@ def _solve(core: CoreProblem, known: Ints, found: Found) -> None:
         counts[LOADED] += 1
     listed, limit = np.zeros(len(edges)), _WORK_PER_LOOK
     while not stopped(found):
-        d, gap = _deepest_corner(core, edges, error, listed, found.stairs)
+        d, depth = _deepest_corner(core, edges, error, listed, found.stairs)
         if d < 0:
             return
-        listed[d] = deepen(core, edges[d, 0], edges[d, 1], (listed[d], gap), limit, found)
-        limit += limit // 2 if listed[d] < gap else 0
+        listed[d] = deepen(core, edges[d, 0], edges[d, 1], (listed[d], depth), limit, found)
+        limit += limit // 2 if listed[d] < depth else 0
 
 
 @subroutine

@@ -211,7 +211,7 @@ class Closing:
             outcome = "The best is {at}" if is_new else "Nothing beats {at}, which is known"
         floor[~is_set(probe.corner)] = -np.inf
         self._search.step(
-            f"{region.ledger.goal_words(k, floor)}. {outcome}, so the zone beyond is closed.",
+            f"{region.subproblems.goal_words(k, floor)}. {outcome}, so the zone beyond is closed.",
             at=solution and solution.point,
             zone=floor,
             closed=region.corner_sums(cleared) if region.subproblems.trusted else None,

@@ -31,13 +31,9 @@ class Region:
     """
 
     def __init__(
-        self,
-        search: Search,
-        subproblems: Subproblems,
-        tolerance: GapTolerance | None = None,
+        self, search: Search, subproblems: Subproblems, tolerance: GapTolerance | None = None
     ) -> None:
         self.tolerance = (tolerance or GapTolerance(search.points)).refreshed()
-        self._represented = 0
         self.setup, self.search, self.subproblems = subproblems.setup, search, subproblems
         self._whole = self.setup.formulation.whole
         count = len(self._whole)
@@ -150,7 +146,7 @@ class Region:
 
     def ceiling(self, bounds: Floats) -> Array:
         """Return points that bound what is missing, given a bound on each objective."""
-        if self.tolerance.share or not self.subproblems.trusted or len(bounds) > _MOST_OBJECTIVES:
+        if not self.subproblems.trusted or len(bounds) > _MOST_OBJECTIVES:
             return bounds[None]
         top = self.to_levels(
             np.where(self._whole, np.floor(bounds).clip(NO_BOUND, -NO_BOUND), bounds)
@@ -163,9 +159,7 @@ class Region:
 
     def _split(self, points: Array) -> None:
         """Split the zones by these points, or with a tolerance by the new representatives."""
-        if self.tolerance.share:
-            kept = self.tolerance.take(points)
-            points, self._represented = kept[self._represented :], len(kept)
+        points = self.tolerance.take_new(points) if self.tolerance.share else points
         if len(points) > 1:
             self.zones.add_shuffled(self.to_levels(points), self.search.halt)
         else:

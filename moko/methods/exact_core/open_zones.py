@@ -31,7 +31,7 @@ class OpenZones:
         self._open: Ints | None = None
         self._batches, self._empties = len(state.found), 0
         self._waiting = [] if state.every else [state.points()]
-        self._represented = self._recorded = 0
+        self._recorded = 0
         self._steps = tolerance.steps
         if tolerance.share and len(steps := state.search.recall("steps" + self._label)):
             tolerance.steps = steps[-1]
@@ -125,14 +125,14 @@ class OpenZones:
         if self._waiting:
             points = np.concatenate(self._waiting)
             if self.tolerance.share:
-                self._record(kept := self.tolerance.take(points + state.offset))
-                points = kept[self._represented :] - state.offset
+                points = self.tolerance.take_new(points + state.offset) - state.offset
+                self._record(self.tolerance.kept)
             elif len(points) > 1:
                 points = points[is_nondominated(points)]
             self._open, made = None, len(self._zones)
             self._zones.add_shuffled(points, state.search.halt)
             state.spend(_ZONE_WORK * points.shape[1] * (len(self._zones) - made))
-            self._waiting, self._represented = [], len(self.tolerance.kept)
+            self._waiting = []
 
     def _record(self, kept: Ints) -> None:
         if self.tolerance.share:

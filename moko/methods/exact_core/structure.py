@@ -3,6 +3,7 @@
 import numpy as np
 
 from moko.methods.exact_core.labels.network import is_rule
+from moko.methods.exact_core.labels.order import item_sizes
 from moko.pareto.gap_tolerance import GapTolerance
 from moko.problem.items import Items
 from moko.problem.sparse_rows import fold
@@ -51,10 +52,7 @@ def learning_handicap(items: Items) -> float:
 def labels_handicap(items: Items, tolerance: GapTolerance) -> float:
     """Labels suit many objectives and few budgets. A tolerance spares them little."""
     rows, handicap = items.rows, _LABELS[min(len(items.profits) - 3, 2)]
-    span, slack = (
-        rows.totals(np.abs(rows.value)),
-        rows.upper - rows.totals(rows.value.clip(None, 0)),
-    )
+    span, slack = rows.totals(np.abs(rows.value)), rows.room()
     budgets = int(np.count_nonzero(~is_rule(np.diff(rows.start), slack, span)))
     handicap *= _PER_BUDGET ** min(budgets - 1, 3) if budgets else _NO_BUDGET
     if not budgets and len(rows.value) > _TANGLED * len(items.variable):
@@ -85,8 +83,7 @@ def _are_budgets(items: Items) -> bool:
 
 def _is_skewed(items: Items) -> bool:
     """Whether the items differ in size far more than uniform random ones do."""
-    sizes = np.abs(items.profits).astype(float)
-    sizes = (sizes / sizes.sum(axis=1, keepdims=True).clip(1)).sum(axis=0)
+    sizes = item_sizes(items.profits)
     return len(sizes) > 1 and bool(sizes.std() > _SKEW * sizes.mean())
 
 

@@ -111,7 +111,7 @@ class ZoneSweep:
         return Beyond(zone, tolerance, archive.solutions[nearest // 2][nearest % 2], zones[is_open])
 
     def _closed_share(self, zones: Floats, is_open: Bools) -> float:
-        """Return the share of the front's length, gaps included, that no open zone lies along."""
+        """Return the share of the front's length, jumps included, that no open zone lies along."""
         ends = self._archive.ends
         places = (zones.clip(ends.min(axis=(0, 1))) @ ([1, -1] / self._archive.tolerance)).ravel()
         steps = np.diff(places)

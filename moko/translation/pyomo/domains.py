@@ -25,9 +25,9 @@ class Span(NamedTuple):
 
 
 def span_of(domain: Any) -> Span | None:
-    """Return the span that a Pyomo set fills, or None if it has a gap or holds anything else.
+    """Return the span that a Pyomo set fills, or None if it has a hole or holds anything else.
 
-    The set's own `get_interval` overlooks the gaps of some unions.
+    The set's own `get_interval` overlooks the holes of some unions.
     """
     if (ranges := _ranges(domain)) is None:
         return None

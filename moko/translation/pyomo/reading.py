@@ -1,4 +1,4 @@
-"""Compile a Pyomo model to a `Problem`."""
+"""Translate a Pyomo model to a `Problem`."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -40,7 +40,7 @@ _PYOMO_ERRORS = PyomoException, ArithmeticError, AttributeError, LookupError, Ty
 
 
 @reads_numbers
-def compile_model(
+def translate_model(
     model: Any, objectives: Iterable[Any] | None = None, edit: Edit = lambda row: row
 ) -> Problem:
     """Return the `Problem` of a Pyomo model, whose constraints pass through `edit` when read."""

@@ -57,11 +57,11 @@ class VariableReader:
         if (pieces := pieces_of(variable.domain, lower, upper)) is None:
             raise ModelError(
                 f"{where}, which moko does not read. It takes numbers, ranges and their unions, "
-                "with a limited number of gaps, each wider than a single number."
+                "with a limited number of holes, each wider than a single number."
             )
         if variable.fixed and not pieces:
             raise ModelError(f"variable {name} is fixed at {plain(lower or 0)}, outside its domain")
-        domain = Domain(pieces, f"{where}. Its gap")
+        domain = Domain(pieces, f"{where}. Its hole")
         self.domains[self._reader.column(variable, name)] = domain
         return domain.variable(name)
 

@@ -1,1 +1,1 @@
-"""Write products, logic, special ordered sets and domains with gaps as linear rows, exactly."""
+"""Write products, logic, special ordered sets and domains with holes as linear rows, exactly."""

@@ -1,4 +1,4 @@
-"""Variables whose values have gaps: finite sets, steps, and 0 beside a range."""
+"""Variables whose values have holes: finite sets, steps, and 0 beside a range."""
 
 import math
 from fractions import Fraction
@@ -91,9 +91,9 @@ def united(pieces: list[Piece]) -> list[Piece] | None:
             joined[-1] = Piece(last.lower, upper, int(runs))
         else:
             joined.append(piece)
-    gaps = {after.anchor - before.anchor for before, after in pairwise(joined)}
-    if len(gaps) == 1 and all(piece.is_point for piece in joined):
-        return [Piece(joined[0].lower, joined[-1].upper, gaps.pop())]
+    holes = {after.anchor - before.anchor for before, after in pairwise(joined)}
+    if len(holes) == 1 and all(piece.is_point for piece in joined):
+        return [Piece(joined[0].lower, joined[-1].upper, holes.pop())]
     return joined
 
 
@@ -124,12 +124,12 @@ def _by_steps(piece: Piece, builder: Builder) -> Sum:
 
 
 def _by_gaps(values: list[Exact], builder: Builder) -> Sum:
-    """A binary for each gap says that the variable is below it."""
+    """A binary for each hole says that the variable is below it."""
     below = [builder.helper() for _ in values[1:]]
     for lower, higher in pairwise(below):
         builder.define(lower - higher)
-    gaps = (after - before for before, after in pairwise(values))
-    return values[-1] - total(gap * binary for gap, binary in zip(gaps, below, strict=True))
+    holes = (after - before for before, after in pairwise(values))
+    return values[-1] - total(hole * binary for hole, binary in zip(holes, below, strict=True))
 
 
 def _skip_gap(x: Sum, start: Exact, end: Exact, name: str, where: str, builder: Builder) -> None:

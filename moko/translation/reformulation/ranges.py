@@ -1,4 +1,7 @@
-"""How small and how large a sum can be. Every big-M comes from here."""
+"""How small and how large a sum can be. Every big-M comes from here.
+
+`problem.activity` implies bounds too, but in int64. Here rows are still fractions of any size.
+"""
 
 import math
 from collections import Counter

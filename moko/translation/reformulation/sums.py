@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
-from moko.base.decimals import Exact
+from moko.base.decimals import Exact, whole
 from moko.translation.linear import Terms
 
 
@@ -56,14 +56,14 @@ class Sum:
         """Return the sum divided by its step."""
         step = self.step
         terms: Terms = {j: value // step for j, value in self.terms.items()}
-        return Sum(terms, _simplest(Fraction(self.constant) / step))
+        return Sum(terms, whole(Fraction(self.constant) / step))
 
     @property
     def step(self) -> Exact:
         """The largest number of which every coefficient is a multiple."""
         values = self.terms.values()
         top = math.gcd(*(value.numerator for value in values))
-        return _simplest(Fraction(top or 1, math.lcm(*(value.denominator for value in values))))
+        return whole(Fraction(top or 1, math.lcm(*(value.denominator for value in values))))
 
 
 FALSE, TRUE = Sum({}, 0), Sum({}, 1)
@@ -87,8 +87,3 @@ def _without_zeros(terms: Terms, constant: Exact) -> Sum:
 def size(number: Exact) -> Exact:
     """Return the absolute value. To a type checker, that of `abs` is no `Exact`."""
     return -number if number < 0 else number
-
-
-def _simplest(number: Fraction) -> Exact:
-    """Arithmetic on an int is many times faster."""
-    return number.numerator if number.denominator == 1 else number

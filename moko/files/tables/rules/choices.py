@@ -103,9 +103,9 @@ def _quantities(items: TableItems, numbers: Numbers, parts: set[int]) -> list[Ex
             message = f"{row.text(column)!r} is no number of units. Type a whole number from 0 up."
             raise table.fault(row, column, message)
     table.account.state(f"Of each item, up to as many units are taken as its {typed!r}. {counts}")
-    gaps = [j for j, value in enumerate(found) if value is None]
-    dashes = [j for j in gaps if rows[j].text(column) in words.DASHES]
-    for what, units, which in ("a dash", 0, dashes), ("empty", 1, sorted({*gaps} - {*dashes})):
+    blanks = [j for j, value in enumerate(found) if value is None]
+    dashes = [j for j in blanks if rows[j].text(column) in words.DASHES]
+    for what, units, which in ("a dash", 0, dashes), ("empty", 1, sorted({*blanks} - {*dashes})):
         if which:
             listed = table.listed(rows[j] for j in which)
             table.account.warn(f"{typed!r} is {what}, so {units}, in {listed}.")

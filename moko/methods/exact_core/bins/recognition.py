@@ -94,7 +94,7 @@ def as_multiple_knapsack(items: Items) -> MultipleKnapsack | None:
 def _usable(rows: Rows, count: int) -> tuple[Bools, _Entries]:
     """Mark the variables that break no row alone, and return their entries in rows that bind."""
     entries = _Entries(rows.owners(), rows.column, rows.value)
-    room = rows.upper - rows.totals(rows.value.clip(None, 0))
+    room = rows.room()
     usable = np.ones(count, bool)
     usable[rows.column[rows.value > room[entries.row]]] = False
     kept = usable[rows.column] & (rows.value != 0)

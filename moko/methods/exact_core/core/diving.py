@@ -69,9 +69,11 @@ def dive(
         for k in range(0 if gain else len(model.offset)):
             gain += model.profits[k, j]
         wanted[j] = gain > 0 if gain else shares[j] > 0.5
-        gap = abs(shares[j] - wanted[j]) + 0.5 * (gain == 0)
-        gap += 2 * (model.columns.start[j + 1] == e + 1 and alone[model.columns.member[e]] == 1)
-        doubt[i] = (int(256 * gap + 0.5) << 52) + (reduced[j] >> 8) * (1 - 2 * wanted[j])
+        distance = abs(shares[j] - wanted[j]) + 0.5 * (gain == 0)
+        distance += 2 * (
+            model.columns.start[j + 1] == e + 1 and alone[model.columns.member[e]] == 1
+        )
+        doubt[i] = (int(256 * distance + 0.5) << 52) + (reduced[j] >> 8) * (1 - 2 * wanted[j])
         if model.follows[model.item[j]]:
             wanted[j] = model.columns.weight[e] > 0 if e < model.columns.start[j + 1] else gain > 0
             doubt[i] = _UNSURE - 1 - model.item[j]

@@ -51,8 +51,7 @@ class Halves:
     def __init__(self, state: State) -> None:
         self._state, self._search, profits = state, state.search, state.items.profits
         self._count, rows = profits.shape[1], take(state.items.rows, state.own_rows)
-        span = rows.totals(np.abs(rows.value))
-        slack = rows.upper - rows.totals(rows.value.clip(None, 0))
+        span, slack = rows.totals(np.abs(rows.value)), rows.room()
         rule, binding = is_rule(np.diff(rows.start), slack, span), span > slack
         rules, budgets = (take(rows, np.flatnonzero(binding & kind)) for kind in (rule, ~rule))
         gain = np.vstack([profits, -budgets.dense(self._count)])

@@ -5,7 +5,7 @@ A rule is *open* from its first item to its last. Each open rule can double the 
 
 import numpy as np
 
-from moko.base.arrays import Ints
+from moko.base.arrays import Floats, Ints
 from moko.base.kernels import kernel
 from moko.methods.exact_core.core.diagrams.ordering import item_order
 from moko.problem.sparse_model import SparseModel
@@ -16,12 +16,16 @@ _LEAST_BEAM, _MOST_BEAM, _NODES_PER_BEAM = 16, 2048, 5000
 
 def narrow_order(rules: SparseModel, gain: Ints) -> Ints:
     """Return an order of the items. Where the rules leave a choice, large items come first."""
-    sizes = (np.abs(gain) / np.abs(gain).sum(axis=1, keepdims=True).clip(1)).sum(axis=0)
-    order = _greedy_order(rules, (sizes * 2.0**40).astype(np.int64))
+    order = _greedy_order(rules, (item_sizes(gain) * 2.0**40).astype(np.int64))
     if 0 < len(rules.capacity) <= _MOST_RULES and (nodes := _nodes(rules, order)) > _NARROW:
         beam = int(np.clip(nodes / _NODES_PER_BEAM, _LEAST_BEAM, _MOST_BEAM))
         return min(order, _beam_order(rules, beam), key=lambda order: _nodes(rules, order))
     return order
+
+
+def item_sizes(gain: Ints) -> Floats:
+    """Return the sum of each item's shares of these rows."""
+    return (np.abs(gain) / np.abs(gain).sum(axis=1, keepdims=True).clip(1)).sum(axis=0)
 
 
 @kernel

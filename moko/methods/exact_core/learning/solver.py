@@ -30,7 +30,7 @@ class ClauseSolver:
         self._m.counts[trail.FORGET_AT], self._m.levels[trail.BUMP] = 2000, 1.0
         self._rows = self._losses = from_entries(0, none, none, none)
         self._marks: list[dict[int, int]] = []
-        self._sums, self._assumed, self._has_new_marks = self._compiled(), none, False
+        self._sums, self._assumed, self._has_new_marks = self._as_arrays(), none, False
         self.add_clauses([])
         self.prefer(2 * np.arange(len(phases)) + ~phases)
 
@@ -59,7 +59,7 @@ class ClauseSolver:
         self.add_clauses([])
         self._rows, self._losses = rows, self._losses if losses is None else losses
         self._marks = self._marks if losses is None else [{} for _ in losses.upper]
-        self._sums = self._compiled()
+        self._sums = self._as_arrays()
         self._m.counts[trail.HEAD] = 0  # so that the sums hear of what is fixed
         slack = rows.upper[rows.owners()]
         self.add_clause_rows(
@@ -111,7 +111,7 @@ class ClauseSolver:
         )
         self._has_new_marks = False
 
-    def _compiled(self) -> Sums:
+    def _as_arrays(self) -> Sums:
         rows = stacked(self._losses._replace(upper=0 * self._losses.upper), self._rows)
         order = np.lexsort((-rows.value, owners := rows.owners()))
         uses = from_entries(len(self._m.value), rows.column, owners, rows.value)

@@ -199,7 +199,7 @@ class _WindowSearch:
 
 
 def _middle(strips: Ints) -> Ints:
-    """Return the strip that is half way along the staircase, so that wide gaps come early."""
+    """Return the strip that is half way along the staircase, so that wide holes come early."""
     widths = strips[:, HIGH] - strips[:, LOW] + 1.0
     drops = -np.diff(strips[:, FLOOR], prepend=strips[0, FLOOR]).astype(float)
     lengths = (widths / widths.sum() + drops / max(drops.sum(), 1) + 1 / len(strips)).cumsum()

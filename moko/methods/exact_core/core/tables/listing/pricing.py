@@ -26,14 +26,14 @@ class Pricing(NamedTuple):
     reduced_cost: Floats
     state: Ints
     bits: Ints
-    gap: float  # the price of the base's room, which is the loss of its objectives
+    base_loss: float  # the price of the base's room, which is the loss of its objectives
     margin: float  # more than the rounding error of any packing's loss
 
 
 @leaf
 def loss(pricing: Pricing, points: Ints, row: int, count: int) -> float:
     """Return the loss of `points[row]`. Rounding keeps order: a better point never loses more."""
-    total = pricing.gap
+    total = pricing.base_loss
     for k in range(count):
         total += pricing.prices[k] * float(pricing.state[k] - points[row, k])
     return total
@@ -51,7 +51,7 @@ def losses(pricing: Pricing, points: IntMatrix) -> Floats:
 @subroutine
 def ceiling(pricing: Pricing, objectives: int) -> float:
     """Return a bound on the weighted sum of every packing."""
-    total = pricing.gap + 2 * pricing.margin
+    total = pricing.base_loss + 2 * pricing.margin
     for k in range(objectives):
         total += pricing.prices[k] * pricing.state[k]
     return total
@@ -84,7 +84,7 @@ def price(
             value[j], made[j] = (best, 1) if j == move else (best - value[j], 0)
         if move >= 0:
             toggle(choices, move, bits)
-    gap = size = mean_loss = 0.0
+    base_loss = size = mean_loss = 0.0
     for cost in value:
         if cost < COLD * temperature:
             mean_loss += cost / (1 + math.exp(cost / temperature))
@@ -93,8 +93,8 @@ def price(
         for j in range(len(made)):
             total += made[j] * choices.gain[i, j]
         state[i] += total
-        gap += prices[i] * state[i] if i >= len(choices.lowest) else 0.0
+        base_loss += prices[i] * state[i] if i >= len(choices.lowest) else 0.0
         size += prices[i] * choices.extent[i]
     error = (len(state) + 8) * 2.0**-52  # relative, in one priced sum
     margin = 16 * error * size
-    return Pricing(prices, temperature, mean_loss, chosen, value, state, bits, gap, margin)
+    return Pricing(prices, temperature, mean_loss, chosen, value, state, bits, base_loss, margin)
