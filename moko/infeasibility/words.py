@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
+from typing import NamedTuple
 
 from moko.base.decimals import plain
 from moko.base.names import labels
@@ -12,9 +13,11 @@ from moko.infeasibility.conditions import Condition, Conditions, RowSide, Variab
 from moko.infeasibility.propagation import Propagation, Undecided
 from moko.problem import UNLIMITED
 from moko.problem.helpers import is_own_row, own_variables
+from moko.problem.projects import PROJECT, projects
 from moko.translation.rounding.meaning import exact
 
 _INDEXED = re.compile(r"(\w+)\[(.*)\]", re.DOTALL)
+_TIES = {"needs": "{} needs {}", "conflict": "{} and {} exclude each other"}
 _MOST_CLAUSES, _MOST_TERMS = 8, 4
 
 
@@ -23,12 +26,21 @@ def sentence(conditions: Conditions, clash: Sequence[Condition], supposed: str |
     return _Wording(conditions, clash).sentence(supposed)
 
 
+class _Pin(NamedTuple):
+    """An item or a project that is required, with the sign -1, or excluded, with the sign 1."""
+
+    columns: tuple[int, ...]
+    name: str
+    sign: int
+
+
 class _Wording:
     def __init__(self, conditions: Conditions, clash: Sequence[Condition]) -> None:
         self._conditions, self._problem = conditions, conditions.problem
         own = own_variables(self._problem)
         shown = dict(zip(own, labels(own), strict=True))
         self._items = [shown.get(name, name) for name in self._problem.variables]
+        self._subjects = {*shown.values(), *projects(self._problem)}
         self._names = [c for c in clash if isinstance(c, str)]
         self._bounds = [c for c in clash if isinstance(c, VariableBound)]
 
@@ -36,7 +48,7 @@ class _Wording:
         pins = {name: pin for name in self._names if (pin := self._pin(name))}
         rules = [name for name in self._names if name not in pins]
         premise = pins.pop(supposed or "", None)
-        clauses, required = self._fixings([*pins.values(), *self._bounds])
+        clauses, required = self._fixings([*pins.values()])
         opens_with_a_name, ending = bool(clauses), []
         if (broken := self._overdrawn(rules)) is not None:
             name, side, total = broken
@@ -68,19 +80,20 @@ class _Wording:
             return f"These cannot all hold: {text}."
         return f"This cannot hold: {text.removesuffix(' applies')}."
 
-    def _fixings(self, bounds: list[VariableBound]) -> tuple[list[str], list[int]]:
+    def _fixings(self, pins: list[_Pin]) -> tuple[list[str], list[_Pin]]:
         """Return clauses for the items that are required or excluded and for other bounds.
 
         The required items are returned too.
         """
-        binaries = {bound for bound in bounds if self._conditions.is_binary(bound.column)}
-        required, excluded = (sorted(j for j, side in binaries if side == s) for s in (-1, 1))
+        binaries = {bound for bound in self._bounds if self._conditions.is_binary(bound.column)}
+        pins = sorted({*pins, *(_Pin((j,), self._items[j], sign) for j, sign in binaries)})
         clauses = [
-            f"{some([self._items[j] for j in items])} {'are' if items[1:] else 'is'} {word}"
-            for items, word in ((required, "required"), (excluded, "excluded"))
-            if items
+            f"{some(names)} {'are' if names[1:] else 'is'} {word}"
+            for sign, word in ((-1, "required"), (1, "excluded"))
+            if (names := [pin.name for pin in pins if pin.sign == sign])
         ]
-        others = [self._bound(bound) for bound in bounds if bound not in binaries]
+        others = [self._bound(bound) for bound in self._bounds if bound not in binaries]
+        required = [pin for pin in pins if pin.sign < 0]
         return clauses + ([some(others, _MOST_CLAUSES)] if others else []), required
 
     def _plain_sides(self, name: str) -> list[RowSide]:
@@ -89,12 +102,27 @@ class _Wording:
         plain_row = len(rows) == 1 and is_own_row(self._problem.constraints[rows[0]])
         return conditions.sides(rows[0]) if plain_row else []
 
-    def _pin(self, name: str) -> VariableBound | None:
-        """Return the bound that a table's rule to include or exclude an item stands for."""
-        sides, (kind, text) = self._plain_sides(name), _parts(name)
-        pins = kind == "rule" and text.startswith(("include ", "exclude "))
-        if pins and len(sides) == len(sides[0].columns if sides else ()) == 1:
-            return VariableBound(sides[0].columns[0], sides[0].sign)
+    def _pin(self, name: str) -> _Pin | None:
+        """Return what a table's rule includes, requires or excludes."""
+        kind, text = _parts(name)
+        word, _, rest = text.partition(" ")
+        if kind == "rule" and word in ("include", "exclude"):
+            text = rest
+        elif kind != "required" or text not in self._subjects:
+            return None
+        columns = self._conditions.columns(self._conditions.constraints[name])
+        return _Pin(tuple(sorted(columns)), text, 1 if word == "exclude" and kind == "rule" else -1)
+
+    def _tie(self, name: str) -> str | None:
+        """Spell out a table's project, need or conflict by the names in its index."""
+        kind, text = _parts(name)
+        if kind == PROJECT and text in self._subjects:
+            return f"at most one option of {text} is chosen"
+        for comma in re.finditer(",", text) if kind in _TIES else ():
+            halves = text[: comma.start()], text[comma.end() :]
+            one, other = (labels([f"x[{half}]"])[0] for half in halves)
+            if any(self._subjects >= {one, *named} for named in ([other], other.split(" or "))):
+                return _TIES[kind].format(one, other)
         return None
 
     def _bound(self, bound: VariableBound) -> str:
@@ -111,15 +139,20 @@ class _Wording:
                         return name, side, self._amount(side, least)
         return None
 
-    def _only(self, side: RowSide, required: list[int]) -> bool:
+    def _only(self, side: RowSide, required: list[_Pin]) -> bool:
         """Whether the least sum of a side is that of the required items alone."""
         gains = {j for j, value in zip(side.columns, side.values, strict=True) if value < 0}
         offset = self._problem.row_units[side.row].offset
-        return side.sign > 0 and not gains and not offset and set(required) <= set(side.columns)
+        return (
+            side.sign > 0
+            and not gains
+            and not offset
+            and all(len(pin.columns) == 1 and pin.columns[0] in side.columns for pin in required)
+        )
 
     def _is_limit(self, name: str) -> bool:
         kind, text = _parts(name)
-        ties = kind in ("conflict", "needs", "choose_one", "at_most_one")
+        ties = kind in ("conflict", "needs", "choose_one", "at_most_one", PROJECT)
         sides = self._plain_sides(name)
         is_average = kind == "rule" and text.startswith("average ")
         return bool(sides) and not (ties or is_average or self._formula(name))
@@ -158,13 +191,15 @@ class _Wording:
 
     def _rule(self, name: str) -> str:
         sides, (kind, text) = self._plain_sides(name), _parts(name)
+        if tie := self._tie(name):
+            return tie
         if not sides:
             return f"{text} keeps to its domain" if kind == "domain" else f"{name} applies"
         side = sides[-1]
         items = {self._items[j]: v for j, v in zip(side.columns, side.values, strict=True)}
         shape = sorted(side.values), side.limit
         if kind == "conflict" and shape == ([1, 1], 1):
-            return f"{some(list(items))} exclude each other"
+            return _TIES[kind].format(*items)
         if kind == "needs" and shape == ([-1, 1], 0):
             return " needs ".join(sorted(items, key=items.__getitem__, reverse=True))
         if kind in ("choose_one", "at_most_one") and (set(side.values), side.limit) == ({1}, 1):

@@ -203,3 +203,20 @@ def test_the_commands(command):
         assert said in out
     code, out, _ = command("clash", *options, "--limit", "cost=35000")
     assert (code, out) == (0, "The model has a solution, so nothing clashes.\n")
+
+
+@pytest.mark.parametrize("quantity", [None, 2])
+def test_a_clash_speaks_of_projects(quantity):
+    options = {
+        "Project": ["Tram", "Tram", "Depot, old", "Depot, old", "Garage"],
+        "Option": ["Short", "Long", "Patch", "Rebuild", "Patch"],
+        "value": [5, 9, 1, 3, 2],
+        "needs": ["Depot, old or Garage"] * 2 + [""] * 3,
+    }
+    usual = {"maximize": "value", "project": "Project", "needs": "needs", "quantity": quantity}
+    model = moko.read_table(options, exclude=["Depot, old", "Garage"], **usual)
+    said = "Depot, old and Garage are excluded; Tram needs Depot, old or Garage."
+    assert str(moko.why(model, "Tram", workers=1).barred_by) == said
+    model = moko.read_table(options, include=["Short", "Long"], **usual)
+    said = "Tram: Short and Tram: Long are required; at most one option of Tram is chosen."
+    assert str(moko.clash(model)) == said
