@@ -30,6 +30,7 @@ def test_solve_takes_the_data_as_an_argument_and_check_as_an_option(command):
     assert command("solve", "model.py", "data.dat", "--output", "front.json")[0] == 0
     assert moko.load_front("front.json").points.tolist() == TRUE
     assert command("check", "model.py", "front.json", "--data", "data.dat")[0] == 0
+    assert command("stability", "model.py", "--data", "data.dat", "--runs=1")[0] == 0
 
 
 def test_a_model_that_holds_its_data_needs_no_file(tmp_path):

@@ -1,7 +1,9 @@
 """Which numbers of a model are estimates, and the model with those moved at random."""
 
+import itertools
 import math
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import TypeVar
 
@@ -10,6 +12,7 @@ import numpy as np
 from moko.base.decimals import Exact
 from moko.base.names import labels
 from moko.problem import Problem
+from moko.problem.carry_over import carried_runs
 from moko.problem.helpers import HELPER, PART, is_own_row
 from moko.problem.usage import row_label
 from moko.translation.linear import Constraint, LinearModel, Objective, Terms, Variable
@@ -20,6 +23,10 @@ from moko.translation.rounding.problems import from_problem, to_problem
 
 _Sum = TypeVar("_Sum", Objective, Constraint)
 _LEAST_STEPS = 20  # by which a number can move either way; finer steps would slow the search
+_COUNT = r"(?:[0-9.,%]+ ?\* ?)?(?:count|(?:distinct|(?:least|most) count per) [^+*/]+?)"
+_GROUP = re.compile(r"( per .*?): .*")  # a rule has a row for each
+#: A table's rule whose left side only counts items or groups, with whatever weights.
+_COUNTING = re.compile(rf"(?i)[-+]? ?{_COUNT}(?: ?[*/] ?[0-9.,%]+)?")
 
 
 class Estimates:
@@ -45,6 +52,8 @@ class Estimates:
             and self._has_data(row.terms)
             and not _is_logic(row, model, valued)
         }
+        runs = carried_runs([labels([row.name])[0] for row in rows])
+        self._carried = [pair for run in runs for pair in itertools.pairwise(run.values())]
         self._moving: set[int] = set()  # the helpers whose parts move
         for j, own in sorted(self._parts.items()):
             if any(self._has_data(rows[i].terms) for i in own):
@@ -72,7 +81,11 @@ class Estimates:
             ]
 
         variables, objectives, rows = self._model
-        model = LinearModel(variables, each(objectives, self._objectives), each(rows, self._rows))
+        # A limit that carries over holds the earlier ones, whose numbers move alike in all.
+        own = _carrying(rows, self._carried[::-1], -1)
+        objectives = each(objectives, self._objectives)
+        rows = _carrying(each(own, self._rows), self._carried, 1)
+        model = LinearModel(variables, objectives, rows)
         return to_problem(_refitted(model, self._parts))
 
     def _is_estimate(self, j: int, value: Exact) -> bool:
@@ -90,11 +103,21 @@ class Estimates:
             if k in self._objectives or not self._moving.isdisjoint(objectives[k].terms)
         ]
         limits = [
-            row_label(row.name)
+            _GROUP.sub(r"\1", row_label(row.name))
             for i, row in enumerate(rows)
             if is_own_row(row.name) and (i in self._rows or not self._moving.isdisjoint(row.terms))
         ]
-        return tuple(dict.fromkeys([*goals, *labels(limits)]))
+        return tuple(dict.fromkeys([*goals, *labels([*dict.fromkeys(limits)])]))
+
+
+def _carrying(
+    rows: Sequence[Constraint], pairs: list[tuple[int, int]], sign: int
+) -> list[Constraint]:
+    """Add the terms of each pair's first row to its second, or take them away."""
+    rows = list(rows)
+    for i, k in pairs:
+        rows[k] = rows[k]._replace(terms=(Sum(rows[k].terms) + sign * Sum(rows[i].terms)).terms)
+    return rows
 
 
 def _nudged(value: Exact, vary: float, random: np.random.Generator) -> Exact:
@@ -130,6 +153,9 @@ def _bookkeeping(model: LinearModel) -> set[int]:
 def _is_logic(row: Constraint, model: LinearModel, valued: set[int]) -> bool:
     """Whether a row with coefficients other than 1 still says only what goes with what."""
     variables, values = [model.variables[j] for j in row.terms], set(row.terms.values())
+    left, *rest = re.split(" [<>]?= ", row_label(row.name), maxsplit=1)
+    if rest and all(map(_COUNTING.fullmatch, re.split(r" - | ?\+ ?", left))):
+        return True
     if row.lower == row.upper and all(variable.integer for variable in variables):
         return True
     if len(values) == 2 and min(values) < 0 < max(values) and all(map(_is_binary, variables)):

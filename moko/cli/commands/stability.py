@@ -8,7 +8,7 @@ import typer
 
 from moko.base.errors import Interrupted
 from moko.cli.methods import make_method
-from moko.cli.options import Gap, MemoryLimit, ModelFile, TimeLimit, Workers, parse_share
+from moko.cli.options import Data, Gap, MemoryLimit, ModelFile, TimeLimit, Workers, parse_share
 from moko.cli.outputs import protect, save_all
 from moko.cli.running import parse_size
 from moko.cli.tables import table_options
@@ -51,18 +51,19 @@ def command(
     time_limit: TimeLimit = None,
     memory_limit: MemoryLimit = None,
     workers: Workers = None,
+    data: Data = None,
 ) -> None:
     """Say which items would still be chosen if the estimates were a little off."""
     from moko.analysis.decisions.stable_choices import WRITERS, stability
 
     for output in outputs or ():
-        protect(output, {"the model": file})
+        protect(output, {"the model": file, "the data": data})
         WRITERS.check(output)
     reference = None if near is None else per_objective(near)
     memory = None if memory_limit is None else parse_size(memory_limit)
     try:
         result = stability(
-            read_model(file, table),
+            read_model(file, table, data),
             vary,
             runs,
             seed,

@@ -79,6 +79,30 @@ def test_amounts_move_alike_and_logic_stays():
     assert (budget.lower, budget.upper, budget.terms[1] != 1) == (60, 60, True)
 
 
+@pytest.mark.parametrize(
+    "rule",
+    ["count + distinct team >= 4", "most count per team - least count per team <= 1",
+     "0.5 * count - 2 * distinct team <= -1 where value > 10", "3 * count <= 3 per team"],
+)  # fmt: skip
+def test_a_rule_that_only_counts_stays_whatever_its_weights(rule):
+    table = {"name": [*"abcd"], "value": [9, 20, 30, 40], "team": [*"xxyz"]}
+    problem = moko.Problem.from_pyomo(moko.read_table(table, maximize="value", rules=rule))
+    assert Estimates(problem).names == ("value",)
+    assert moved(problem, 0.3).constraints == from_problem(problem).constraints
+
+
+def test_each_year_moves_by_its_own_size_under_carry_over():
+    years = {"2026": [900, 500, 0], "2027": [10, 0, 70], "2028": [0, 20, 30]}
+    table = {"name": [*"abc"], "value": [9, 20, 30], "team": [*"xxy"]} | years
+    options = {"at_most": dict.fromkeys(years, 600), "rules": "value <= 25 per team"}
+    model = moko.read_table(table, maximize="value", carry_over=[*years], **options)
+    problem, given = moko.Problem.from_pyomo(model), np.array([*years.values()])
+    spent = np.diff([row(r, 3) for r in moved(problem).constraints[:3]], axis=0, prepend=0)
+    assert np.all(abs(spent - given) <= given / 20)
+    assert np.any(spent[1:] != given[1:])
+    assert Estimates(problem).names[4:] == ("value <= 25 per team",)
+
+
 def test_the_least_of_some_sums_moves_with_their_numbers():
     m, value = pyo.ConcreteModel(), [30, 50, 40, 20]
     m.x = pyo.Var(range(4), domain=pyo.Binary)
