@@ -13,6 +13,7 @@ from moko.cli.tables import table_options
 from moko.cli.terminal import ExitCode
 from moko.cli.values import per_objective
 from moko.files.tables.options import TableOptions
+from moko.files.tables.plans import with_plan
 
 
 @table_options
@@ -67,7 +68,7 @@ def command(
     for output in outputs or []:
         check_output(output)
         for file in files:
-            protect(output, {"a model": file})
+            protect(output, {"a model": file, "a table": with_plan(file, table)[0]})
     chosen = listed_methods(methods, seeded=True)
     point = None if reference_point is None else per_objective(reference_point)
     instances = instances_of(files, None, point, table)

@@ -25,6 +25,8 @@ _FLAGS = {"true": Amount(1, 1), "false": Amount(0, 0)}
 _ZERO = Amount(0, 0)
 _PLAIN = re.compile(r"\s*-?[0-9]*\.?[0-9]*\s*")
 _DOLLARS = re.compile(r"^[-( ]*(US)?[$£]")
+_NO_AMOUNT = {"!": ". Only a workbook has cells to name.", ":": ". Only a sweep takes a range."}
+_WITH_UNIT = re.compile(r"-?[0-9][0-9.,' ]*[^\W\d]\D*")
 
 Pairs = list[tuple[Row, Amount]]
 
@@ -170,7 +172,9 @@ class Numbers:
         return bool(_DOLLARS.search(text)) if "," in text else self._table.grid.delimiter == ","
 
     def _no_number(self, row: Row, column: int) -> FileError:
-        if text := row.text(column):
+        if _WITH_UNIT.fullmatch(text := row.text(column)):
+            message = f"{text[:60]!r} is not a number. Move a unit to the header."
+        elif text:
             cause = " but a missing value" if words.is_missing(text) else ""
             message = (
                 f"{text[:60]!r} is not a number{cause}. Type a number there, or delete the row."
@@ -235,7 +239,7 @@ class Numbers:
         averaged = total is None
         text, of_total = OF_TOTAL.subn("", typed) if isinstance(typed, str) else (typed, 0)
         if (amount := parse_amount(text)) is None:
-            advice = ". Only a workbook has cells to name." if "!" in str(text) else ""
+            advice = next((said for sign, said in _NO_AMOUNT.items() if sign in str(text)), "")
             raise OptionError(
                 f"{where} is neither a number nor a share, such as 500 or 40%{advice}"
             )

@@ -50,7 +50,7 @@ def with_plan(source: Any, options: TableOptions) -> tuple[Any, TableOptions]:
     locate, content = plan.place, plan.content()
     with TableOptions(locate=locate).locating():
         table = Path(source).parent / content.pop("table")
-        if is_plan(table) or not os.path.exists(table):  # noqa: PTH110 - it takes any name
+        if is_plan(table) or not os.path.isfile(table):  # noqa: PTH113 - it takes any name
             raise plan.fault("table", _no_table(table))
         return table, replace(TableOptions.from_arguments(**content), locate=locate).adding(options)
 
@@ -152,6 +152,7 @@ class _Plan:
                         text = tomllib.loads(f"text = {text}")["text"]
                 if token[2]:
                     keys += [(token.start(), f"{text}="), (token.start(), key := text)]
+                    keys.append((token.start(), text.partition(".")[0] + "="))  # a dot parts a key
                 else:
                     yield from ((token.start(), each) for each in (text, f"{key}={text}"))
         yield from keys
@@ -209,4 +210,8 @@ def _spelled(value: Any) -> str:
         return f"[{', '.join(map(_spelled, value))}]"
     if isinstance(value, str | bool):
         return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
-    return "a table of keys" if isinstance(value, dict) else str(value)
+    return (
+        "a table of keys. Put quotes around a name with a dot."
+        if isinstance(value, dict)
+        else str(value)
+    )

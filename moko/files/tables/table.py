@@ -123,6 +123,8 @@ class Table:
             self._look_up(book, rule.amount, rule.text)
 
     def _look_up(self, book: Workbook | None, amount: Any, typed: Any) -> None:
+        if is_reference(amount) and self.has_column(amount) and not (book and book.ranges):
+            raise mistake(typed, "columns go on the left, as in 'capex - opex <= 0'", "limit")
         if book and is_reference(amount):
             with concerning(typed, MokoError):
                 self.referred[amount], place = look_up(book, amount, self.grid.sheet)

@@ -134,6 +134,7 @@ BUDGET = re.compile(
 #: In the name of a row that says how much is needed or allowed.
 REQUIREMENT = _anywhere(
     r"(?:min|max)(?:imum|imal)?|require(?:d|ments?)|needed|demand|rd[ai]|bounds?|at (?:least|most)"
+    r"|needs?|goals?|recommended|intake|selected|chosen|^(?:lower|upper|supply)$"
     r"|used|rhs|bedarf|besoins?|m[íá][nx]imo"
 )
 NEAR_BUDGET = _anywhere(_BUDGET, _BUDGET_UNSPACED)

@@ -54,7 +54,7 @@ def test_units_of_a_column_and_its_limit_must_agree():
 def test_one_list_of_missing_marks_serves_every_column(mark):
     columns = {"site": [mark, mark, "east"], "needs": [mark, "a", mark], "must": [mark, "x", mark]}
     options = {"at_most_one": "site", "needs": "needs", "required": "must"}
-    model = read(columns, **options, rules="count <= 1 where site is empty")
+    model = read(columns, **options, rules="count <= 1 where site is empty and site is blank")
     assert (list(model.at_most_one), list(model.needs)) == (["east"], [("b", "a")])
     assert str(next(iter(model.rule.values())).body) == "x[a] + x[b]"
 
@@ -141,7 +141,8 @@ def test_a_formula_in_xls_is_seen(sheet):
 
 @pytest.mark.parametrize(
     ("rows", "reason"),
-    [([[], ["Adults", 50, 9, 90]], "set apart"), ([["Minimum per day", 50, 9, 90]], "named like")],
+    [([[], ["Adults", 50, 9, 90]], "set apart")]
+    + [([[name, 50, 9, 90]], "named like") for name in ("Minimum per day", "Daily need", "Upper")],
 )
 def test_rows_below_the_table_are_pointed_out(sheet, caplog, rows, reason):
     sheet([HEADER, *ITEMS, *rows])

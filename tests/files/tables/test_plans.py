@@ -66,6 +66,7 @@ def test_the_commands_save_a_plan_and_add_to_it(command, tmp_path):
     assert moko.read_table(plan, at_least={"cost": 9}).limit["cost"].lb == 9
     assert "would overwrite the table" in command("solve", *flags[:-1], table)[2]
     assert "would overwrite the model" in command("solve", plan, "--output", table)[2]
+    assert "would overwrite a table" in command("study", plan, "--method=x", "-o", table)[2]
     assert "would overwrite the plan" in command("convert", plan, plan, "--format=mps")[2]
 
 
@@ -75,6 +76,9 @@ def test_the_commands_save_a_plan_and_add_to_it(command, tmp_path):
         ("version = 1", "version = 2", "line 2: this plan has version 2"),
         ("version = 1", "", "a plan needs a line such as version = 1"),
         ("options.csv", "option.csv", "line 3: there is no table .* Did you mean 'options.csv'"),
+        ("options.csv", ".", "line 3: there is no table"),
+        ("2027 = 2.5", '2027 = "1:5:1"', "line 14: .* Only a sweep takes a range"),
+        ("most.2027", "most.2027.28", "line 14: .* quotes around a name with a dot"),
         ("minimize", "minimise", "line 8: a plan has no key 'minimise'. Did you mean 'minimize'"),
         ('"Project"', "Project", "line 4: 'project = Project' is not valid TOML"),
         ('"Project"', "[1]", "line 4: project cannot be"),

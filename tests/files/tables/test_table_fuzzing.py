@@ -4,6 +4,7 @@ import contextlib
 import io
 import logging
 import random
+import shutil
 import warnings
 import zipfile
 from pathlib import Path
@@ -14,6 +15,7 @@ from moko.files.tables.options import TableOptions
 from tests.files.models.test_fuzzing import ROUNDS, mutated, run_capped
 from tests.files.tables import sheets
 from tests.files.tables.test_layouts import LAYOUTS
+from tests.files.tables.test_plans import STORED
 from tests.files.tables.test_rules import MEANINGS, ROWS
 
 CELLS = [
@@ -24,6 +26,7 @@ CELLS = [
 WORDS = [
     *("per", "where", "and", "count", "average", "=", "<=", ">=", "!=", "<", "'", '"', "%", "("),
     *("of", "total", "1,250", "-1", "1e999", "²", ""),
+    *("or", "has", "not", "is empty", "distinct", "least", "most", "+", "-", "*", "/", "0", "A!B2"),
 ]
 
 
@@ -76,6 +79,13 @@ def fuzz_tables(folder):
         path.write_bytes(sheets.as_csv(scrambled(ROWS, draw) if draw.random() < 0.5 else ROWS))
         others = draw.choice([{}, {}, {"needs": "ID"}, {"required": "green"}, {"exclude": "P2, x"}])
         read(path, rules=reworded(draw.choice([*MEANINGS]), draw), **others)
+    shutil.copy(STORED / "options.csv", folder)
+    plan = Path(folder) / "plan.toml"
+    text = (STORED / "plan-1.toml").read_bytes().replace("€".encode(), rb"\u20ac")
+    for _ in range(ROUNDS // 3):
+        plan.write_bytes(mutated(text, draw))
+        with contextlib.suppress(moko.MokoError):
+            moko.read(plan)
     marked = [
         sheets.Percent(0.2),
         sheets.Error(),

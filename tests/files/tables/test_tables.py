@@ -415,6 +415,7 @@ def test_too_many_rows_or_cells(read):
 
 
 def test_a_small_workbook_cannot_take_all_memory(read, monkeypatch):
+    monkeypatch.setattr(workbook, "_BASE_MEMORY", 2**27)
     far = xlsx({"a": [HEADER]}, lambda book: book.worksheets()[0].write(2**20 - 1, 2**14 - 1, 1))
     for data in far, ods({"a": [[1]]}, rows_repeated=10**6, columns_repeated=90):
         with pytest.raises(moko.FileError, match=r"too large|more than the limit"):

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from moko.files.tables.grammar.phrases import RELATION, SPELLINGS, Misread, Phrase
 
-_TEST = re.compile(rf"{RELATION}|(?<= )(?:has(?: not)?(?= )|is(?: not)? empty(?= |$))", re.I)
+_TEST = re.compile(
+    rf"{RELATION}|(?<= )(?:has(?: not)?(?= )|is(?: not)? (?:empty|blank)(?= |$))", re.I
+)
 _JOIN = re.compile(r"(?<= )(?:and|or)(?= +[^ ])", re.I)
 _NEGATIONS = {"!=": "=", "has not": "has", "is not empty": "is empty"}
 _WORDS = {"=": "is", "<": "is below", "<=": "is at most", ">": "is above", ">=": "is at least"}
@@ -52,7 +54,7 @@ def parse_where(clause: Phrase) -> Where:
 def _condition(part: Phrase) -> Condition:
     if sign := _TEST.search(part.masked):
         column, value = part.cut(0, sign.start()), part.cut(sign.end())
-        test = SPELLINGS.get(sign[0], sign[0].lower())
+        test = SPELLINGS.get(sign[0], sign[0].lower().replace("blank", "empty"))
         negated, test = test in _NEGATIONS, _NEGATIONS.get(test, test)
         if test == "=" and value.is_quoted and not value.name:
             test = "is empty"

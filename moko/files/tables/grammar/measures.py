@@ -15,6 +15,7 @@ from moko.files.tables.header import Header
 _ADD, _MULTIPLY = re.compile("([-+\u2212])"), re.compile("([*/\u00d7])")
 _EXTREME = re.compile(r"\b(least|most) (.+?) per ", re.I)
 _KEYWORD = re.compile(r"(?:count|(?:distinct|least|most|average) .*)", re.I)
+_BRACKETED = re.compile(r"(?:^|[-+*/] ?)\([^()]*[-+][^()]*\)(?: ?[-+*/]|$)")
 _ANY_BREAK = re.compile(r"(?i)[-+*/\u2212\u00d7\"]|\b(?:distinct|least|most|per)\b")
 
 
@@ -66,6 +67,8 @@ def parse_measure(phrase: Phrase, header: Header, in_rule: bool = False) -> Meas
                 return (Term("column", name),)
     pieces = (part for _, p in _split(phrase, _ADD) for _, part in _split(p, _MULTIPLY))
     phrase = phrase.hiding(header.names)
+    if _BRACKETED.search(phrase.masked):
+        raise Misread("a sum has no brackets. Weigh each column, as in 0.5 * a + 0.5 * b.")
     if phrase.text == phrase.masked and not any(
         header.find(part.name) or _KEYWORD.fullmatch(part.masked) for part in pieces
     ):

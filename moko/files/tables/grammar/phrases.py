@@ -20,7 +20,7 @@ _QUOTED = re.compile(
 )
 _SIGN = "[-+*/\u00d7\u2212]"
 _KEYWORD = r"\b(?:and|or|per|where|has|least|most|average|distinct)\b"
-_SPECIAL = re.compile(rf"{_SIGN}|{RELATION}|{_KEYWORD}|\bempty\b", re.I)
+_SPECIAL = re.compile(rf"{_SIGN}|{RELATION}|{_KEYWORD}|\b(?:empty|blank)\b", re.I)
 
 
 def mistake(text: str, message: str, kind: str = "rule") -> OptionError:

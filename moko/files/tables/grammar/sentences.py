@@ -67,7 +67,8 @@ def _sentence(text: str, header: Header) -> Sentence:
     if relation not in ("<=", ">=", "="):
         raise Misread(f"{sign[0]!r} is not a relation that a rule takes. Use <=, >= or =.")
     end = keyword.start() if (keyword := _CLAUSE.search(rest.masked)) else len(rest.text)
-    _check_amount(sign[0], amount := rest.cut(0, end).text)
+    _check_sides(subject, amount := rest.cut(0, end).text, header)
+    _check_amount(sign[0], amount)
     per, where = _clauses(rest.cut(end), header)
     average = _AVERAGE.match(subject.masked)
     if average and header.find(subject.text) and not header.find(subject.cut(average.end()).name):
@@ -103,6 +104,14 @@ def _main_relation(rule: Phrase) -> re.Match[str]:
         if _is_number(_CLAUSE.split(rule.masked[sign.end() :])[0].strip()):
             return sign
     return next((sign for sign in signs if sign[0] not in "<>"), signs[0])
+
+
+def _check_sides(subject: Phrase, amount: str, header: Header) -> None:
+    first = re.split(RELATION, subject.masked)[0].strip()
+    if _is_number(first) and header.rows and not (header.find(first) or header.find(subject.name)):
+        raise Misread("the amount comes last, as in 'count >= 2'. Two limits take two rules.")
+    if re.search(" [-+*/] ", amount) and any(map(header.find, re.split(" [-+*/] ", amount))):
+        raise Misread("columns go on the left, as in 'capex - 2 * opex <= 0'")
 
 
 def _check_amount(sign: str, amount: str) -> None:

@@ -67,7 +67,7 @@ def _check_binding(measuring: Measuring, what: str, body: Sum) -> None:
 def _runs(measuring: Measuring, rules: dict[object, Rule]) -> Iterator[list[Rule]]:
     """Yield the limits of each run of columns that carry over."""
     capped, seen = {same: rule for same, rule in rules.items() if rule.upper is not None}, set()
-    for run in measuring.items.table.options.carry_over:
+    for run in filter(None, measuring.items.table.options.carry_over):
         for name in run:
             if (same := _identity(measuring, name)) not in capped:
                 known = [rule.key[0] for rule in capped.values()]

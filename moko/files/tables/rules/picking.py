@@ -59,11 +59,11 @@ def _meeting(items: TableItems, numbers: Numbers, condition: Condition) -> set[i
 
 
 def _no_such(condition: Condition, known: list[str]) -> Misread:
-    column, _, value, _ = condition
+    column, test, value, _ = condition
     advice = suggestion(value, known) if any(known) else "The column is empty."
     if " or " in value.lower():
-        advice = f"After 'or', name the column again, as in 'or {column} = ...'. {advice}"
-    place = "in" if condition.test == "has" else "as"
+        advice = f"After 'or', name the column again, as in 'or {column} {test} ...'. {advice}"
+    place = "in" if test == "has" else "as"
     return Misread(f"no item has {value!r} {place} its {column}. {advice}")
 
 

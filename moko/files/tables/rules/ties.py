@@ -110,6 +110,11 @@ class Ties:
             f"An item comes only with those in its {title!r}: {counted(len(links), 'pair')}."
         )
         column, rows = table.column(title), self._items.rows
+        if barred := [row for row in rows if "|" in row.text(column)]:
+            table.account.warn(
+                f"In {title!r}, a bar means 'and': {table.listed(barred)}. "
+                "Write 'A or B' if either will do."
+            )
         either = sorted({j for target, entry in links if entry[1:] for j in target.members})
         if mixed := [rows[j] for j in either if _MIXED_LIST.search(rows[j].text(column))]:
             table.account.warn(
