@@ -32,7 +32,8 @@ def front(
     """Draw a front, and return the axes; their `figure` has `savefig`.
 
     Args:
-        front: a `Front`, an array or a data frame of points, or a file of either.
+        front: a `Front`, an array or a data frame of points, a file of either, or a method to
+            run on `model`.
         kind: "staircase", the default for two objectives; "matrix", a scatter plot of each pair,
             the default for three or four; or "parallel" coordinates.
         model: gives bare points the names and senses of their objectives.

@@ -32,11 +32,12 @@ def overlay(
 
     Args:
         fronts: a list, or a dictionary by label. Each is a `Front`, an array or a data frame of
-            points, or a file of either.
+            points, a file of either, or a method to run on `model`. A `Comparison` does too.
         lp_frontier: also draw the frontier of the linear relaxation.
         objectives: the two to show. By default, the first two.
         model: gives bare points their objectives. By default, the first `Front` does.
     """
+    fronts = getattr(fronts, "fronts", fronts)
     named = [(source_name(s) if label is None else label, s) for label, s in with_labels(fronts)]
     labelled = list(zip((label for label, _ in named), as_fronts(named, model), strict=True))
     if not labelled or len(labelled[0][1].objectives) < 2:

@@ -12,8 +12,12 @@ from moko.analysis.checks.claims import claims_of
 from moko.analysis.comparing.given import bare_front, sign_notes
 from moko.base.errors import OptionError
 from moko.files.fronts.points import front_or_columns
+from moko.files.reading import read
 from moko.front import Front
+from moko.methods.protocol import Method
+from moko.methods.registry import METHODS
 from moko.problem import Problem
+from moko.solve import solve
 from moko.translation.convert import as_problem
 from moko.translation.linear import LinearModel, Objective
 from moko.translation.rounding.problems import to_problem
@@ -22,12 +26,13 @@ _log = logging.getLogger("moko")
 
 
 def as_fronts(labelled: Sequence[tuple[str, Any]], model: Any) -> list[Front]:
-    """Return a front for each source.
+    """Return a front for each source. A method is run on the model.
 
     Bare points take their objectives from the model, or else from the first `Front`. With neither,
     the first source's columns are the objectives, and their senses are unknown, which is "".
     """
-    sources = [source for _, source in labelled]
+    model = read(model) if isinstance(model, str | os.PathLike) else model
+    sources = [_run(label, s, model) if _is_method(s) else s for label, s in labelled]
     if all(isinstance(source, Front) for source in sources):
         return sources
     heads = [front_or_columns(s) if isinstance(s, str | os.PathLike) else s for s in sources]
@@ -54,6 +59,16 @@ def as_fronts(labelled: Sequence[tuple[str, Any]], model: Any) -> list[Front]:
         else:
             fronts.append(replace(front, _problem=problem if problem.variables else None))
     return fronts
+
+
+def _is_method(source: Any) -> bool:
+    return source in METHODS if isinstance(source, str) else isinstance(source, Method)
+
+
+def _run(label: str, method: Any, model: Any) -> Front:
+    if model is None:
+        raise OptionError(f"{label} is a method, so pass model= to run it on")
+    return solve(model, method)
 
 
 def _guessed(source: Any, head: Any) -> Problem:

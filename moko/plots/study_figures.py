@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -20,7 +19,7 @@ from moko.pareto.dominance import is_nondominated, signs
 from moko.plots import style
 
 _DASHES = "-", "--", "-.", ":"
-_BESIDE: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+_LEGEND_INSIDE = 5  # entries
 
 
 def draw(study: Study, kind: str, instance: str | None, indicator: str, ax: Axes | None) -> Axes:
@@ -38,12 +37,17 @@ def draw(study: Study, kind: str, instance: str | None, indicator: str, ax: Axes
             raise OptionError("attainment needs two objectives or more")
         _attainment(study, parts[0], ax := style.new_axes(ax))
         title = f"{style.literal(names[0])}: what half of the runs reach, shaded from all to any"
+        title += "\nin the first two objectives" * (len(parts[0].problem.objectives) > 2)
     elif kind == "curves":
         _curves(study, parts, indicator, ax := style.new_axes(ax))
         title = f"{where}: mean of the runs, shaded from the worst seed to the best"
     else:
         _boxes(study, parts, indicator, ax := style.new_axes(ax))
         title = f"{where}: each run after {study.time_limit:g} s"
+    if kind != "boxes" and len(study.methods) <= _LEGEND_INSIDE:
+        style.legend(ax)
+    elif kind != "boxes":
+        style.legend(ax, "upper left", bbox_to_anchor=(1, 1))
     ax.set_title(title, loc="left", fontsize="medium")
     return ax
 
@@ -85,7 +89,6 @@ def _curves(study: Study, parts: list[Measured], indicator: str, ax: Axes) -> No
     ax.xaxis.set(major_locator=locator, major_formatter=FuncFormatter(lambda x, _: f"{x:g}"))
     ax.tick_params(axis="x", which="minor", labelbottom=False)
     ax.set_xlim(max(times[0], earliest / 2), times[-1])
-    style.legend(ax, **_BESIDE)
 
 
 def _boxes(study: Study, parts: list[Measured], indicator: str, ax: Axes) -> None:
@@ -118,7 +121,7 @@ def _attainment(study: Study, part: Measured, ax: Axes) -> None:
         for (method, colour, dashes), (best, median, least) in zip(
             _looks(study), surfaces, strict=True
         ):
-            label = style.literal(method, 24)
+            label = style.literal(method, 24) + " (no points)" * (not len(best))
             ax.plot(*_edge(median, sign, worst).T, color=colour, linestyle=dashes, label=label)
             inner = _edge(least, sign, worst)[::-1] if len(least) else [worst * sign]
             ax.fill(*np.vstack([_edge(best, sign, worst), inner]).T, color=colour, alpha=0.15, lw=0)
@@ -126,7 +129,6 @@ def _attainment(study: Study, part: Measured, ax: Axes) -> None:
     size = 0.5 * style.marker_size(reference)
     ax.plot(*reference.T, "o", color="black", markersize=size, markeredgewidth=0, label=label)
     style.dress(ax, *style.axis_titles(problem.objectives[:2], problem.senses[:2]))
-    style.legend(ax, **_BESIDE)
 
 
 def _edge(corners: Floats, sign: Ints, worst: Floats) -> Floats:

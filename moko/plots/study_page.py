@@ -45,9 +45,9 @@ def page(study: Study) -> str:
         parts.append(tables.as_html(study._test_cells()))
     for name, part in study._measured.items():
         parts += [f"<h2>{escape(name)}</h2>", *map(_text, part.notes)]
-        parts.append(_figure(study, "curves", name))
-        if len(part.problem.objectives) > 1:
-            parts.append(_figure(study, "attainment", name))
+        if len(part.reference.points):
+            kinds = ["curves", "attainment"][: len(part.problem.objectives)]
+            parts += [_figure(study, kind, name) for kind in kinds]
     parts += ["<h2>How it was run</h2>", *map(_text, setup_lines(study))]
     parts.append(f"<details><summary>Each run</summary>{tables.as_html(_runs(study))}</details>")
     return "\n".join([*parts, "</html>\n"])

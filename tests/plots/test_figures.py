@@ -192,3 +192,14 @@ def test_points_in_any_form_are_drawn(ax, tmp_path, caplog):
     assert ax.lines[0].get_xydata().tolist() == front.points.tolist()
     assert "(max)" in ax.get_xlabel()
     assert "negated looks negated" in caplog.text
+
+
+def test_methods_and_comparisons_are_drawn(ax):
+    model = moko.knapsack([[0, 4, 6, 10], [10, 7, 2, 0]], [1] * 4, 1)
+    sources = [[[6, 2]], "weighted-sum"]
+    moko.plots.overlay(sources, model=model, ax=ax)
+    moko.plots.overlay(moko.compare(model, sources), ax=ax)
+    drawn = [line.get_xydata().tolist() for line in ax.lines]
+    assert drawn == [[[6, 2]], [[0, 10], [4, 7], [10, 0]]] * 2
+    with pytest.raises(moko.OptionError, match="weighted-sum is a method, so pass model="):
+        moko.plots.front(moko.WeightedSum())

@@ -17,6 +17,7 @@ from moko.analysis.comparing.given import (
     Entry,
     distinct,
     is_points,
+    published_in,
     screened,
     source_name,
     with_labels,
@@ -133,7 +134,8 @@ def compare(
             method's command-line name, a `Front`, an array or a data frame of points, or a file of
             points. By default, every built-in method that applies.
         reference: points in any of those forms to measure against, or a model file with a published
-            front. By default, a complete front among the results, or else the best points of all.
+            front. By default, a complete front among the results, or else the best points of all,
+            with those that the model's file publishes.
         reference_point: where the hypervolume is measured from, in the model's own units and signs.
 
     The other arguments are those of `solve`, and hold for each method.
@@ -148,13 +150,14 @@ def compare(
         progress=progress,
         executor=executor,
     )
-    table, interrupted = run_methods(problem, methods, runner, reference, reference_point)
+    table, interrupted = run_methods(model, problem, methods, runner, reference, reference_point)
     if interrupted is not None:
         raise Interrupted(interrupted)
     return table
 
 
 def run_methods(
+    model: Any,
     problem: Problem,
     methods: Any,
     runner: Runner,
@@ -165,6 +168,7 @@ def run_methods(
     """Do the work of `compare`. After Ctrl-C, return what has run, and the front that was cut."""
     labelled, origin = _labelled(methods, problem), origin_of(reference_point, problem)
     given = given_reference(reference, problem, decimal)
+    published = None if given else published_in(model, problem)
     read = {k: screened(v, problem, k, decimal) for k, v in labelled.items() if is_points(v)}
     Checker(problem).nothing()  # starts numba, whose half second the first method would be charged
     ran, interrupted = {}, None
@@ -174,7 +178,7 @@ def run_methods(
             interrupted = front
             break
     entries = ran | read  # so a proof of today goes before one from a file
-    standard = Reference(problem, entries, given, origin)
+    standard = Reference(problem, entries, given, origin, published)
     fronts = {label: entries[label].front for label in labelled if label in entries}
     notes = [f.notes[-1] for f in fronts.values() if f.status is Status.INFEASIBLE and f.notes][:1]
     rows = []

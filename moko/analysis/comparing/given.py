@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from moko.analysis.checks.claims import claims_of
+from moko.analysis.checks.claims import claims_of, published_front
 from moko.analysis.checks.faults import shown
 from moko.analysis.checks.solutions import check_solutions
 from moko.base.arrays import Array, Bools, Floats
@@ -18,7 +18,7 @@ from moko.base.names import labels
 from moko.front import Front, Status
 from moko.front.in_words import counted, some
 from moko.methods.protocol import Method
-from moko.methods.registry import METHODS
+from moko.methods.registry import METHODS, method_name
 from moko.problem import Problem
 
 #: The method of a front that was made of bare points.
@@ -71,6 +71,8 @@ def source_name(source: Any) -> str:
     """Return a label for points that came without one."""
     if isinstance(source, str | os.PathLike):
         return Path(source).name
+    if isinstance(source, Method):
+        return method_name(source)
     return source.method if isinstance(source, Front) else "points"
 
 
@@ -95,6 +97,12 @@ def bare_front(problem: Problem, points: Array, **facts: Any) -> Front:
         _stored=np.zeros((len(points), 0), np.int64),
     )
     return replace(front, **facts)
+
+
+def published_in(model: Any, problem: Problem) -> Entry | None:
+    """Return the front that a model's file publishes, if it is a file and has one."""
+    found = published_front(model, problem) if isinstance(model, str | os.PathLike) else None
+    return None if found is None else Entry.of(bare_front(problem, found))
 
 
 def screened(source: Any, problem: Problem, label: str, decimal: str | None = None) -> Entry:

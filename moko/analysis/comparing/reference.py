@@ -11,7 +11,6 @@ from moko.analysis.comparing.given import Entry, negation_note, screened
 from moko.analysis.comparing.indicators import TITLES, VOLUME_OBJECTIVES, Quality, Yardstick
 from moko.base.arrays import Array, Bools, Floats
 from moko.base.errors import OptionError
-from moko.front import Front
 from moko.front.choosing import numbers_of
 from moko.front.in_words import counted, some
 from moko.front.spots import OUTLINE_STEP, outline
@@ -43,6 +42,8 @@ def origin_of(point: Any, problem: Problem) -> Floats | None:
 class Reference:
     """The points that were given, or else a complete front, or else the best points of all.
 
+    A front's claim to be complete is dropped if a feasible point of another refutes it.
+
     Attributes:
         points: (k, p) its non-dominated points.
         exact: whether it is proven to be the complete front.
@@ -55,12 +56,15 @@ class Reference:
         entries: Mapping[str, Entry],
         given: Entry | None = None,
         origin: Floats | None = None,
+        published: Entry | None = None,
     ) -> None:
         self._problem, self._given, self._origin = problem, given, origin
+        self._published = published
         self._signs = signs(problem.senses)
-        fronts = [entry.front for entry in entries.values()]
+        fronts = [entry.front for entry in (*entries.values(), published) if entry]
         self._has_segments = any(len(e.front.segments) for e in (given, *entries.values()) if e)
-        complete = next((label for label, e in entries.items() if e.front.complete), None)
+        claimed = (label for label, entry in entries.items() if entry.front.complete)
+        complete = next((k for k in claimed if not self._is_refuted(entries[k], entries)), None)
         if given is not None:
             fronts, self.exact = [given.front], given.front.complete
             self.source = "the complete front that was" if self.exact else "the points that were"
@@ -70,9 +74,9 @@ class Reference:
             self.source = f"the complete front, by {complete}"
         else:
             self.exact = False
-            self.source = (
-                "the best points of all these methods together, since none proved a complete front"
-            )
+            self.source = "the best points of all these methods together"
+            self.source += " with the published front" * bool(published)
+            self.source += ", since none proved a complete front"
         self._is_pooled = given is None and complete is None
         found = [outline(front).points for front in fronts] or [np.zeros((0, len(self._signs)))]
         points = np.unique(np.vstack(found), axis=0)
@@ -93,7 +97,7 @@ class Reference:
         points = outline(front).points
         if not entry.is_checked and (negated := self._negated(points)).any():
             notes.append(negation_note(label, self._problem, negated))
-        beyond = self._beyond(points)
+        beyond = self._beyond(points, points if self._is_pooled else self.points)
         if beyond.any() and self.exact and not entry.is_checked:
             notes.append(
                 f"Left out of {label}: {counted(int(beyond.sum()), 'point')} better than the "
@@ -110,14 +114,12 @@ class Reference:
             )
         return quality, [_capital(note) if note.startswith("the ") else note for note in notes]
 
-    def is_beaten_by(self, front: Front) -> bool:
-        """Whether a front has a point that no point of the reference is as good as."""
-        return bool(self._beyond(front.points).any())
-
     def notes(self) -> list[str]:
         """Say what the reference is, and how the fronts so far were measured."""
         notes = [f"Reference: {self.source} ({counted(len(self.points), 'point')})."]
         notes += map(_capital, self._given.notes) if self._given else []
+        if self._published and self.exact and not self._is_same(self._published):
+            notes.append("The front that is published in its file differs from the reference.")
         if self._has_segments:
             notes.append("Segments count as evenly spaced points along them, so shares say little.")
         if len(self._signs) > VOLUME_OBJECTIVES:
@@ -134,6 +136,15 @@ class Reference:
             notes.append(f"With this many objectives and points, the {some(names)} {verb}.")
         return notes
 
+    def _is_refuted(self, claim: Entry, entries: Mapping[str, Entry]) -> bool:
+        points = outline(claim.front).points
+        others = (entry.front.points for entry in entries.values() if entry.is_checked)
+        return any(self._beyond(other, points).any() for other in others)
+
+    def _is_same(self, entry: Entry) -> bool:
+        share = self.yardstick.measure(entry.front.points).share
+        return share == 1 and entry.size == len(self.points)
+
     def _inside(self, origin: Floats) -> Bools:
         return np.all((self.points - origin) * self._signs > 0, axis=1)
 
@@ -145,17 +156,17 @@ class Reference:
         apart = (points.max(axis=0) < low) | (points.min(axis=0) > high)
         return apart & (-points.min(axis=0) >= low) & (-points.max(axis=0) <= high)
 
-    def _beyond(self, points: Array) -> Bools:
-        """Mark the points that no point of the reference is as good as."""
-        if self._is_pooled or not len(points) or np.array_equal(points, self.points):
+    def _beyond(self, points: Array, front: Array) -> Bools:
+        """Mark the points that no point of a front is as good as."""
+        if not len(points) or np.array_equal(points, front):
             return np.zeros(len(points), bool)
-        if not len(self.points):
+        if not len(front):
             return np.ones(len(points), bool)
-        allowed = tolerances(self._problem, points, self.points)
+        allowed = tolerances(self._problem, points, front)
         if self._has_segments:
-            allowed = allowed + OUTLINE_STEP * np.ptp(self.points, axis=0)
+            allowed = allowed + OUTLINE_STEP * np.ptp(front, axis=0)
         return uncovered(
-            self.points * self._signs, points * self._signs - (allowed if allowed.any() else 0)
+            front * self._signs, points * self._signs - (allowed if allowed.any() else 0)
         )
 
 

@@ -19,12 +19,16 @@ from moko.base.arrays import Floats
 class Clock:
     """Counts processor and wall seconds while it runs. Programs that the process starts count too.
 
+    On Linux, the wall seconds leave out waits for a free core, so a busy machine costs no run.
     It changes how the whole process imports, so it is only for a process of moko's own.
     """
 
     def __init__(self) -> None:
         self._lock = threading.RLock()
         self._pauses, self._children = 1, 0.0
+        self._schedule: int | None = None
+        with suppress(OSError):
+            self._schedule = os.open("/proc/self/schedstat", os.O_RDONLY)
         self._spent, self._since = np.zeros(2), self._now()
         event.register("numba:compiler_lock", _Loading(self))
         machinery: Any = importlib._bootstrap
@@ -48,7 +52,7 @@ class Clock:
 
     def standstill(self) -> float:
         """Return for how many seconds the clock has stood."""
-        return time.perf_counter() - self._since[1] if self._pauses else 0.0
+        return self._now()[1] - self._since[1] if self._pauses else 0.0
 
     def count_children(self) -> None:
         """Take in the time of the programs that are still running. This is slow."""
@@ -76,7 +80,8 @@ class Clock:
 
     def _now(self) -> Floats:
         children = max(self._children, sum(os.times()[2:4]))
-        return np.array([time.process_time() + children, time.perf_counter()])
+        queued = 0 if self._schedule is None else int(os.pread(self._schedule, 99, 0).split()[1])
+        return np.array([time.process_time() + children, time.perf_counter() - queued / 1e9])
 
 
 class _Loading(event.Listener):  # type: ignore[misc]

@@ -9,7 +9,7 @@ import site
 import sys
 import sysconfig
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
@@ -18,6 +18,7 @@ import cloudpickle
 import numpy as np
 
 from moko.analysis.comparing.comparison import changed_settings
+from moko.base.errors import MethodError
 from moko.problem import Problem
 from moko.runtime.workers.remote_batch import dumps
 
@@ -37,29 +38,40 @@ def digest(method: Any) -> str:
 
 
 def pickled(method: Any, label: str) -> bytes:
-    """Pickle a method, with the code of any module that a new process could not import."""
-    hidden = [module for name, module in list(sys.modules.items()) if _is_hidden(name, module)]
-    registered = cloudpickle.list_registry_pickle_by_value()
-    hidden = [module for module in hidden if module.__name__ not in registered]
+    """Pickle a method, with the code of the user's loose files as they stand in this process.
+
+    An import would run such a file again, and miss what has been set in it or edited since. It is
+    left to an import only if it holds what cannot be pickled, such as a C library.
+    """
+    own = [
+        module
+        for name, module in list(sys.modules.items())
+        if type(module) is ModuleType and module.__name__ == name != "__main__" and _is_users(name)
+    ]
+    hidden = [module for module in own if _is_hidden(module)]
+    loose = [m for m in own if "." not in m.__name__ and "__path__" not in vars(m)]
     try:
-        for module in hidden:
-            cloudpickle.register_pickle_by_value(module)
+        return _with_code(method, label, {*hidden, *loose})
+    except MethodError:
+        return _with_code(method, label, {*hidden})
+
+
+def _with_code(method: Any, label: str, modules: set[ModuleType]) -> bytes:
+    with ExitStack() as stack:
+        for module in modules:
+            if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
+                cloudpickle.register_pickle_by_value(module)
+                stack.callback(cloudpickle.unregister_pickle_by_value, module)
         return dumps(method, label)
-    finally:
-        for module in hidden:
-            with suppress(ValueError):
-                cloudpickle.unregister_pickle_by_value(module)
 
 
-def _is_hidden(name: str, module: Any) -> bool:
-    """Whether a module was loaded from a file that is not on `sys.path` under its name."""
-    if type(module) is not ModuleType or not _is_users(name) or name == "__main__":
-        return False
-    if not (file := vars(module).get("__file__")) or module.__name__ != name:
-        return False
-    path = Path(file).resolve().with_suffix("")
+def _is_hidden(module: ModuleType) -> bool:
+    """Whether a module cannot be imported by its name, or is being imported now."""
+    path = Path(vars(module)["__file__"]).resolve().with_suffix("")
     path = path.parent if path.name == "__init__" else path
-    return all(Path(entry, *name.split(".")).resolve() != path for entry in sys.path)
+    return getattr(module.__spec__, "_initializing", False) or all(
+        Path(entry, *module.__name__.split(".")).resolve() != path for entry in sys.path
+    )
 
 
 @functools.cache

@@ -1,6 +1,7 @@
 """The runs on one instance, measured against its reference."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -65,29 +66,33 @@ class Measured:
         instance: Instance,
         records: dict[tuple[str, int], Record],
         exact_run: Record | None,
-        reference_time: float,
         time_limit: float,
     ) -> None:
         self.problem, self.records, self._time_limit = instance.problem, records, time_limit
         self.fronts = {run: self._front(run[0], r) for run, r in records.items() if not r.failed}
         self._curves: dict[tuple[str, int, str], Floats] = {}
         notes: list[str] = []
+        entries = {f"{m} with seed {seed}": Entry.of(f) for (m, seed), f in self.fronts.items()}
+        if exact_run is not None and not exact_run.failed:
+            entries = {"moko.solve": Entry.of(self._front("default", exact_run)), **entries}
+        pool = partial(
+            Reference, self.problem, entries, instance.given, published=instance.published
+        )
         try:
-            self.reference = self._reference(instance, exact_run, reference_time)
+            self.reference = pool(instance.origin)
         except OptionError as error:  # it would be a pity to lose the runs for this
-            self.reference = self._reference(
-                instance._replace(origin=None), exact_run, reference_time
-            )
+            self.reference = pool()
             notes.append(f"The default reference point is used, since {error}")
+        if instance.given is None and not self.reference.exact:
+            sources = ["all runs", *["moko.solve"] * ("moko.solve" in entries)]
+            if published := instance.published:
+                sources.append(f"the published front of {counted(published.size, 'point')}")
+            self.reference.source = (
+                f"the best known points, from {some(sources)}, not proven complete"
+            )
         if exact_run is not None and (exact_run.failed or exact_run.message):
             ending = _FAILURES.get(exact_run.status, "says:")
             notes.append(f"The search for the complete front {ending} {exact_run.message}".strip())
-        if (
-            instance.published
-            and self.reference.exact
-            and not self._is_reference(instance.published)
-        ):
-            notes.append("The front that is published in its file differs from the reference.")
         self.rows: list[StudyRow] = []
         remarks: dict[str, list[str]] = {}
         for (label, seed), record in records.items():
@@ -135,34 +140,6 @@ class Measured:
             seconds=record.seconds,
             segments=record.segments,
         )
-
-    def _reference(self, instance: Instance, exact_run: Record | None, seconds: float) -> Reference:
-        entries, sources = {}, ["all runs"]
-        if exact_run is not None and not exact_run.failed:
-            entries["moko.solve"] = Entry.of(self._front("default", exact_run))
-            sources.append(f"{seconds:g} s of moko.solve")
-        entries |= {
-            f"{label} with seed {seed}": Entry.of(f) for (label, seed), f in self.fronts.items()
-        }
-        if instance.published is not None:
-            entries["the file"] = instance.published
-            sources.append(f"the published front of {counted(instance.published.size, 'point')}")
-        reference = Reference(self.problem, entries, instance.given, instance.origin)
-        if instance.given is not None:
-            return reference
-        # A run's claim to be complete is dropped if another run refutes it.
-        if reference.exact and any(map(reference.is_beaten_by, self.fronts.values())):
-            doubted = {
-                k: e._replace(front=replace(e.front, complete=False)) for k, e in entries.items()
-            }
-            reference = Reference(self.problem, doubted, None, instance.origin)
-        if not reference.exact:
-            reference.source = f"the best known points, from {some(sources)}, not proven complete"
-        return reference
-
-    def _is_reference(self, entry: Entry) -> bool:
-        share = self.reference.yardstick.measure(entry.front.points).share
-        return share == 1 and entry.size == len(self.reference.points)
 
     def _remarks(self, label: str, record: Record) -> list[str]:
         if record.failed:

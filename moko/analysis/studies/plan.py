@@ -9,9 +9,8 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from moko.analysis.checks.claims import published_front
 from moko.analysis.comparing.comparison import method_label
-from moko.analysis.comparing.given import Entry, bare_front, distinct, is_points
+from moko.analysis.comparing.given import Entry, distinct, is_points, published_in
 from moko.analysis.comparing.reference import given_reference, origin_of
 from moko.base.arrays import Floats
 from moko.base.errors import OptionError
@@ -64,7 +63,7 @@ def instances_of(
     reference_point: Any,
     table: TableOptions,
 ) -> dict[str, Instance]:
-    """Return the instances by label."""
+    """Return the instances by label. Those that it has returned before pass as they are."""
     # A Pyomo model is iterable too.
     is_one = isinstance(models, str | os.PathLike | Problem) or hasattr(models, "is_component_type")
     pairs = _pairs(models, is_one, "model")
@@ -82,13 +81,15 @@ def instances_of(
     if isinstance(reference_point, Mapping) and sources.keys() & set(map(str, reference_point)):
         points = _by_instance(reference_point, sources, "reference_point")
     for label, model in sources.items():
+        if isinstance(model, Instance):
+            instances[label] = model
+            continue
         is_path = isinstance(model, str | os.PathLike)
         problem = as_problem(read_source(model, table) if is_path else model)
-        found = published_front(model, problem) if is_path else None
         instances[label] = Instance(
             problem,
             given_reference(given.get(label), problem, table.decimal),
-            None if found is None else Entry.of(bare_front(problem, found)),
+            published_in(model, problem),
             origin_of(points.get(label), problem),
         )
     return instances

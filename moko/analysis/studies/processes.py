@@ -46,7 +46,7 @@ def run_job(job: Job) -> Record:
         _processes.add(process := next(idle, None) or _Process(job.study))
         process.idle_since = None
     record = process.run(job)
-    if record.status in (HUNG, OUT_OF_MEMORY, Status.MEMORY_LIMIT) or not process.is_alive():
+    if record.status == Status.MEMORY_LIMIT or not process.is_fit:
         with _lock:
             process.end()
     else:
@@ -66,6 +66,7 @@ class _Process:
     def __init__(self, study: str) -> None:
         self.study = study
         self.idle_since: float | None = None
+        self.is_fit = False  # for another run
         path = os.pathsep.join(str(entry or os.curdir) for entry in sys.path)
         try:
             self._process = psutil.Popen(
@@ -77,7 +78,7 @@ class _Process:
             )
         except OSError as error:
             raise MokoError(f"a study cannot start Python as {sys.executable!r}: {error}") from None
-        self._answers: queue.SimpleQueue[Record | None] = queue.SimpleQueue()
+        self._answers: queue.SimpleQueue[tuple[Record | None, bool]] = queue.SimpleQueue()
         self._is_heard = False
         threading.Thread(target=self._listen, daemon=True).start()
         threading.Thread(target=self._end_once_idle, daemon=True).start()
@@ -87,13 +88,15 @@ class _Process:
 
     def run(self, job: Job) -> Record:
         """The process finds most hangs itself. Here are those that keep it from answering."""
+        self.is_fit = False
         with suppress(OSError, ValueError, psutil.Error):
             pickle.dump(job, self._process.stdin)
             self._process.stdin.flush()
             heard, used = time.perf_counter(), self._processor_seconds()
             while self.is_alive():
                 with suppress(queue.Empty):
-                    if (record := self._answers.get(timeout=_LOOK_SECONDS)) is not None:
+                    record, self.is_fit = self._answers.get(timeout=_LOOK_SECONDS)
+                    if record is not None:
                         return record
                     heard, used = time.perf_counter(), self._processor_seconds()
                     self._is_heard = True

@@ -24,8 +24,9 @@ from moko.front import Status
 FORMAT, VERSION = "moko-study-run", 1
 #: The statuses of runs that have no result.
 FAILURES = CRASHED, HUNG, OUT_OF_MEMORY, REFUSED = "crashed", "hung", "out_of_memory", "refused"
-#: A run that gets less than this share of a core is timed by the wall instead.
+#: A run that works for less than this share of its time is timed by the wall instead.
 LEAST_SHARE = 1 / 3
+_GRACE_SECONDS = 2.0  # by which a run may pass its limit before it counts as hung
 
 _log = logging.getLogger("moko")
 
@@ -37,23 +38,21 @@ class Job:
     Attributes:
         study: a name for the call. Only jobs of one call share processes.
         problem, method: as pickles.
-        grace: the seconds by which the run may pass its limit before it counts as hung.
         sharing: how many runs share the machine, or None for one per core.
     """
 
     study: str
+    memory_limit: float | None
+    sharing: int | None
     problem: bytes
     method: bytes
     seed: int
     time_limit: float
-    memory_limit: float | None
-    grace: float
-    sharing: int | None
 
     def is_overdue(self, processor: float, wall: float) -> bool:
         """Whether a method that is still at work after so many seconds has hung."""
-        limit, grace = self.time_limit, self.grace
-        return processor > 1.25 * limit + grace or wall > limit / LEAST_SHARE + 2 * grace
+        limit, grace = self.time_limit, _GRACE_SECONDS
+        return processor > 1.25 * limit + grace or wall > limit / LEAST_SHARE + grace
 
 
 @dataclass(frozen=True)
@@ -63,7 +62,7 @@ class Record:
     Attributes:
         status: a `Status`, or one of `FAILURES`.
         message: why it failed, or what else to know.
-        seconds, wall_seconds: its processor time, and the time that passed.
+        seconds, wall_seconds: its processor time, and its wall time by a `Clock`.
         found, found_at: each point that was non-dominated when it came, and when that was.
         setup: the machine and the versions that it ran on.
     """

@@ -31,7 +31,7 @@ def run_jobs(
     keep: Callable[[str, Record], None],
     workers: int | None,
     executor: Any,
-    progress: bool | Observer,
+    progress: bool | Observer | None,
 ) -> bool:
     """Pass each job's key and record to `keep`. Return False if a signal cut that short."""
     signals, started = Signals(), time.perf_counter()
@@ -83,7 +83,9 @@ def _record(future: Future[Record]) -> Record:
 
 
 @contextmanager
-def _bar(progress: bool | Observer, total: int) -> Iterator[Observer]:
+def _bar(progress: bool | Observer | None, total: int) -> Iterator[Observer]:
+    if progress is None:
+        progress = sys.stderr is not None and sys.stderr.isatty()
     if callable(progress) or not progress:
         yield progress if callable(progress) else lambda _: None
         return

@@ -77,6 +77,8 @@ def paired_tests(
             a, b = scores[one][run], scores[other][run]
             gain = 0.0 if a == b else float(np.nan_to_num(a - b, posinf=1e99, neginf=-1e99))
             blocks.setdefault(run if seeded[one] or seeded[other] else run[0], []).append(gain)
+        if not blocks:  # a test that cannot be made would only weaken the others
+            continue
         gains = np.round([np.mean(block) for block in blocks.values()], _DIGITS)
         wins, losses = int(np.sum(gains > 0)), int(np.sum(gains < 0))
         p_value, is_ahead = _signed_rank(gains[gains != 0])

@@ -1,7 +1,8 @@
 """The program that makes a study's runs, one after another.
 
-It reads pickled jobs from standard input. On standard output it answers each with a pickled
-`Record`, and until then with None, as a sign of life. What methods print goes to standard error.
+It reads pickled jobs from standard input. On standard output it answers each with a pickled pair:
+a `Record`, or until then None as a sign of life, and whether it is fit for another run. What
+methods print goes to standard error.
 """
 
 import contextlib
@@ -76,7 +77,7 @@ class _Worker:
             while True:
                 job = pickle.load(self._jobs)
                 self._clock.reset()
-                self._job = job
+                self._job, threads = job, threading.active_count()
                 try:
                     record = _run(job, self._clock)
                 except BaseException as error:
@@ -84,12 +85,13 @@ class _Worker:
                 self._job = None
                 for stream in sys.stdout, sys.stderr:
                     stream.flush()
-                self._answer(record)
+                # A thread that the method has left behind would be charged to the next run.
+                self._answer(record, is_fit=threading.active_count() <= threads)
 
-    def _answer(self, record: Record | None) -> None:
+    def _answer(self, record: Record | None, is_fit: bool = False) -> None:
         try:
             with self._lock:
-                pickle.dump(record, self._answers)
+                pickle.dump((record, is_fit), self._answers)
                 self._answers.flush()
         except OSError:  # the study is gone
             os._exit(1)

@@ -62,7 +62,9 @@ def command(
         run, time_limit=time_limit, memory_limit=memory_limit, workers=workers, scheduler=scheduler
     )
     problem = read_model(file, table, data)
-    comparison, interrupted = run_methods(problem, chosen, runner, reference, point, table.decimal)
+    comparison, interrupted = run_methods(
+        file, problem, chosen, runner, reference, point, table.decimal
+    )
     say(str(comparison))
     statuses = {row.status for row in comparison.rows[: len(comparison) - len(fronts or [])]}
     if Status.TIME_LIMIT in statuses:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from moko.base.errors import Interrupted
 from moko.cli.methods import listed_methods
 from moko.cli.options import MemoryLimit, ReferencePoint, Scheduler
 from moko.cli.outputs import protect, save_all
@@ -62,7 +63,7 @@ def command(
 ) -> None:
     """Run methods over models and seeds for equal time, and measure and test their fronts."""
     from moko.analysis.studies.plan import instances_of
-    from moko.analysis.studies.running import run_study
+    from moko.analysis.studies.running import study
     from moko.analysis.studies.writing import check_output
 
     for output in outputs or []:
@@ -73,18 +74,20 @@ def command(
     point = None if reference_point is None else per_objective(reference_point)
     instances = instances_of(files, None, point, table)
     with connect(scheduler) as client:
-        study = run_study(
-            instances,
-            chosen,
-            seeds=seeds,
-            time_limit=time_limit,
-            folder=folder,
-            reference_time=reference_time,
-            memory_limit=None if memory_limit is None else parse_size(memory_limit),
-            workers=workers,
-            progress=None,
-            executor=client,
-        )
-    save_all(study, outputs or [], str(study))
-    if not study.finished:
+        try:
+            result = study(
+                instances,
+                chosen,
+                seeds=seeds,
+                time_limit=time_limit,
+                folder=folder,
+                reference_time=reference_time,
+                memory_limit=None if memory_limit is None else parse_size(memory_limit),
+                workers=workers,
+                executor=client,
+            )
+        except Interrupted as interrupt:
+            result = vars(interrupt)["study"]
+    save_all(result, outputs or [], str(result))
+    if not result.finished:
         raise typer.Exit(ExitCode.INTERRUPTED)

@@ -1,10 +1,13 @@
 """Points from any tool: a table or a text file with one point per row."""
 
+import io
 import logging
 import os
 import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from moko.base.decimals import Exact, plain
 from moko.base.errors import FileError
@@ -36,9 +39,7 @@ def read_points(
     path: str | os.PathLike[str], problem: Problem, decimal: str | None = None
 ) -> Front | Points:
     """Return the front that moko saved as JSON, or the points in any other file."""
-    data = read_bytes(path, MAX_FRONT_BYTES)
-    names = labels(problem.objectives)
-    text = "" if is_workbook(data) else decode(data, path)
+    (data, text), names = _content(path), labels(problem.objectives)
     if is_front(text):
         return load_front(path)
     errors = []
@@ -55,8 +56,8 @@ def read_points(
 
 def front_or_columns(path: str | os.PathLike[str]) -> Front | list[str | None]:
     """Return a saved front, or the title of each column of numbers, with None for no title."""
-    data = read_bytes(path, MAX_FRONT_BYTES)
-    if is_front(text := "" if is_workbook(data) else decode(data, path)):
+    data, text = _content(path)
+    if is_front(text):
         return load_front(path)
     try:
         rows = next(_text_grids(text, ()) if text else _sheet(data, ())).rows
@@ -74,8 +75,7 @@ def read_solutions(
     path: str | os.PathLike[str], problem: Problem
 ) -> Front | list[dict[str, Exact]]:
     """Return a saved front, or from a table each row's values of the variables that it names."""
-    data, own = read_bytes(path, MAX_FRONT_BYTES), own_variables(problem)
-    text = "" if is_workbook(data) else decode(data, path)
+    (data, text), own = _content(path), own_variables(problem)
     if is_front(text):
         return load_front(path)
     spellings = labels(own), [inert(name) for name in own], own
@@ -117,6 +117,20 @@ def read_ends(
     except FileError as error:
         raise FileError(f"{path}, sheet {SEGMENTS}: {error}") from error
     return ends
+
+
+def _content(path: str | os.PathLike[str]) -> tuple[bytes, str]:
+    """Return a file's bytes and its text. A workbook has none, and a NumPy array has its rows."""
+    data = read_bytes(path, MAX_FRONT_BYTES)
+    if not data.startswith(np.lib.format.MAGIC_PREFIX):
+        return data, "" if is_workbook(data) else decode(data, path)
+    try:
+        rows = np.atleast_2d(np.load(io.BytesIO(data)))
+    except Exception as error:  # a damaged header is parsed as Python, and fails in many ways
+        raise FileError(f"{path}: this NumPy array cannot be read: {error}") from error
+    if rows.ndim > 2 or rows.dtype.kind not in "iuf" or not rows.size:
+        raise FileError(f"{path}: expected an array of numbers with a row for each point")
+    return data, "".join(" ".join(map(str, row)) + "\n" for row in rows)
 
 
 def _sheet(data: bytes, names: Sequence[str]) -> Iterator[Grid]:
@@ -206,8 +220,17 @@ def _plain_columns(rows: list[Row], problem: Problem) -> tuple[list[Row], list[i
     if count > 1 and any(rows[i].text(0) == str(len(rows) - lone) for i in range(first, lone)):
         first = lone
     titles = [rows[first].text(j) for j in filled[first]] if first + 1 < len(rows) else []
-    if titles and titles == list(map(str, range(len(titles)))) and not rows[first].text(0):
-        first += filled[first] == filled[first + 1][1:]  # the header of a bare data frame
+    if titles and titles == list(map(str, range(len(titles)))):  # as of a bare data frame
+        if not rows[first].text(0):
+            first += filled[first] == filled[first + 1][1:]
+        elif len(titles) > 1 and not any(
+            row.text(j) in titles for row in rows[first + 1 :] for j in filled[first]
+        ):
+            _log.warning(
+                "Row %d is left out as a data frame's header. If it is a point, add a header.",
+                rows[first].number,
+            )
+            first += 1
     if first == len(rows):
         raise FileError(f"no row holds a point, which is {count} numbers")
     columns = filled[first]

@@ -88,7 +88,7 @@ def dumps(value: object, what: str) -> bytes:
     """Pickle `value`, with the functions and classes of a notebook or a script."""
     try:
         return cloudpickle.dumps(value, protocol=5)
-    except (pickle.PicklingError, TypeError, AttributeError) as error:
+    except (pickle.PicklingError, TypeError, ValueError, AttributeError) as error:
         raise MethodError(f"{what} cannot be sent between processes: {error}") from error
 
 

@@ -50,7 +50,11 @@ def test_a_given_reference():
 def test_a_false_claim_of_completeness_is_pointed_out():
     liar = Scripted(lambda _, search: search.report([1, 0, 0, 0]) is not None)
     assert "calls its front complete, but" in str(moko.compare(model(), [Enumerate(), liar]))
-    assert "found a point that the reference lacks" in str(moko.compare(model(), [liar, pick(1)]))
+    refuted = moko.compare(model(), [liar, pick(1)])
+    assert (refuted.exact, refuted.reference.tolist()) == (False, POINTS[:2])
+    assert "calls its front complete, but" in str(refuted)
+    assert moko.compare(model(), [liar, Enumerate()]).exact
+    assert "the reference lacks" in str(moko.compare(model(), [pick(1)], reference=POINTS[:1]))
 
 
 def test_the_table_as_text_html_and_frame():
@@ -123,6 +127,18 @@ def test_points_in_any_form_stand_beside_methods(tmp_path):
     assert moko.compare(model(), POINTS[:2], reference=table.fronts["ends.txt"])[0].share == 0.5
 
 
+def test_points_as_numpy_and_pandas_save_them(tmp_path, caplog):
+    np.save(array := tmp_path / "points.npy", np.array(POINTS, "f4"))
+    (frame := tmp_path / "frame.csv").write_text("0,1\n4.0,7.0\n6.0,2.0\n")
+    (plain := tmp_path / "plain.csv").write_text("0,1\n1,0\n")
+    table = moko.compare(model(), [array, frame, plain])
+    assert [(row.points, row.share) for row in table] == [(4, 1), (2, 0.5), (2, 0)]
+    assert caplog.text.count("left out as a data frame's header") == 1
+    array.write_bytes(array.read_bytes()[:-1])
+    with pytest.raises(moko.FileError, match="NumPy array cannot be read"):
+        moko.compare(model(), [array])
+
+
 def test_points_that_cannot_be_right_are_named_and_earn_nothing():
     frame = moko.solve(model(), Enumerate()).to_frame()
     frame.iloc[0, 2:] = 1
@@ -146,6 +162,7 @@ def test_a_published_front_is_the_reference_of_its_own_model_only(tmp_path, comm
     moko.write(model(), path := tmp_path / "a.in")
     path.write_text(path.read_text() + "4\n0 10\n4 7\n6 2\n10 0\n")
     assert moko.compare(path, [pick(0)], reference=path)[0].share == 0.25
+    assert moko.compare(path, [pick(0)])[0].share == 0.25
     with pytest.raises(moko.FileError, match="holds another model"):
         moko.compare(model(-1), [pick(0)], reference=path)
     (text := tmp_path / "ends.txt").write_text("0 10\n10 0\n")

@@ -1,11 +1,15 @@
 """A process takes a second to start, so most tests read one study. The data is made up."""
 
 import ctypes
+import importlib
 import json
 import math
 import os
+import pickle
 import shutil
 import signal
+import sys
+import threading
 import time
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass
@@ -16,12 +20,11 @@ import psutil
 import pytest
 
 import moko
-from moko.analysis.studies import running
-from moko.analysis.studies.identity import digest
+from moko.analysis.studies.identity import digest, pickled
 
 POINTS = [[0, 10], [4, 7], [6, 2], [10, 0]]
 MODEL = moko.knapsack(np.transpose(POINTS), [1] * 4, 1)
-LIMIT = 0.3
+LIMIT = 0.2
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,11 @@ def too_late(search):
     search.report(np.eye(4)[0])
     work(0.35)
     search.report(np.eye(4))
+
+
+def leaves_a_thread(_search):
+    sys.spoilt = True
+    threading.Thread(target=time.sleep, args=[1000], daemon=True).start()
 
 
 def methods():
@@ -121,24 +129,37 @@ def test_an_error_and_a_refusal_are_told(study):
     assert [row.status for row in study][-4:] == ["crashed"] * 2 + ["refused"] * 2
     assert "raises crashed. ZeroDivisionError: division by zero (in <lambda>, line" in str(study)
     assert "refuses does not apply. It needs a ring." in study._repr_html_()
+    assert "raises" not in set(study.tests().other)
     assert study.summary().failed.tolist() == [0] * 5 + [2] * 2
 
 
-def test_a_crash_a_hang_and_a_late_answer_spoil_only_their_own_runs(monkeypatch):
-    monkeypatch.setattr(running, "_GRACE_SECONDS", 1.0)
+def test_a_crash_a_hang_and_a_late_answer_spoil_only_their_own_runs():
     before = psutil.Process().children()
     chosen = {
         "late": Does(too_late),
-        "crashes": Does(lambda _: ctypes.string_at(0)),
+        "leaves a thread": Does(leaves_a_thread),
+        "crashes": Does(lambda _: hasattr(sys, "spoilt") or ctypes.string_at(0)),
         "hangs": Does(lambda _: time.sleep(1000)),
     }
     with ThreadPoolExecutor(1) as pool:
         options = {"seeds": 1, "time_limit": 0.05, "references": {"a": POINTS}}
         study = again(None, chosen, executor=pool, **options)
-    assert [row.status for row in study] == ["time_limit", "crashed", "hung"]
+    assert [row.status for row in study] == ["time_limit", "finished", "crashed", "hung"]
     assert study.rows[0].share == 0.25
     assert "SIGSEGV" in str(study)
-    assert psutil.Process().children() == before
+    assert set(psutil.Process().children()) <= set(before)
+
+
+def test_a_method_from_a_file_is_sent_as_it_stands_here(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "loose.py").write_text("SIZE = 1\ndef size(): return SIZE")
+    (tmp_path / "locked.py").write_text("import _thread\nL = _thread.RLock()\ndef lock(): return L")
+    loose, locked = map(importlib.import_module, ("loose", "locked"))
+    loose.SIZE = 2
+    sent = pickled([loose.size], "size"), pickled(locked.lock, "lock")
+    del sys.modules["loose"], sys.modules["locked"]
+    assert pickle.loads(sent[0])[0]() == 2
+    assert b"_thread" not in sent[1]
 
 
 def test_stored_runs_are_not_made_again(study, folder):
