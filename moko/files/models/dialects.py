@@ -13,6 +13,11 @@ from moko.translation.linear import LinearModel
 
 _log = logging.getLogger("moko")
 _OPENING = 2000  # characters, within which a program signs its file
+# The signatures of Gurobi, SCIP, HiGHS, Pyomo, GLPK and CPLEX.
+_INDENTING = re.compile(
+    r"^\\\*? ?(LP format -|SCIP STAT|File written by HiGHS|Source Pyomo|Problem( name)?:)", re.M
+)
+_GLPK_CONSTANT = re.compile(r"^\\\* constant term = (-?)([0-9][0-9.e+-]*) \*\\$", re.M)
 _OPERATOR = re.compile(r"[-+*/^<>=]")
 
 
@@ -39,6 +44,16 @@ def writer_of(text: str) -> Writer:
         for writer in Writer
         if re.search(writer.value, text if writer is Writer.PULP_4 else text[:_OPENING], re.M)
     )
+
+
+def indents_entries(text: str) -> bool:
+    """Whether an LP file is by a program that opens each section in the first column."""
+    return bool(_INDENTING.search(text[:_OPENING]))
+
+
+def with_constant(text: str) -> str:
+    """Return an LP file with the constant that GLPK puts in a comment as a term."""
+    return _GLPK_CONSTANT.sub(lambda found: f" {found[1] or '+'} {found[2]}", text)
 
 
 def with_notes(problem: Problem, doubts: Sequence[str], remarks: Sequence[str]) -> Problem:

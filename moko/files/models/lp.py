@@ -17,7 +17,13 @@ from moko.files.models.declarations import (
     finite,
     weighted,
 )
-from moko.files.models.dialects import Writer, doubts_on_names, remarks_on_cuts, with_notes
+from moko.files.models.dialects import (
+    Writer,
+    doubts_on_names,
+    remarks_on_cuts,
+    with_constant,
+    with_notes,
+)
 from moko.files.models.lp_terms import TermReader
 from moko.files.models.lp_tokens import SECTIONS, Token, Tokens
 from moko.files.models.nonlinear_parts import Indicator
@@ -37,7 +43,7 @@ def matches(text: str) -> bool:
 
 def parse(text: str) -> Problem:
     """Return the problem."""
-    reader = _LpReader(text)
+    reader = _LpReader(with_constant(text))
     problem = to_problem(reader.read())
     return with_notes(problem, doubts_on_names(reader.columns), remarks_on_cuts(reader.cuts))
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from moko.base.errors import FileError
 from moko.files.models.declarations import INFINITIES, SENSES, fault
-from moko.files.models.dialects import Writer, writer_of
+from moko.files.models.dialects import Writer, indents_entries, writer_of
+from moko.files.models.tokens import is_number
 
 #: The words that open each kind of section, as patterns.
 _SECTIONS = {
@@ -27,6 +28,7 @@ _SECTIONS = {
 }
 SECTIONS = frozenset(_SECTIONS)
 
+_RENAME = ". Rename it, or write the model as MPS"
 _STOPS = r"\s\\:;+\-<>=^*/\[\]"
 # Gurobi's names may have an index in brackets, as in x[a,-1] or x[y[1]].
 _INDEX = r"\[(?:[^\s\[\]\\]|\[[^\s\[\]\\]{0,255}\]){0,255}+\]"
@@ -70,7 +72,7 @@ class Tokens:
     def __init__(self, text: str) -> None:
         self.writer = writer_of(text)
         inner = _INNER_IF_SPACED if self.writer is Writer.SPACED else _INNER
-        self._rest = _with_keywords_as_names(_scan(text, _pattern(inner)))
+        self._text, self._rest = text, _with_keywords_as_names(_scan(text, _pattern(inner)), text)
         self.next = next(self._rest)
 
     def take(self) -> Token:
@@ -91,11 +93,13 @@ class Tokens:
 
     def unexpected(self, wanted: str) -> FileError:
         """Return the error for a next token that is not what the reader wants."""
-        kind, text, line, *_ = self.next
+        kind, text, line, _, start = self.next
         if text in ("^", "*"):
             hint = "; write a term as in 2 x, and products in brackets as in [ 2 x * y ]"
         elif kind in SECTIONS:
-            hint = ", which opens a section and cannot name a variable"
+            hint = f", which opens a section and cannot name a variable{_RENAME}"
+        elif kind == "number" and not is_number(self._text[start : start + 99].split()[0]):
+            hint = f"; a name cannot be inf or begin with a digit{_RENAME}"
         else:
             hint = ""
         found = repr(text[:40]) if kind else "the end of the file"
@@ -115,15 +119,25 @@ def _scan(text: str, pattern: re.Pattern[str]) -> Iterator[Token]:
     yield Token("", "", max(1, last), True, len(text))
 
 
-def _with_keywords_as_names(tokens: Iterator[Token]) -> Iterator[Token]:
+def _with_keywords_as_names(tokens: Iterator[Token], text: str) -> Iterator[Token]:
     """Take a word such as `bin` for a variable, from where a term first has it.
 
-    That is safe only if its case differs from that of the word which opens the file.
+    That is safe only if its case differs from that of the word which opens the file, or if the
+    file's writer sets sections apart by their place in the line.
     """
+    is_indented = indents_entries(text)
+
+    @functools.cache
+    def is_in_a_term(word: str) -> bool:
+        return bool(re.search(rf"[-+:0-9] {word}(?!\S)|^ +{word} [-+<>=]", text, re.M))
+
     yield (opening := next(tokens))
     names, last, is_limit = set[str](), opening, False
     for token in tokens:
-        if token.kind in SECTIONS and token.text.isalpha():
+        if token.kind in SECTIONS and token.text.isalpha() and is_indented:
+            if text[token.start - 1] != "\n" and is_in_a_term(token.text):
+                token = token._replace(kind="name")
+        elif token.kind in SECTIONS and token.text.isalpha():
             in_term = last.kind in ("sign", "number", "label") and not (
                 is_limit or token.starts_line
             )

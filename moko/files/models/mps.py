@@ -37,6 +37,7 @@ from moko.translation.rounding.problems import to_problem
 NEGATED = "* moko: negated objective"
 
 _PULP_SENSE = "*SENSE:"  # by default, PuLP gives the sense in a comment only
+_GUROBI_BOUNDS = "BND1"  # it writes BV after the FX of a binary, and means both
 _BRANCHING = "IMPORTANCES"  # some MIPLIB files end with these hints for a solver
 _OPENING = re.compile(r"(NAME|OBJSENSE?|OBJNAME|ROWS)(\s|$)", re.I)
 _HEADINGS = "NAME", "OBJSENSE", "OBJNAME"  # a value may follow on the same line
@@ -273,11 +274,16 @@ class _MpsReader:
             raise self.fault("a bound must name a column that is declared under COLUMNS")
         if len(rest) == 2:
             self.one_set(rest[0])
+        if kind == "BV" and rest[0] == _GUROBI_BOUNDS and self.is_fixed_binary(known[rest[-1]]):
+            ends = None, None
         self.columns.bound(rest[-1], *ends, self.line)
         if kind in ("BV", "LI", "UI", "SI"):
             self.columns.integers.add(known[rest[-1]])
         if kind in ("SC", "SI"):
             self.parts.semicontinuous.add(known[rest[-1]])
+
+    def is_fixed_binary(self, j: int) -> bool:
+        return self.columns.lower.get(j, 0) == self.columns.upper.get(j) in (0, 1)
 
     def model(self) -> LinearModel:
         columns = self.columns

@@ -99,7 +99,13 @@ def blame(error: BaseException) -> str | None:
 
 
 def _raised(where: object, error: BaseException) -> str:
-    return f"{where} raised {type(error).__name__}: {error}"
+    text = str(error)
+    if text.startswith("Cannot convert non-constant Pyomo"):  # a page of Pyomo's help follows
+        text = (
+            "Python's if, max and min cannot compare variables. Use Expr_if, or MaxExpression and "
+            "MinExpression from pyomo.core.expr.numeric_expr, as in MaxExpression([a, b])."
+        )
+    return f"{where} raised {type(error).__name__}: {text}"
 
 
 def _models(names: dict[str, Any], prefers_abstract: bool) -> dict[str, Any]:

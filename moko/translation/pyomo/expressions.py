@@ -162,10 +162,12 @@ class Reader:
         if power is not None and any((base := self.sum(node.args[0], where)).terms.values()):
             if power.denominator != 1 or power < 0:
                 raise _nonlinear(node, where)
-            with _naming(node, where):
+            with naming(node, where):
                 return 1, self.symbols.power(base, int(power))
         if isinstance(node, MaxExpression | MinExpression | nodes.AbsExpression):
             parts = [self.sum(part, where) for part in node.args]
+            if not parts:
+                raise ModelError(f"{where} takes the {node.getname()} of nothing")
             if isinstance(node, MinExpression):
                 return -1, self.symbols.greatest([-part for part in parts])
             return 1, self.symbols.greatest(
@@ -199,7 +201,7 @@ class Reader:
                 return scale, 0 if rest is None else rest
         if nonlinear:
             raise nonlinear
-        with _naming(node, where):
+        with naming(node, where):
             return scale, functools.reduce(self.symbols.times, factors)
 
     def _argument(self, node: Any, position: int, where: str) -> Exact:
@@ -262,7 +264,8 @@ def _nonlinear(node: Any, where: str, reason: object = None) -> _Nonlinear:
 
 
 @contextmanager
-def _naming(node: Any, where: str) -> Iterator[None]:
+def naming(node: Any, where: str) -> Iterator[None]:
+    """Show the node in the refusal of anything in the block that is not linear."""
     try:
         yield
     except NotLinear as reason:

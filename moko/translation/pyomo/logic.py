@@ -12,9 +12,9 @@ from pyomo.core.expr.relational_expr import NotEqualExpression
 from moko.base.decimals import Exact
 from moko.base.errors import ModelError
 from moko.translation.pyomo.components import binary_of
-from moko.translation.pyomo.expressions import Reader
-from moko.translation.reformulation.sums import FALSE, TRUE, Sum, total
-from moko.translation.reformulation.symbols import Symbols
+from moko.translation.pyomo.expressions import Reader, naming
+from moko.translation.reformulation.sums import FALSE, TRUE, Sum, multiple, total
+from moko.translation.reformulation.symbols import NotLinear, Ratio, Symbols
 
 _COUNTS = nodes.ExactlyExpression, nodes.AtLeastExpression, nodes.AtMostExpression
 
@@ -55,7 +55,24 @@ class LogicReader(Reader):
     def _split(self, node: Any, where: str) -> tuple[Exact, Any]:
         if isinstance(node, nodes.CountIfExpression):
             return 1, total(self.truth(part, where) for part in node.args)
+        if isinstance(node, nodes.Expr_ifExpression) and not pyo.is_fixed(node.args[0]):
+            with naming(node, where):
+                return 1, self._chosen(*node.args, where=where)
         return super()._split(node, where)
+
+    def _chosen(self, condition: Any, *branches: Any, where: str) -> Sum:
+        """Return the value of an `Expr_if`. One that spells a max or a min needs no truth."""
+        symbols, known = self.symbols, len(self.symbols.meanings)
+        then, otherwise = (self.sum(branch, where) for branch in branches)
+        new = range(-len(symbols.meanings), -known)
+        if any(isinstance(symbols.meanings[j], Ratio) for j in new):
+            raise NotLinear("a ratio cannot stand in a branch. Multiply it out yourself")
+        gain = total([then, -otherwise])
+        if isinstance(condition, nodes.InequalityExpression):
+            low, high = (self.sum(side, where) for side in condition.args)
+            if (lead := total([high, -low])).terms and (times := multiple(gain, lead)):
+                return otherwise + times * symbols.greatest([lead, Sum({})])
+        return otherwise + symbols.times(self.truth(condition, where), gain)
 
     def _boolean(self, node: Any, where: str) -> Sum:
         binary = binary_of(node)

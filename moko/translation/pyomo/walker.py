@@ -66,6 +66,8 @@ class Walker(StreamBasedExpressionVisitor):  # type: ignore[misc]
             if isinstance(node, MaxExpression | MinExpression):
                 pick = np.maximum if isinstance(node, MaxExpression) else np.minimum
                 result = functools.reduce(pick, values)
+            elif isinstance(node, nodes.Expr_ifExpression) and isinstance(values[0], np.ndarray):
+                result = np.where(*values)
             elif isinstance(node, _LOGIC):
                 result = _applied(node, values)
             else:

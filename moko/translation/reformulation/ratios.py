@@ -1,11 +1,10 @@
 """Multiply a comparison by its denominators, once the sign of each is known."""
 
 from collections.abc import Callable
-from fractions import Fraction
 
 from moko.base.errors import ModelError
 from moko.translation.reformulation.builder import Builder
-from moko.translation.reformulation.sums import Sum, total
+from moko.translation.reformulation.sums import Sum, multiple, total
 from moko.translation.reformulation.symbols import Greatest, NotLinear, Ratio, Symbols
 
 _TIMES_OUT = "Multiply it out yourself"
@@ -90,7 +89,7 @@ class Ratios:
         symbols, plain, products = self._symbols, {}, []
         for j, value in part.terms.items():
             meaning = symbols.meanings.get(j)
-            if isinstance(meaning, Ratio) and (times := _multiple(factor, meaning.denominator)):
+            if isinstance(meaning, Ratio) and (times := multiple(factor, meaning.denominator)):
                 products.append(value * times * meaning.numerator)
             elif isinstance(meaning, Greatest) and self.first(Sum.of(j)):
                 parts = [self._times(inner, factor) for inner in meaning.parts]
@@ -98,10 +97,3 @@ class Ratios:
             else:
                 plain[j] = value
         return total([symbols.times(Sum(plain, part.constant), factor), *products])
-
-
-def _multiple(one: Sum, other: Sum) -> Fraction:
-    """Return how many times the other sum one is, or 0 if it is no multiple."""
-    j, value = next(iter(other.terms.items()))
-    times = Fraction(one.terms.get(j, 0)) / value
-    return times if one == times * other else Fraction(0)

@@ -87,3 +87,10 @@ def _without_zeros(terms: Terms, constant: Exact) -> Sum:
 def size(number: Exact) -> Exact:
     """Return the absolute value. To a type checker, that of `abs` is no `Exact`."""
     return -number if number < 0 else number
+
+
+def multiple(one: Sum, other: Sum) -> Fraction:
+    """Return how many times the other sum one is, or 0 if it is no multiple."""
+    j, value = next(iter(other.terms.items()))
+    times = Fraction(one.terms.get(j, 0)) / value
+    return times if one == times * other else Fraction(0)

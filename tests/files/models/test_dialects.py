@@ -23,6 +23,7 @@ ENDATA
 PLAIN, NEGATED = MPS.format(9, 7), MPS.format("-9.000000000000e0", "-7.000000000000e0")
 GLPK = "* Non-zeros:  2\n* Format:     Free MPS\n"
 LP = "Maximize\n obj: {}\nSubject To\n r: x + y <= 3\n{}\nEnd\n"
+HIGHS = "\\ File written by HiGHS .lp file handler\n"
 GUROBI = "\\ LP format - for model browsing. Use MPS format to capture full model detail.\n"
 
 
@@ -48,6 +49,15 @@ GUROBI = "\\ LP format - for model browsing. Use MPS format to capture full mode
         (LP.format("y + x/2", "Bounds\n x/2 <= 1"), 4, None),
         (GUROBI + LP.format("Weight=1\n y + 2 A-B", "Bounds\n A-B <= 1"), 5, None),
         (GUROBI + LP.format("y - x+y", ""), 3, "'x\\+y' was read as the name"),
+        (GUROBI + LP.format("max + 2 x", " s: x + 2 max <= 8\nGenerals\n max"), 8, None),
+        (GUROBI + LP.format("x + y", " Bounds\n x <= 1\n y <= 1"), 2, None),
+        (HIGHS + "max\n obj: +2 bin +5\nst\nbounds\n bin <= 2.5\ngen\n bin\nend", 9, None),
+        (LP.format("+ x\n\\* constant term = -2.5 *\\", ""), 0.5, None),
+        (
+            NEGATED.replace("BV BND rope", "FX BND rope 1\n BV BND rope").replace("BND", "BND1"),
+            -7,
+            None,
+        ),
         (LP.replace("obj", "OBJROW").format("x - y", "Bounds\n x <= 2\n x Free"), 2, None),
     ],
 )

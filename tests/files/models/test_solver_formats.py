@@ -172,6 +172,7 @@ def test_lp_lines_are_obeyed(points, old, new, truth):
         ("4 c", "4 c + [ a ^ 3 ] / 2", "line 6: the only power"),
         ("4 c", "4 * c", "line 6: .* write a term as in 2 x"),
         ("4 c", "4,5 c", "line 6: .* found ','"),
+        ("4 c", "4 1st", "line 6: .* a name cannot be inf or begin with a digit"),
         ("4 c", "4 Gen", "line 6: .* cannot name a variable"),
         ("+ c <= 2", "c <= 2", "line 8: .* found 'c'"),
         ("+ c <= 2", "<= 2 - c", "line 8: expected the end of the line"),

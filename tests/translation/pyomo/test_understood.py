@@ -137,7 +137,10 @@ def with_matrix(m):
         (rule(lambda m: m.x[index(m, 3)] <= 0), r"rule has x\[k\], which names no member"),
         (rule(lambda m: m.x[0] * pyo.log(m.zero) <= 0), r"log\(zero\) in .*rule has no value"),
         (rule(lambda m: m.x[0] / m.zero <= 0), "rule divides by zero"),
-        (rule(lambda m: pyo.Expr_if(m.x[0] >= 1, 1, 0) <= 0), "rule has the nonlinear term"),
+        (
+            rule(lambda m: pyo.Expr_if(m.x[0] >= 1, 1 / m.x[0], 0) <= 0),
+            "ratio cannot stand in a branch",
+        ),
         (rule(lambda m: connected(m, pyo.Connector)[0] == m.socket), "rule has .*a Connector"),
         (rule(lambda m: (m.x[0], m.x[1], 1)), "rule cannot be read"),
         (with_arc, "pipe is a Arc"),
