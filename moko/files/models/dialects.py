@@ -1,4 +1,4 @@
-"""Tell which program wrote an MPS or LP file, since some give the same text another meaning."""
+"""Tell which program wrote a model file, since some give the same text another meaning."""
 
 import logging
 import re
@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from enum import Enum
 
-from moko.files.models.declarations import Columns
-from moko.files.models.tokens import is_number
+from moko.files.models.declarations import Columns, fault
+from moko.files.models.tokens import is_number, parse_number
 from moko.problem import Problem
-from moko.translation.linear import LinearModel
+from moko.translation.linear import LinearModel, Objective
 
 _log = logging.getLogger("moko")
 _OPENING = 2000  # characters, within which a program signs its file
@@ -18,6 +18,9 @@ _INDENTING = re.compile(
     r"^\\\*? ?(LP format -|SCIP STAT|File written by HiGHS|Source Pyomo|Problem( name)?:)", re.M
 )
 _GLPK_CONSTANT = re.compile(r"^\\\* constant term = (-?)([0-9][0-9.e+-]*) \*\\$", re.M)
+_SCIP = re.compile(r"^[*\\] SCIP STATISTICS", re.M)
+_SCIP_UNWRITTEN = re.compile(r"^[*\\] +\[(\w+)\] <(.{0,255}?)>:", re.M)
+_SCIP_SCALE = re.compile(r"^\* +Obj\. scale +: (\S+)\n\* +Obj\. offset +: (\S+)\nmin:", re.M)
 _OPERATOR = re.compile(r"[-+*/^<>=]")
 
 
@@ -54,6 +57,32 @@ def indents_entries(text: str) -> bool:
 def with_constant(text: str) -> str:
     """Return an LP file with the constant that GLPK puts in a comment as a term."""
     return _GLPK_CONSTANT.sub(lambda found: f" {found[1] or '+'} {found[2]}", text)
+
+
+def require_whole(text: str) -> None:
+    """Refuse a file in which SCIP has put a constraint that the format lacks in a comment."""
+    if _SCIP.search(text[:_OPENING]) and (found := _SCIP_UNWRITTEN.search(text)):
+        raise fault(
+            text.count("\n", 0, found.start()) + 1,
+            f"SCIP could write the {found[1]} constraint {found[2]!r} only as a comment, so this "
+            "is not the whole model. Use another format, or remove the line to do without it",
+        )
+
+
+def unscaled(objective: Objective, text: str) -> tuple[Objective, list[str]]:
+    """Undo what SCIP did to make an objective whole and minimised for OPB, and say so."""
+    if not (found := _SCIP_SCALE.search(text[:_OPENING])):
+        return objective, []
+    line = text.count("\n", 0, found.start()) + 1
+    scale, offset = (parse_number(word, line, "SCIP's objective") for word in found.groups())
+    if (scale, offset) == (1, 0):
+        return objective, []
+    if not 0 < abs(scale) <= 1:  # older versions give the inverse, and not the sense
+        return objective, ["The objective is read as it stands, without SCIP's scale and offset."]
+    terms = {j: scale * value for j, value in objective.terms.items()}
+    sense, constant = "min" if scale > 0 else "max", scale * (objective.constant + offset)
+    note = "The objective's sense, scale and offset were taken from SCIP's comments."
+    return Objective(objective.name, terms, sense, constant), [note]
 
 
 def with_notes(problem: Problem, doubts: Sequence[str], remarks: Sequence[str]) -> Problem:

@@ -21,6 +21,7 @@ from moko.files.models.dialects import (
     Writer,
     doubts_on_names,
     remarks_on_cuts,
+    require_whole,
     with_constant,
     with_notes,
 )
@@ -43,6 +44,7 @@ def matches(text: str) -> bool:
 
 def parse(text: str) -> Problem:
     """Return the problem."""
+    require_whole(text)
     reader = _LpReader(with_constant(text))
     problem = to_problem(reader.read())
     return with_notes(problem, doubts_on_names(reader.columns), remarks_on_cuts(reader.cuts))

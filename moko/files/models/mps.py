@@ -23,6 +23,7 @@ from moko.files.models.dialects import (
     Writer,
     doubts_on_sense,
     remarks_on_cuts,
+    require_whole,
     with_notes,
     writer_of,
 )
@@ -66,6 +67,7 @@ def matches(text: str) -> bool:
 
 def parse(text: str) -> Problem:
     """Return the problem, from free format or else from fixed columns, whose names hold spaces."""
+    require_whole(text)
     writer = writer_of(text)
     free, fixed = _MpsReader(writer, fixed=False), _MpsReader(writer, fixed=True)
     try:

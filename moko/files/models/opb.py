@@ -13,6 +13,7 @@ from collections.abc import Iterator
 
 from moko.base.decimals import Exact
 from moko.base.errors import FileError
+from moko.files.models.dialects import require_whole, unscaled, with_notes
 from moko.files.models.tokens import parse_number, truncated
 from moko.problem import Problem
 from moko.translation.linear import Constraint, LinearModel, Objective, Terms, Variable
@@ -36,10 +37,14 @@ def matches(text: str) -> bool:
 
 def parse(text: str) -> Problem:
     """Return the problem."""
+    require_whole(text)
     reader = _Reader()
     for line, statement in _statements(text):
         reader.take(line, statement)
-    return to_problem(reader.model())
+    doubts: list[str] = []
+    if reader.objectives:
+        reader.objectives[0], doubts = unscaled(reader.objectives[0], text)
+    return with_notes(to_problem(reader.model()), doubts, [])
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
@@ -66,7 +71,7 @@ class _Reader:
     def __init__(self) -> None:
         self._columns: dict[str, int] = {}
         self._numbers: dict[str, Exact] = {}
-        self._objectives: list[Objective] = []
+        self.objectives: list[Objective] = []
         self._rows: list[Constraint] = []
         self._symbols = Symbols(lambda _: Variable(""))
 
@@ -74,8 +79,8 @@ class _Reader:
         sense, colon, body = statement.partition(":")
         if colon and sense.strip() in ("min", "max"):
             terms, constant = self._sum(line, body)
-            name = f"z[{len(self._objectives)}]"
-            self._objectives.append(Objective(name, terms, sense.strip(), constant))
+            name = f"z[{len(self.objectives)}]"
+            self.objectives.append(Objective(name, terms, sense.strip(), constant))
         elif colon:
             raise FileError(
                 f"line {line}: expected min: or max:, but found {sense.strip()[:40]!r}:"
@@ -92,7 +97,7 @@ class _Reader:
 
     def model(self) -> LinearModel:
         variables = [Variable(name) for name in self._columns]
-        model = LinearModel(variables, self._objectives, self._rows)
+        model = LinearModel(variables, self.objectives, self._rows)
         return reformulate(model, Extras(self._symbols, [], [], {}))
 
     def _sum(self, line: int, text: str) -> tuple[Terms, Exact]:

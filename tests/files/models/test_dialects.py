@@ -24,6 +24,7 @@ PLAIN, NEGATED = MPS.format(9, 7), MPS.format("-9.000000000000e0", "-7.000000000
 GLPK = "* Non-zeros:  2\n* Format:     Free MPS\n"
 LP = "Maximize\n obj: {}\nSubject To\n r: x + y <= 3\n{}\nEnd\n"
 HIGHS = "\\ File written by HiGHS .lp file handler\n"
+OPB = "* SCIP STATISTICS\n*   Obj. scale : {}\n*   Obj. offset : {}\nmin: -20 x0 +5 x1;\n"
 GUROBI = "\\ LP format - for model browsing. Use MPS format to capture full model detail.\n"
 
 
@@ -58,6 +59,9 @@ GUROBI = "\\ LP format - for model browsing. Use MPS format to capture full mode
             -7,
             None,
         ),
+        (OPB.format(-0.1, -70), 9, "taken from SCIP's comments"),
+        (OPB.format(1, 0), -20, None),
+        (OPB.format(10, 7), -20, "without SCIP's scale"),
         (LP.replace("obj", "OBJROW").format("x - y", "Bounds\n x <= 2\n x Free"), 2, None),
     ],
 )
@@ -69,3 +73,12 @@ def test_a_file_is_read_as_its_writer_meant_it(tmp_path, caplog, text, best, dou
     assert front.points.tolist() == [[best]]
     assert len(warnings) == bool(doubt)
     assert all(re.search(doubt, text) and text in front.notes for text in warnings)
+
+
+@pytest.mark.parametrize(
+    ("text", "mark"), [(OPB.format(1, 0), "*"), ("\\ SCIP STATISTICS\n" + LP.format("x", ""), "\\")]
+)
+def test_a_constraint_that_scip_left_as_a_comment_is_missed(tmp_path, text, mark):
+    (tmp_path / "model").write_text(f"{text}{mark}   [xor] <odd>: xor(<x0>,<x1>) = 1;\n")
+    with pytest.raises(moko.FileError, match="the xor constraint 'odd' only as a comment"):
+        moko.read(tmp_path / "model")
