@@ -3,23 +3,29 @@
 import re
 import textwrap
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import PathCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, Polygon
+from matplotlib.patches import Patch, Polygon, Rectangle
+from matplotlib.path import Path
+from matplotlib.textpath import TextPath
+from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import Affine2D, IdentityTransform
 
 from moko.base.arrays import Floats
 from moko.base.names import labels, printable
 from moko.front import Front
 from moko.front.trace import Picture, Step
 from moko.pareto.dominance import is_nondominated, signs
+from moko.pareto.segments import as_pieces, leads
 from moko.plots import style
 
-_CLOSED, _BEATEN, _ZONE, _PALE = "#cdebdd", "#e6e6e6", "#fff3d9", "#b0b0b0"
+_CLOSED, _BEATEN, _ZONE, _PALE = "#bfe6d3", "#e6e6e6", "#ffeec9", "#b0b0b0"
 _GROUPS = style.BLUE, style.ORANGE, style.PURPLE
 _LETTERS, _LINES = 92, 4  # of the sentence
 _NAMED_UP_TO, _MOST_PATHS = 40, 500
@@ -67,8 +73,9 @@ class StepPictures:
         alive, split = is_nondominated(known), len(known) - len(step.found)
         is_new, pieces = np.arange(len(known)) >= split, step._picture.pieces
         if pieces is not None:  # a segment may beat a point that no point beats
-            ends = set(map(tuple, pieces.reshape(-1, 2).tolist()))
-            alive &= [tuple(point) in ends for point in known.tolist()]
+            span = self._high - self._low
+            over = pieces[pieces[:-1, 1, 0].searchsorted(known[:, 0])]
+            alive &= leads(as_pieces(known / span), over / span).max(axis=(1, 2)) > -1e-4
         groups = [known[~alive], known[alive & ~is_new], known[alive & is_new], step._picture.at]
         if is_last:
             groups = [None, self._front.points * self._sign, None, None]
@@ -108,6 +115,10 @@ class StepPictures:
         ]
         if any(picture.zone is not None for picture in pictures):
             keys.append(Patch(facecolor=_ZONE, edgecolor=style.ORANGE, label="where it looks"))
+        if any(
+            len(step.closed) or (step._picture.lines and self._is_plane) for step in self._steps
+        ):
+            keys.append(Patch(color=_CLOSED, label="closed: no point\nis missing here"))
         if self._is_plane:
             style.dress(ax, *titles)
             ax.grid(False)
@@ -116,8 +127,6 @@ class StepPictures:
             if any(picture.weights is not None for picture in pictures):
                 keys.append(Line2D([], [], color="black", lw=1, label="weighted sum"))
             keys.append(Patch(color=_BEATEN, label="beaten by a point"))
-            if any(len(step.closed) or step._picture.lines for step in self._steps):
-                keys.append(Patch(color=_CLOSED, label="closed: no point\nis missing here"))
             keys.append(Patch(facecolor="white", edgecolor=_PALE, label="still open"))
         else:
             ax.set(xlim=(-0.4, len(titles) - 0.6), ylim=(0, 1), yticks=[], ylabel="better →")
@@ -125,8 +134,9 @@ class StepPictures:
             ax.spines[:].set_visible(False)
             for k, (low, high) in enumerate(limits):
                 ax.axvline(k, color=style.GREY, linewidth=0.8)
-                for share in 0.03, 0.97:
-                    ax.text(k, share, f" {low + share * (high - low):,.6g}", va="center", size=8)
+                for tick in MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(*sorted([low, high])):
+                    if 0 < (share := (tick - low) / (high - low)) < 1 and len(front):
+                        ax.text(k, share, f"   {tick + 0.0:,.10g}", va="center", size=8)
         if not any(map(len, self._found)):
             ax.set(xticks=[], yticks=[])
         ax.legend(handles=keys, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
@@ -176,41 +186,48 @@ class StepPictures:
     def _axes(self, step: Step, marks: dict[str, Floats]) -> Iterator[Artist]:
         """Draw each point as a path across an axis for each objective."""
         places, span = np.arange(len(self._sign) + 1.0), self._high - self._low
-        if (zone := step._picture.zone) is not None:
-            for k, floor in enumerate(((zone.min(axis=0) - self._low) / span).clip(0, 1)):
-                bar = np.array([[k, floor], [k, 1]])
-                yield self._plot(bar, color=_ZONE, linewidth=9, solid_capstyle="butt")
+        for zone, colour, width in (
+            (step._picture.zone, _ZONE, 14),
+            (step.closed * self._sign, _CLOSED, 7),
+        ):
+            if zone is not None and len(zone) == 1:  # several zones would merge into another
+                for k, floor in enumerate(((zone[0] - self._low) / span).clip(0, 1)):
+                    bar = np.array([[k, floor], [k, 1]])
+                    yield self._plot(bar, color=colour, linewidth=width, solid_capstyle="butt")
         for name, points in marks.items():
             shares = (points[:: 1 + len(points) // _MOST_PATHS] - self._low) / span
             heights = np.column_stack([shares, np.full(len(shares), np.nan)]).ravel()
             path = np.column_stack([np.tile(places, len(shares)), heights])
             width, size = (0.5, 3) if name in ("beaten since", "found before") else (1.2, 6)
-            yield self._plot(path, linewidth=width, markersize=size, **_MARKS[name])
+            look = _MARKS[name] | ({"linestyle": ":"} if name == "this step" else {})
+            yield self._plot(path, linewidth=width, markersize=size, **look)
 
     def _items(self, picture: Picture) -> Iterator[Artist]:
         """Draw a cell for each item, in the order given. The last of several groups is pale."""
-        groups = picture.items or {}
-        total, first, names = sum(map(len, groups.values())), 0, labels(picture.variables)
-        if total:
-            yield self._strip.text(-0.01, 0.5, "items", ha="right", va="center")
-        for g, (label, own) in enumerate(groups.items() if total else ()):
-            colour = _PALE if 0 < g == len(groups) - 1 else _GROUPS[g % len(_GROUPS)]
-            edges, first = (first + np.arange(len(own) + 1)) / total, first + len(own)
-            yield self._strip.axvspan(edges[0], edges[-1], color=colour, alpha=0.55, linewidth=0)
-            words, y = style.literal(f"■ {len(own):,} {label}", 22), (0.85 - 0.2 * g) / self._height
-            yield self.figure.text(
-                0.78, y, words, color=style.GREY if colour == _PALE else colour, va="center"
+        groups, first = picture.items or {}, 0
+        if not (total := sum(map(len, groups.values()))):
+            return
+        yield self._strip.text(-0.01, 0.5, "items", ha="right", va="center")
+        for g, (label, own) in enumerate(groups.items()):
+            colour = style.GREY if 0 < g == len(groups) - 1 else _GROUPS[g % len(_GROUPS)]
+            cells = Rectangle((first / total, 0), len(own) / total, 1, fc=colour, alpha=0.45)
+            yield self._strip.add_artist(cells)
+            words, first = style.literal(f"■ {len(own):,} {label}", 22), first + len(own)
+            yield self.figure.text(0.78, (0.85 - 0.2 * g) / self._height, words, color=colour)
+        if total <= _NAMED_UP_TO:
+            names = labels(picture.variables)
+            yield self._strip.add_artist(
+                PathCollection(
+                    [_lettering(names[item]) for own in groups.values() for item in own],
+                    sizes=[1],
+                    offsets=[((cell + 0.5) / total, 0.5) for cell in range(total)],
+                    offset_transform=self._strip.transData,
+                    transform=IdentityTransform(),
+                    facecolor="black",
+                    linewidth=0,
+                    clip_on=False,
+                )
             )
-            for item, edge in zip(own if total <= _NAMED_UP_TO else (), edges, strict=False):
-                name = re.sub(r"^x\[(\d+)\]$", r"\1", names[item])
-                look: Any = (
-                    {"y": 0.5, "va": "center"}
-                    if len(name) < 3
-                    else {"y": 0.9, "va": "top", "rotation": 90}
-                )
-                yield self._strip.text(
-                    edge + 0.5 / total, s=style.literal(name[:12]), ha="center", size=7, **look
-                )
 
     def _caption(self, number: int) -> Iterator[Artist]:
         heading = f"{printable(self._front.method)}: step {number + 1} of {len(self._steps)}"
@@ -233,6 +250,17 @@ class StepPictures:
 
     def _plot(self, path: Floats, **look: Any) -> Artist:
         return self._ax.add_artist(Line2D(*path.T, **look))
+
+
+@lru_cache(1024)
+def _lettering(name: str) -> Path:
+    """Return an item's name as an outline, which is drawn far sooner than text."""
+    name = re.sub(r"^x\[(\d+)\]$", r"\1", name)
+    path = TextPath((0, 0), style.literal(name[:12]) or "?", size=8 if len(name) < 3 else 6.5)
+    width = np.asarray(path.vertices)[:, 0].max(initial=0)
+    if len(name) < 3:
+        return path.transformed(Affine2D().translate(-width / 2, -3))
+    return path.transformed(Affine2D().translate(9 - width, -2).rotate_deg(90))
 
 
 def _beyond(corners: Floats, top: Floats) -> Floats:

@@ -36,7 +36,7 @@ def tell_cores(search: Search, items: Items, parts: Partitions, run: CoreRun, fo
         search.step(
             f"Core {k + 1:,} of {len(parts.share):,}, for {{weights}}: "
             f"{np.sum(place == 1)} items are free, and the rest are fixed. {deed}. "
-            "Rings mark the points that it can reach.",
+            "Rings mark the known points that it can reach.",
             at=held[np.argsort(held @ weights)[-_MOST_SHOWN:]],
             weights=weights,
             items={name: items.variable[order[place[order] == g]] for name, g in groups.items()},

@@ -14,7 +14,7 @@ from moko.runtime.search import Search
 
 _MOST_TOLD = 30  # packings of one triangle
 _NEW = "It lies inside the triangle, and no known point beats it."
-_LAST = "Its line is past every open corner, so no later packing can lie in one."
+_LAST = "Its line has left what is still open, so the triangle is closed."
 
 
 def tell_ranking(

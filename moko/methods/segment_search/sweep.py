@@ -146,12 +146,13 @@ class ZoneSweep:
         """Begin the step of the trace. Corners along a piece stand for all that lies beyond it."""
         (one, other), shares = result.unbeaten.transpose(1, 0, 2), np.linspace(0, 1, 33)[1:-1]
         along = [one, other, *(share * one + (1 - share) * other for share in shares)]
-        inner = np.isfinite(job.zone).all()
-        place = "the stretch between {zone}" if inner else "an end of the front"
-        outcome = "Something lies there." if result.edges else "Nothing lies there."
+        zone = np.unique(job.zone, axis=0)
+        place = "beyond the segment between {at}" if len(zone) > 1 else "with {zone}"
+        outcome = "That adds to the front." if result.edges else "There is none."
         self._search.step(
-            f"Look beyond {place}. {outcome}",
-            zone=job.zone if inner else None,
+            f"Look for a new point {place}. {outcome}",
+            at=zone if len(zone) > 1 else None,
+            zone=zone.min(axis=0),
             closed=np.vstack(along) + job.tolerance if self._subproblems.trusted else None,
         )
 

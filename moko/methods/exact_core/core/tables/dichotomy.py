@@ -98,13 +98,13 @@ class Dichotomy:
     def _tell(self, triangles: list[_Triangle]) -> None:
         """Begin the step of the trace."""
         ends = self._state.to_sums(np.reshape([triangle.ends for triangle in triangles], (-1, 2)))
-        place, zone = f"in {counted(len(triangles), 'triangle')} between known points", None
+        place, zone = f"in {counted(len(triangles), 'triangle')} between the rings", None
         if not self._spanned:
-            place = "at an end of the front"
+            place, ends = "at an end of the front", ends[:0]
         elif len(triangles) == 1:
             place, zone = "between {zone}", ends
         deed = "fix the items that cost too much to change, and list the packings of the core"
-        self._state.search.step(f"Search {place}: {deed}.", zone=zone)
+        self._state.search.step(f"Search {place}: {deed}.", at=ends, zone=zone)
 
     def _triangle(self, ends: Sequence[int]) -> _Triangle:
         return _Triangle(tuple(ends), np.zeros(2 + len(self._choices.origin)))
