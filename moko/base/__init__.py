@@ -1,5 +1,5 @@
 """Small parts that know no model: errors, names, decimals, option checks, the kernel decorators,
-the halt signal and atomic writes.
+the halt signal, child processes and atomic writes.
 
 It imports no other package of moko.
 """

@@ -20,6 +20,7 @@ import numpy as np
 import psutil
 
 from moko.base.arrays import Floats, Ints
+from moko.base.child_python import ChildPython
 from moko.base.errors import OptionError, SolverFailure
 from moko.base.halt import Halt
 from moko.base.names import suggestion
@@ -145,14 +146,8 @@ class _Process:
         self._session, self._child = Session(name, options), None
         kind = SolverFactory.get_class(name) if name in SolverFactory else None
         if sys.executable and (kind is None or kind.__module__.startswith("pyomo.")):
-            self._child = subprocess.Popen(
-                [sys.executable, "-P", pyomo_session.__file__],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                start_new_session=True,  # Ctrl-C is for the run to handle
-            )
-            self._send((sys.path, name, options))
+            self._child = ChildPython(pyomo_session.__file__, stderr=subprocess.DEVNULL)
+            self._child.send((sys.path, name, options))
 
     @property
     def can_be_kept(self) -> bool:
@@ -163,11 +158,11 @@ class _Process:
         answers = []
 
         def ask() -> None:
-            if self._child is None or self._child.stdout is None:
+            if self._child is None:
                 with _one_at_a_time:
                     return answers.append(self._session.solve(*request))
             try:
-                self._send(tuple(request))
+                self._child.send(tuple(request))
                 return answers.append(pickle.load(self._child.stdout))
             except (OSError, EOFError, ValueError, pickle.UnpicklingError):
                 return answers.append(("the end of its process", None))
@@ -176,31 +171,17 @@ class _Process:
         return answers[0]
 
     def _is_over(self, halt: Halt) -> bool:
+        family = self._child.family() if self._child else []
         with suppress(psutil.Error):
-            if sum(process.memory_info().rss for process in self._family()) > halt.memory + 2**28:
+            if sum(process.memory_info().rss for process in family) > halt.memory + 2**28:
                 raise MemoryError
         return bool(halt)
 
-    def _send(self, message: object) -> None:
-        assert self._child is not None
-        assert self._child.stdin is not None
-        pickle.dump(message, self._child.stdin)
-        self._child.stdin.flush()
-
-    def _family(self) -> list[psutil.Process]:
-        if self._child is None or self._child.poll() is not None:
-            return []
-        first = psutil.Process(self._child.pid)
-        return [first, *first.children(recursive=True)]
-
     def close(self) -> None:
         """End the process, and any solver that it has started."""
-        with suppress(psutil.Error):
-            for process in self._family():
-                process.kill()
         if self._child is not None:
-            with suppress(OSError), self._child:
-                pass
+            self._child.end()
+            self._child.stdout.close()
 
 
 def _take(name: str, options: dict[str, Any], program: Program) -> _Process:

@@ -9,7 +9,6 @@ import os
 import pickle
 import queue
 import signal
-import subprocess
 import sys
 import threading
 import time
@@ -19,6 +18,7 @@ from dataclasses import replace
 import psutil
 
 from moko.analysis.studies.records import CRASHED, HUNG, OUT_OF_MEMORY, Job, Record
+from moko.base.child_python import ChildPython
 from moko.base.errors import MokoError
 from moko.front import Status
 from moko.runtime.limits.machine import available_memory, usable_cores
@@ -69,13 +69,8 @@ class _Process:
         self.is_fit = False  # for another run
         path = os.pathsep.join(str(entry or os.curdir) for entry in sys.path)
         try:
-            self._process = psutil.Popen(
-                [sys.executable or "", "-P", "-c", _PROGRAM],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                env=_ONE_THREAD | os.environ | {"PYTHONPATH": path},
-                start_new_session=True,  # Ctrl-C is for the study, which ends its runs itself
-            )
+            variables = _ONE_THREAD | os.environ | {"PYTHONPATH": path}
+            self._process = ChildPython("-c", _PROGRAM, env=variables)
         except OSError as error:
             raise MokoError(f"a study cannot start Python as {sys.executable!r}: {error}") from None
         self._answers: queue.SimpleQueue[tuple[Record | None, bool]] = queue.SimpleQueue()
@@ -90,8 +85,7 @@ class _Process:
         """The process finds most hangs itself. Here are those that keep it from answering."""
         self.is_fit = False
         with suppress(OSError, ValueError, psutil.Error):
-            pickle.dump(job, self._process.stdin)
-            self._process.stdin.flush()
+            self._process.send(job)
             heard, used = time.perf_counter(), self._processor_seconds()
             while self.is_alive():
                 with suppress(queue.Empty):
@@ -114,16 +108,7 @@ class _Process:
     def end(self) -> None:
         """End the process and those that it started. The caller holds the lock."""
         _processes.discard(self)
-        family: list[psutil.Process] = [self._process]
-        with suppress(psutil.Error):
-            family += self._process.children(recursive=True)
-        for member in family:
-            with suppress(psutil.Error):
-                member.kill()
-        with suppress(psutil.Error):
-            self._process.wait(5)
-        with suppress(OSError):
-            self._process.stdin.close()
+        self._process.end()
 
     def _processor_seconds(self) -> float:
         return sum(self._process.cpu_times()[:2])

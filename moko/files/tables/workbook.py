@@ -7,9 +7,9 @@ import subprocess
 import sys
 import zipfile
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
+from moko.base.child_python import python_command
 from moko.base.errors import FileError
 from moko.base.names import suggestion
 from moko.files.tables.grid import (
@@ -102,21 +102,10 @@ def _unpacked_size(data: bytes) -> int:
     return size
 
 
-def _python() -> str:
-    """Return a program that runs this Python. One that is embedded may not know its own."""
-    name = f"python{sys.version_info.major}.{sys.version_info.minor}"
-    prefixes = sys.exec_prefix, sys.base_exec_prefix
-    beside = (Path(prefix, file) for prefix in prefixes for file in (f"bin/{name}", "python.exe"))
-    for program in sys.executable, getattr(sys, "_base_executable", ""), *beside:
-        if program and Path(program).is_file():
-            return str(program)
-    raise FileError(_NO_PYTHON.format("sys.executable names none"))
-
-
 def _content(data: bytes, sheet: str | int | None, memory: int) -> dict[str, Any]:
     try:
         done = subprocess.run(
-            [_python(), "-P", process.__file__, str(memory)],
+            python_command(process.__file__, str(memory)),
             input=pickle.dumps((sys.path, data, sheet, MAX_CELLS)),
             capture_output=True,
             timeout=MAX_SECONDS,
