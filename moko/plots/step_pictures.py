@@ -186,14 +186,14 @@ class StepPictures:
     def _axes(self, step: Step, marks: dict[str, Floats]) -> Iterator[Artist]:
         """Draw each point as a path across an axis for each objective."""
         places, span = np.arange(len(self._sign) + 1.0), self._high - self._low
-        for zone, colour, width in (
+        for zone, colour, thickness in (
             (step._picture.zone, _ZONE, 14),
             (step.closed * self._sign, _CLOSED, 7),
         ):
             if zone is not None and len(zone) == 1:  # several zones would merge into another
                 for k, floor in enumerate(((zone[0] - self._low) / span).clip(0, 1)):
                     bar = np.array([[k, floor], [k, 1]])
-                    yield self._plot(bar, color=colour, linewidth=width, solid_capstyle="butt")
+                    yield self._plot(bar, color=colour, linewidth=thickness, solid_capstyle="butt")
         for name, points in marks.items():
             shares = (points[:: 1 + len(points) // _MOST_PATHS] - self._low) / span
             heights = np.column_stack([shares, np.full(len(shares), np.nan)]).ravel()

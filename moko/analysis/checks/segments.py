@@ -41,6 +41,7 @@ def differences(problem: Problem, points: Array, segments: Floats, reference: Fr
 
     claimed, true = pieces(points, segments), pieces(reference.points, reference.segments)
     ceiling = None if reference.ceiling is None else pieces(reference.ceiling, segments[:0])
+    open_ends = reference.segments[reference.open_ends] / unit
     rows = matches(points, reference.points, tolerance)
     unattainable, dominated = {}, {}
     for i, piece in enumerate(claimed):
@@ -54,7 +55,7 @@ def differences(problem: Problem, points: Array, segments: Floats, reference: Fr
         ):
             spot = between(piece, np.mean(parts[0]))
             unattainable[own or key(spot)] = f"{where}no feasible solution is this good"
-        elif pair := _beaten(piece, true):
+        elif pair := _beaten(piece, true, open_ends):
             dominated[own or key(pair[0])] = f"{where}{shown(key(pair[1]))} is better"
 
     proven = np.append(reference.proven, reference.proven_segments)
@@ -78,8 +79,11 @@ def differences(problem: Problem, points: Array, segments: Floats, reference: Fr
     )
 
 
-def _beaten(piece: Floats, true: Floats) -> tuple[Floats, Floats] | None:
-    """Return a spot of a piece, and a spot of `true` that is better by more than the tolerance."""
+def _beaten(piece: Floats, true: Floats, open_ends: Floats) -> tuple[Floats, Floats] | None:
+    """Return a spot of a piece, and a spot of `true` that is better by more than the tolerance.
+
+    A tie in one objective counts unless the spot lies on the front, as an open end does not.
+    """
     ranges = not_positive(leads(piece, true - 1))
     if len(rows := np.flatnonzero(ranges[:, 0] <= ranges[:, 1])):
         spot, (first, last) = between(piece, ranges[rows[0]].mean()), true[rows[0]]
@@ -89,5 +93,6 @@ def _beaten(piece: Floats, true: Floats) -> tuple[Floats, Floats] | None:
     better = np.all(ends >= spot - _TIE, axis=1) & np.any(ends > spot + 1, axis=1)
     offsets = (true - spot).swapaxes(1, 2)
     near = not_positive(np.concatenate([offsets, -offsets], axis=1) - 1)
-    is_on_the_front = (near[:, 0] <= near[:, 1]).any()
+    is_open_end = (np.abs(open_ends - spot) <= 1).all(axis=1).any()
+    is_on_the_front = (near[:, 0] <= near[:, 1]).any() and not is_open_end
     return (spot, ends[np.argmax(better)]) if better.any() and not is_on_the_front else None

@@ -77,7 +77,7 @@ def unscaled(objective: Objective, text: str) -> tuple[Objective, list[str]]:
     scale, offset = (parse_number(word, line, "SCIP's objective") for word in found.groups())
     if (scale, offset) == (1, 0):
         return objective, []
-    if not 0 < abs(scale) <= 1:  # older versions give the inverse, and not the sense
+    if scale == 0 or not -1 <= scale <= 1:  # older versions give the inverse, and not the sense
         return objective, ["The objective is read as it stands, without SCIP's scale and offset."]
     terms = {j: scale * value for j, value in objective.terms.items()}
     sense, constant = "min" if scale > 0 else "max", scale * (objective.constant + offset)
