@@ -88,9 +88,8 @@ class _ReducedSearch(InnerSearch):
     def _set_aside(self, entries: Entries) -> None:
         self._outer._set_aside(self._restored(entries))
 
-    def _trace_early(self, sums: Array) -> None:
-        if self.tracing:
-            self._outer._trace_early(self._postsolve.to_sums(sums))
+    def _announce(self, sums: Array) -> None:
+        self._outer._announce(self._postsolve.to_sums(sums))
 
     def prove(self, points: ArrayLike) -> None:
         sums = np.reshape(points, (-1, len(self._problem.objectives))).astype(np.int64)

@@ -237,10 +237,9 @@ class Search:
         self._findings.provisional.add(entries)
         self._run.listener(entries.sums)
 
-    def _trace_early(self, sums: Array) -> None:
-        """Show in this step of the trace the points of solutions that are reported later."""
-        if self.tracing:
-            self._run.listener(np.atleast_2d(sums))
+    def _announce(self, sums: Array) -> None:
+        """Tell a trace or a study the points of solutions that are reported later."""
+        self._run.listener(np.atleast_2d(sums))
 
     def _to_run(self, ceiling: ArrayLike) -> ArrayLike:
         return ceiling

@@ -29,6 +29,7 @@ GAP_OPTIONS: dict[str, dict[str, float]] = {
     "scip": {"limits/gap": 0, "limits/absgap": 0},
     "xpress": {"miprelstop": 0, "miprelcutoff": 0},
 }
+UNAVAILABLE = "Pyomo finds no installed and licensed copy of it."
 _INTERFACES = "{}_persistent_v2", "{}_persistent", "{}_direct", "{}"
 # Pyomo misses some of GLPK's verdicts, and CBC goes on after an option that it does not know.
 _LOGGED = {"infeasible": "HAS NO (PRIMAL |INTEGER )?FEASIBLE", "unbounded": "UNBOUNDED|NO DUAL"}
@@ -82,7 +83,7 @@ class Session:
         made = map(pyo.SolverFactory, names or [self._name])
         self._solver = next((s for s in made if s.available(exception_flag=False)), None)
         if self._solver is None:
-            raise LookupError("Pyomo finds no installed and licensed copy of it")
+            raise LookupError(UNAVAILABLE)
         self._model = model = pyo.ConcreteModel()
         model.x = pyo.Var(
             range(len(integer)), domain=lambda _, j: (pyo.Reals, pyo.Integers)[integer[j]]

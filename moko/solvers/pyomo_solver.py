@@ -28,7 +28,7 @@ from moko.solvers import pyomo_session
 from moko.solvers.highs import Outcome
 from moko.solvers.own_thread import call_apart
 from moko.solvers.program import Program
-from moko.solvers.pyomo_session import GAP_OPTIONS, Request, Session
+from moko.solvers.pyomo_session import GAP_OPTIONS, UNAVAILABLE, Request, Session
 
 _LOOSENS = re.compile("(?i)gap|ratio|tol|stop|cutoff|eps|increment|target")
 _MOST_IDLE, _SHORTFALL = 8, 1e-6
@@ -110,6 +110,8 @@ class PyomoSolver:
             return Outcome(ending)
         if halt:
             return Outcome.HALTED
+        if ending.endswith(UNAVAILABLE):
+            raise SolverFailure(UNAVAILABLE)
         raise SolverFailure(f"{self._name} ended a subproblem with {ending.rstrip('.')}.")
 
     def _run(self, costs: Floats, halt: Halt) -> str:

@@ -41,4 +41,4 @@ def tell_cores(search: Search, items: Items, parts: Partitions, run: CoreRun, fo
             weights=weights,
             items={name: items.variable[order[place[order] == g]] for name, g in groups.items()},
         )
-        search._trace_early(held)
+        search._announce(held)

@@ -45,7 +45,7 @@ def _tell(state: State, weights: Floats, found: list[Ints]) -> None:
         if len(rows) and own.any():
             sums = state.to_sums(rows[:, : len(state.offset)])
             state.search.step("Dive for {weights}: pack greedily.", at=sums, weights=own)
-            state.search._trace_early(sums)
+            state.search._announce(sums)
 
 
 def _dive(

@@ -42,11 +42,11 @@ def tell_ranking(
         if fate == _LAST:
             return
         if fate == _NEW:
-            search._trace_early(point + items.offset)
+            search._announce(point + items.offset)
             stairs = np.unique(np.vstack([stairs, point]), axis=0)
             stairs = stairs[is_nondominated(stairs)]
     search.step(f"{name}: the rest of the ranking closes it.", zone=zone, closed=zone.min(axis=0))
-    search._trace_early(points_of(model, outcome.packings) + items.offset)
+    search._announce(points_of(model, outcome.packings) + items.offset)
 
 
 def _fate(point: Ints, score: int, stairs: Ints, weights: tuple[int, int]) -> str:

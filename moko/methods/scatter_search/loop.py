@@ -11,6 +11,7 @@ import numpy as np
 from moko.base.arrays import Bits, Bools, Ints
 from moko.base.bit_packing import pack, unpack
 from moko.base.errors import MethodError
+from moko.front.in_words import counted
 from moko.methods.exact_core.local_search.local_archive import FEWEST_RIVALS
 from moko.methods.exact_core.local_search.searches import Guide
 from moko.methods.scatter_search.bounds import ceiling, guided_gap
@@ -88,7 +89,9 @@ class Loop:
         for number, trials in enumerate(method.diversification(workers.knapsack, workers)):
             self._guides += [trial.guide for trial in trials]
             self._search.count("trials", len(trials))
-            self._search.step(f"Diversify: make {len(trials):,} trial packings, and improve each.")
+            if trials:
+                made = counted(len(trials), "trial packing")
+                self._search.step(f"Diversify: make {made}, and improve each.")
             points = self._spread(method.improvement, len(trials), trials.__getitem__, (0, number))
             workers.trace("improved", lambda: workers.to_points(points))  # noqa: B023
         if self._guides:

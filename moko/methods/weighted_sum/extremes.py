@@ -111,7 +111,7 @@ class Extremes:
             solution.point, [s.point for s in self._solutions]
         ):
             self._add(solution)
-            self._search._trace_early(solution.point)
+            self._search._announce(solution.point)
             problem = self._setup.problem
             self._search.record(
                 _SOLUTIONS, solution.x.astype(np.int8 if problem.is_binary else float)

@@ -125,6 +125,18 @@ def test_what_a_run_had_found_is_known_over_time(study):
     assert {row.status for row in study if row.method == "steps"} == {"time_limit"}
 
 
+def test_weighted_sums_are_timed_when_found_though_they_are_reported_once_settled():
+    heard = []
+
+    class Overheard(moko.WeightedSum):
+        def run(self, problem, search):
+            search._run.listener = lambda sums: heard.append((sums.tolist(), len(search.points())))
+            return super().run(problem, search)
+
+    moko.solve(MODEL, Overheard(), workers=1)
+    assert heard[0] == ([[4, 7]], 0)
+
+
 def test_an_error_and_a_refusal_are_told(study):
     assert [row.status for row in study][-4:] == ["crashed"] * 2 + ["refused"] * 2
     assert "raises crashed. ZeroDivisionError: division by zero (in <lambda>, line" in str(study)
