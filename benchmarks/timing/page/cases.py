@@ -76,7 +76,7 @@ def present(cases: Iterable[Case]) -> Iterator[Case]:
 
 def load_kernels(problem: moko.Problem, method: Any = None) -> None:
     """Run a method for a moment. Compiling does not count against the limit."""
-    moko.solve(problem, method or moko.ExactCore(), workers=1, time_limit=0.3)
+    moko.solve(problem, method, workers=1, time_limit=0.3)
 
 
 def solve(problem: moko.Problem, limit: float, method: Any = None) -> Run:

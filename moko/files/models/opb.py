@@ -10,6 +10,7 @@ Every variable is binary, `~x` is its complement, and literals side by side are 
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 from moko.base.decimals import Exact
 from moko.base.errors import FileError
@@ -101,9 +102,14 @@ class _Reader:
         return reformulate(model, Extras(self._symbols, [], [], {}))
 
     def _sum(self, line: int, text: str) -> tuple[Terms, Exact]:
-        terms: Terms = {}
+        words, terms = text.split(), Terms()
+        with suppress(KeyError):  # most sums only have known numbers, each before a known variable
+            columns = map(self._columns.__getitem__, words[1::2])
+            plain_sum = dict(zip(columns, map(self._numbers.__getitem__, words[::2]), strict=False))
+            if 2 * len(plain_sum) == len(words):
+                return plain_sum, 0
         constant: Exact = 0
-        for factor, literals in self._products(line, text.split()):
+        for factor, literals in self._products(line, words):
             if len(literals) == 1:
                 ((j, plain),) = literals
                 terms[j] = terms.get(j, 0) + (factor if plain else -factor)

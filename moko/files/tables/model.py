@@ -1,9 +1,7 @@
 """The model that a table stands for, as a `Problem` and in Pyomo."""
 
-import gc
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -41,18 +39,6 @@ class Portfolio(NamedTuple):
     items: int
     places: list[tuple[str, tuple[str, ...]]]
     problem: Problem | None
-
-
-@contextmanager
-def _no_collections() -> Iterator[None]:
-    """Pause the garbage collector, whose passes would cost more per row in a longer table."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 def _measuring(table: Table) -> tuple[Measuring, Choices]:
@@ -158,7 +144,6 @@ def limit_amounts(
         ]
 
 
-@_no_collections()
 @reads_numbers
 def table_problem(source: Any, options: TableOptions) -> Problem:
     """Return the `Problem` of a table without going through Pyomo, under the bare item names."""
@@ -166,7 +151,6 @@ def table_problem(source: Any, options: TableOptions) -> Problem:
     return portfolio.problem or to_problem(portfolio.model)
 
 
-@_no_collections()
 @reads_numbers
 def table_model(source: Any, options: TableOptions) -> Any:
     """Return a `ConcreteModel` whose components are indexed by the user's names."""

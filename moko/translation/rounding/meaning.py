@@ -7,6 +7,7 @@ problem keeps a second reading with the simple number, for `check` to compare.
 """
 
 import functools
+import gc
 import logging
 import math
 from collections.abc import Callable, Iterator
@@ -185,11 +186,14 @@ def _with_notes(
 
 
 def _within(reading: _Reading, call: Callable[[], _Model]) -> _Model:
-    token = _reading.set(reading)
+    token, collects = _reading.set(reading), gc.isenabled()
+    gc.disable()  # its passes would cost more for each row of a longer model
     try:
         return call()
     finally:
         _reading.reset(token)
+        if collects:
+            gc.enable()
 
 
 def _example(numbers: dict[Decimal, Fraction], verb: str) -> str:

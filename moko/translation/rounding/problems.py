@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from itertools import compress
@@ -19,6 +19,7 @@ from moko.translation.rounding.scaling import Whole, blurs, moved, to_whole
 
 _WIDE = 1000  # a range of an integer that costs its coefficients three digits
 _LARGEST_BOUND, _FAR = 2**53, 10**6
+_SHORT = 16  # terms
 
 
 def to_problem(model: LinearModel) -> Problem:
@@ -139,7 +140,7 @@ def _scaled(model: LinearModel, reaches: dict[int, tuple[int, bool]]) -> Problem
         constant = Fraction(objective.constant)
         objective_units.append(Unit(sign * whole.step, constant, whole.rounded, given))
 
-    scaled = [_scale_row(constraint, variables, reach, endless) for constraint in constraints]
+    scaled = list(_scaled_rows(model, reach, endless))
     return Problem(
         profits=profits,
         rows=Rows(
@@ -186,6 +187,23 @@ class _Row(NamedTuple):
     lower: int
     upper: int
     unit: Unit
+
+
+def _scaled_rows(model: LinearModel, reach: list[int], endless: set[int]) -> Iterator[_Row]:
+    """Yield each row. Short rules on binaries repeat a few patterns, which are scaled only once."""
+    binary = {j for j, variable in enumerate(model.variables) if variable[1:] == (0, 1, True)}
+    patterns: dict[object, _Row] = {}
+    for constraint in model.constraints:
+        terms, pattern = constraint.terms, None
+        if len(terms) <= _SHORT and binary.issuperset(terms):
+            columns = sorted(terms)
+            pattern = constraint[2:], *map(terms.__getitem__, columns)
+            if known := patterns.get(pattern):
+                yield _Row(columns, *known[1:])
+                continue
+        yield (row := _scale_row(constraint, model.variables, reach, endless))
+        if pattern and len(row.columns) == len(terms) and not row.unit.given:
+            patterns[pattern] = row
 
 
 def _scale_row(
