@@ -26,7 +26,7 @@ from moko.runtime.limits.solution_count import spelled
 from moko.solve import solve
 from moko.translation.convert import as_problem
 
-_HULL_OBJECTIVES = 4
+_HULL_OBJECTIVES, _FEW_SOLUTIONS = 4, 1000
 _NAMES_SHOWN = 12
 # Ties can make the efficient set astronomical, so listing it gets only a share of the effort.
 _LISTING_BYTES, _LISTING_SECONDS, _LISTING_FACTOR = 400_000_000, 10.0, 10
@@ -135,8 +135,8 @@ def analyze(
     Args:
         model: a Pyomo model, or a `Problem`.
         front: a front of that model to study, in place of solving it.
-        objectives, time_limit, memory_limit, workers: as for `solve`. The limits cover the
-            solving, and the study of what was found comes after.
+        objectives, time_limit, memory_limit, workers: as for `solve`. If a limit stops the
+            run with a large front, `supported`, `core_sizes` and `components` are left out.
 
     >>> from moko import knapsack
     >>> analysis = analyze(knapsack([[4, 1, 3, 1], [1, 5, 3, 1]], [2, 2, 3, 4], 5))
@@ -145,7 +145,7 @@ def analyze(
     """
     problem = as_problem(model, objectives)
     if front is None:
-        front = find_solutions(problem, time_limit, memory_limit, workers)
+        return within_limits(problem, find_solutions(problem, time_limit, memory_limit, workers))
     require_front(front, "analyze")
     if front.fingerprint not in (None, problem.fingerprint) or (
         len(front.variables) != len(own_variables(problem))
@@ -186,12 +186,18 @@ def find_solutions(
     return every if every.complete else front
 
 
-def _study(problem: Problem, front: Front) -> Analysis:
+def within_limits(problem: Problem, front: Front) -> Analysis:
+    """Describe what `find_solutions` returned, without the slow parts if its limits are used up."""
+    is_stopped = front.status in (Status.TIME_LIMIT, Status.MEMORY_LIMIT, Status.INTERRUPTED)
+    return _study(problem, front, in_full=not is_stopped or len(front) <= _FEW_SOLUTIONS)
+
+
+def _study(problem: Problem, front: Front, in_full: bool = True) -> Analysis:
     found, binary = len(front) > 0, front._stored.dtype == np.uint64
     plain = len(front.variables) == len(problem.variables)  # so the items are the user's
     listed = front.complete and (front.settings.get("all_solutions") or not found)
     efficient = len(front) if listed else None
-    labels = components(front) if binary else None
+    labels = components(front) if binary and in_full else None
     connected = None if labels is None else not labels.any()
     shares = frequency.shares(front)[0]
     if front.complete and found and plain and not count_obstacle(problem):
@@ -208,9 +214,11 @@ def _study(problem: Problem, front: Front) -> Analysis:
         structure=structure(problem),
         front=front,
         efficient=efficient,
-        supported=is_supported(front) if len(problem.objectives) <= _HULL_OBJECTIVES else None,
+        supported=is_supported(front)
+        if in_full and len(front.senses) <= _HULL_OBJECTIVES
+        else None,
         core_sizes=core_sizes(problem, front)
-        if found and plain and not relaxation_obstacle(problem)
+        if in_full and found and plain and not relaxation_obstacle(problem)
         else None,
         cardinalities=cardinalities(front) if binary else None,
         components=labels,

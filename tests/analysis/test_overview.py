@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pyomo.environ as pyo
@@ -6,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 import moko
+from moko.analysis import overview
 from tests.paper_examples import TEN_ITEMS, instances, problem_of
 from tests.truth import efficient_solutions
 
@@ -60,3 +62,13 @@ def test_parts_that_do_not_apply_are_left_out():
     integer = moko.analyze(model)
     assert (integer.cardinalities, integer.connected, integer.structure.model) == (None,) * 3
     assert "Connected" not in str(integer)
+
+
+def test_a_large_front_is_not_studied_at_length_once_the_limit_is_used_up(monkeypatch):
+    problem = moko.generate(items=40, objectives=4)
+    stopped = replace(moko.solve(problem), complete=False, status=moko.Status.TIME_LIMIT)
+    monkeypatch.setattr(overview, "_FEW_SOLUTIONS", len(stopped) - 1)
+    monkeypatch.setattr(overview, "solve", lambda *_, **__: stopped)
+    brief, full = moko.analyze(problem, time_limit=1), moko.analyze(problem, stopped)
+    assert (brief.supported, brief.components, brief.always) == (None, None, full.always)
+    assert len(full.supported) == len(full.components) == len(stopped)

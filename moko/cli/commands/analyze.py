@@ -32,18 +32,19 @@ def command(
     data: Data = None,
 ) -> None:
     """Describe the structure of the model in FILE, and of its efficient solutions."""
-    from moko.analysis.overview import analyze, find_solutions
+    from moko.analysis.overview import analyze, find_solutions, within_limits
     from moko.files.fronts.json_format import load_front
 
     memory = None if memory_limit is None else parse_size(memory_limit)
     problem = read_model(file, table, data)
     if saved is not None:
-        front, code = load_front(saved), ExitCode.FINISHED
+        analysis, code = analyze(problem, load_front(saved)), ExitCode.FINISHED
     else:
         try:
             front = find_solutions(problem, time_limit, memory, workers, sys.stderr.isatty())
             code = exit_code(front.status)
         except Interrupted as interrupt:
             front, code = interrupt.front, ExitCode.INTERRUPTED
-    say(analyze(problem, front).describe(all_items=all_items))
+        analysis = within_limits(problem, front)
+    say(analysis.describe(all_items=all_items))
     raise typer.Exit(code)
