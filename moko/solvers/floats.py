@@ -30,6 +30,7 @@ RANGE = 1e3
 MARGIN = 1e-6
 
 _WHOLE_BITS, _GIVE = 20, 1e-8
+_WHOLE, _DIVE_LPS = 1e-6, 30
 _TIE = 1e-3  # the weight of the objectives that do not count
 
 
@@ -115,6 +116,26 @@ class LiftLp:
         duals = duals[: -len(corner)]
         prices = price(boxed(program, x), weights @ problem.profits, duals)
         return CornerOptimum(x, weights, prices.bound, duals, prices.reduced_costs)
+
+    def dive(self, x: Floats, corner: Floats, rng: np.random.Generator) -> Floats | None:
+        """From the LP's optimum x, round up a few integers at a time and lift the corner again."""
+        lower, upper = self._program.lower.copy(), self._program.upper.copy()
+        costs, integer = np.append(np.zeros(len(x)), 1), self._model.program.integer
+        for _ in range(_DIVE_LPS):
+            parts = (x - np.floor(x + _WHOLE)) * integer
+            if not (count := np.count_nonzero(parts > _WHOLE)):
+                break
+            odds = parts * (parts > _WHOLE) * rng.lognormal(0, 0.1, len(x))
+            chosen, before = np.argsort(-odds)[: 1 + count // _DIVE_LPS], lower.copy()
+            lower[chosen] = np.ceil(x[chosen])
+            self._lp.set_bounds(lower, upper)
+            if (vertex := self._solve(corner, costs)) is None:
+                lower, upper[chosen] = before, np.floor(x[chosen])
+                self._lp.set_bounds(lower, upper)
+                if (vertex := self._solve(corner, costs)) is None:
+                    return None
+            x = vertex.x[:-1]
+        return np.where(integer, np.ceil(x - _WHOLE), x)
 
     def completed(self, x: Floats, corner: Floats) -> Floats | None:
         """Round the integers of x, and give the continuous variables their best values for them."""

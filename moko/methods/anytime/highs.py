@@ -156,6 +156,23 @@ class SmallMilps(HighsHeuristic):
         _keep(model, lp, job, [x[:-1] for x in found], report)
 
 
+class LpDives(SmallMilps):
+    """Rounds the LP of a hole step by step. That suits fixed charges."""
+
+    @staticmethod
+    def do(model: FloatModel, lp: LiftLp, job: Job, meter: Meter, report: Report) -> None:
+        """Do one job on a worker."""
+        hole, rng = job.hole, np.random.default_rng(job.seed)
+        if (optimum := lp.optimum(hole.corner, hole.weights)) is None:
+            return
+        report.bounds.append(optimum.as_bounds())
+        corner = (
+            hole.corner if np.isfinite(hole.corner).any() else model.problem.profits @ optimum.x
+        )
+        if (x := lp.dive(optimum.x, corner, rng)) is not None:
+            _keep(model, lp, job, [x], report)
+
+
 class MilpTurns(HighsHeuristic):
     """Gives HiGHS a short turn on a deep hole, and keeps its incumbents and its bound."""
 

@@ -17,7 +17,7 @@ import numpy as np
 from moko.base.arrays import Array, Floats
 from moko.base.halt import Halt, Stop
 from moko.methods.anytime.bound_sets import BoundSets
-from moko.methods.anytime.highs import HighsHeuristic, MilpTurns, SmallMilps
+from moko.methods.anytime.highs import HighsHeuristic, LpDives, MilpTurns, SmallMilps
 from moko.methods.anytime.provisional import ProvisionalSearch
 from moko.methods.anytime.scheduler import Heuristic, HeuristicScheduler
 from moko.pareto.holes import Bounds
@@ -210,7 +210,12 @@ class InterleavedSubproblems(Subproblems):
         bound_sets = BoundSets(problem, search, Effort(search), lowest, search.from_outer(top))
         kinds: dict[str, MakeHeuristic] = {"relaxations": HighsHeuristic}
         if problem.integer.any():
-            kinds |= {**self._further, "small milps": SmallMilps, "milps": MilpTurns}
+            kinds |= {
+                **self._further,
+                "lp dives": LpDives,
+                "small milps": SmallMilps,
+                "milps": MilpTurns,
+            }
         return HeuristicScheduler(
             bound_sets,
             {name: partial(kind, bound_sets, model) for name, kind in kinds.items()},

@@ -114,6 +114,16 @@ def test_a_mixed_model_is_covered_and_says_what_its_gap_rests_on():
     assert any(CAVEAT in note for note in front.notes)
 
 
+def test_lp_dives_come_near_a_front_with_fixed_charges(monkeypatch):
+    problem = families.flows(20, 1)
+    truth = moko.solve(problem).points
+    for name in "SmallMilps", "MilpTurns":
+        monkeypatch.setattr(pacing, name, highs.HighsHeuristic)
+    front = moko.solve(problem, HighsHeuristics(5e8), workers=1)
+    assert front.stats["engines"]["lp dives"]["points"] > 0
+    assert true_gap(front, truth) < 0.05
+
+
 def test_heuristics_work_on_what_presolve_leaves_of_a_mixed_model():
     problem = moko.Problem.from_pyomo(programmes.diminishing_returns(programmes.Data.of(1, 40)))
     model = problem.to_pyomo()
@@ -140,7 +150,7 @@ def test_heuristics_leave_the_front_of_epsilon_constraint_as_it_is(seed):
     model = banded_model(seed, most_items=26)
     front = moko.solve(model.problem(), moko.EpsilonConstraint(), time_limit=1000)
     assert (front.complete, front.points.tolist()) == (True, model.front())
-    assert set(front.stats["engines"]) <= {"relaxations", "small milps", "milps"}
+    assert set(front.stats["engines"]) <= {"relaxations", "lp dives", "small milps", "milps"}
 
 
 @pytest.mark.usefixtures("eager")
