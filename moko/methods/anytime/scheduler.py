@@ -17,7 +17,7 @@ from moko.methods.anytime.bound_sets import BoundSets, Holes
 
 _GROWTH = 0.04  # a turn is this share of all their work so far
 _MEMORY, _HOPE = 0.7, 0.01  # of the gain of each earlier turn; the gain that is granted unseen
-_LEAST_SHARE, _PATIENCE = 0.03, 2e9
+_LEAST_SHARE, _PATIENCE, _LAST = 0.03, 2e9, 1e30
 _SMALL_GAP = 0.002  # a gap matters little below this
 _WIDE_GAP, _TRIAL = 0.02, 4e9
 _POWER = 4  # the higher, the more the deepest holes count
@@ -57,6 +57,11 @@ class _Member:
 class HeuristicScheduler:
     """Gives turns to some heuristics, in their order at first.
 
+    Args:
+        turn: the least work of a turn.
+        waits: for those whose turns are long, the work that the others do first. That is at least
+            half of such a turn.
+
     Attributes:
         progress: all gains so far. A gain of 1 is the gap falling by a factor of e.
         gap: as proven after the last step.
@@ -64,11 +69,15 @@ class HeuristicScheduler:
     """
 
     def __init__(
-        self, bound_sets: BoundSets, heuristics: Mapping[str, Callable[[], Heuristic]], turn: float
+        self,
+        bound_sets: BoundSets,
+        heuristics: Mapping[str, Callable[[], Heuristic]],
+        turn: float,
+        waits: Mapping[str, float] | None = None,
     ) -> None:
         self.bound_sets, self.progress, self.gap = bound_sets, 0.0, math.inf
         self._members = [_Member(*pair) for pair in heuristics.items()]
-        self._total, self._turn, self.ahead = 0.0, turn, 0.0
+        self._total, self._turn, self._waits, self.ahead = 0.0, turn, waits or {}, 0.0
 
     @property
     def hope(self) -> float:
@@ -116,9 +125,14 @@ class HeuristicScheduler:
         shares = np.maximum(rates / rates.sum(), _LEAST_SHARE)
         shares += [m.heuristic.claim / (1 + m.idle / _PATIENCE) for m in self._members]
         ends = [
-            m.used + m.heuristic.least / s / 2 for m, s in zip(self._members, shares, strict=True)
+            m.used + m.heuristic.least / s / 2 + _LAST * self._is_waiting(m)
+            for m, s in zip(self._members, shares, strict=True)
         ]
         return self._members[best := ends.index(min(ends))], shares[best]
+
+    def _is_waiting(self, member: _Member) -> bool:
+        wait = self._waits.get(member.name)
+        return bool(wait and self._total < max(wait, member.heuristic.least / 2))
 
     def _gain(self, before: Holes, after: Holes) -> float:
         if not len(before.points):

@@ -15,6 +15,7 @@ from moko.pareto.holes import Bounds
 from moko.solvers.floats import FloatModel
 
 _MOST_NEW = 1000  # of the planes, and of the empty corners, that are taken in at one look
+_MILP_WAIT = 5e8  # the work of the other heuristics; a run that ends sooner is spared a MILP
 
 
 class _StateBoundSets(BoundSets):
@@ -72,5 +73,8 @@ def heuristic_scheduler(state: State) -> HeuristicScheduler:
     if len(state.given.offset) < 2:
         del members["neighbourhoods"]
     return HeuristicScheduler(
-        bound_sets, {n: make for n, make in members.items() if uses(n)}, state.settings.turn
+        bound_sets,
+        {n: make for n, make in members.items() if uses(n)},
+        state.settings.turn,
+        {"milps": _MILP_WAIT * state.settings.setup},
     )

@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 _SETUP = {
     "enumeration": (5e6, 100),
     "tree": (5e6, 1000),
-    "highs": (1e7, 1e4),
+    "highs": (1e7, 1e5),
     "learning": (5e6, 500),
 }
 _ANYTIME = {"passes": 0.2, "heuristics": 0.65}  # the most of all work that each can claim

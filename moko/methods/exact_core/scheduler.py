@@ -19,6 +19,7 @@ _HOPE, _PATIENCE = 0.25, 4e9  # the gain that is granted unseen, and the work th
 _POINTS = 0.1  # the gain of finding as many points as were known
 _LEAST_SHARE, _ONE_ZONE_SHARE = 0.02, 0.3  # of all work
 _FAR_OFF = 4  # an end so many times the work so far away halves the need for heuristics
+_TRIAL, _TRIAL_SHARE = 4e8, 0.15  # a heuristic's first work, which has this part of its most share
 _FIRST_NEWS, _QUICK_RUN = 0.4, 7e8
 _EXACT_SHARE, _LONG_RUN = 0.5, 1e10  # of all work; a run this long keeps half of that share
 
@@ -82,11 +83,13 @@ class ScheduledEngine:
         """Return the share of the `total` work that it gets whatever the others gain.
 
         A heuristic gets less in a run that is young, or has little `need` since it may soon end.
+        But each gets an early trial, since an open zone may hold most of the front.
         """
         earned = self.late_news * total / (self.late_work + self.setup + 1) / 2
         standing = self.most_share * self.ask("hope")
         share = min(max(earned, standing) * need**2, self.most_share) * total / (total + _QUICK_RUN)
-        return max(share, _LEAST_SHARE)
+        trial = self.most_share * _TRIAL_SHARE * (self.granted < _TRIAL)
+        return max(share, trial, _LEAST_SHARE)
 
 
 class Scheduler:
@@ -112,7 +115,8 @@ class Scheduler:
         member.granted = max(member.granted, member.spent)
         self._total += member.granted - start
         if not member.most_share:
-            self._closings.append((self._closings[-1][0] + member.granted - start, self._closed()))
+            work, most_closed = self._closings[-1]
+            self._closings.append((work + member.granted - start, max(most_closed, self._closed())))
         closed, before, self._points = max(self._closed() - closed, 0), self._points, state.points()
         progress = member.ask("progress") - progress
         new = uncovered(before, self._points).mean() if len(self._points) else 0.0
@@ -135,13 +139,18 @@ class Scheduler:
         return self.zones.closed + sum(member.ask("underway") for member in self._engines)
 
     def _need(self) -> float:
-        """Return from 0 to 1 how far off the end is, if zones go on closing as in the last half."""
-        earlier = self._closings[
-            bisect_right(self._closings, (self._closings[-1][0] / 2, math.inf)) - 1
-        ][1]
-        closed = self._closed()
+        """Return from 0 to 1 how far off the end is, if zones go on closing as in the last half.
+
+        They close in bursts. So the more of them are closed, the more the quarter before counts.
+        """
+        work, closed = self._closings[-1][0], max(self._closed(), self._closings[-1][1])
+        half, quarter = (
+            self._closings[bisect_right(self._closings, (work / k, math.inf)) - 1][1]
+            for k in (2, 4)
+        )
         left = max(self._open + self.zones.closed - closed, 0)
-        return left / (left + 2 * _FAR_OFF * max(closed - earlier, 0) + 1e-9)
+        pace = max(closed - half, (closed - quarter) * (closed / (closed + left + 1e-9)) ** 2)
+        return left / (left + 2 * _FAR_OFF * pace + 1e-9)
 
     def _candidates(self) -> list[tuple[ScheduledEngine, float]]:
         """Return the engines and their waits, but only exact ones if those are short of work.

@@ -162,6 +162,26 @@ def test_the_tree_goes_on_with_its_cuts():
     assert use.called
 
 
+@pytest.mark.parametrize("turns", [1, 3])
+def test_trees_that_are_half_done_go_on_beside_the_cuts_of_a_pass(turns, monkeypatch):
+    model, step, calls = odd_cycles(), trees.Trees.step, []
+
+    def with_late_cuts(engine, work):
+        calls.append(len(engine._trees))
+        if len(calls) == turns + 1:
+            state = engine._state
+            shares = np.full(len(state.model.item), 0.5)
+            found = cuts.separate(cuts.rows_of(state.model), shares)
+            state.model = cuts.with_cuts(state.model, found)
+        return step(engine, 1e3)
+
+    monkeypatch.setattr(trees.Trees, "step", with_late_cuts)
+    monkeypatch.setattr(trees.Trees, "_is_nearly_done", lambda _: True)
+    front = moko.solve(model.problem(), tuned(CUTTING))
+    assert calls[turns] > 0
+    assert (front.complete, front.points.tolist()) == (True, model.front())
+
+
 @settings(max_examples=40)
 @given(SEEDS, st.sampled_from([LEARNING, CUTTING, Settings()]))
 def test_no_step_loses_a_point(seed, chosen):

@@ -21,6 +21,7 @@ _MOST_QUOTA = 2e8
 _FEW_TREES, _WORTH_SHARING = 4, 5e7  # so few trees deal out their nodes, in a step of this work
 _CUT_WORK, _CUT_ZONES = 5e4, 4  # of the trees for each entry of the model, before cuts are tried
 _LEAST_FALL = 0.15  # of the LP's lift, for cuts to pay for their rows
+_CUT_GAIN = 1.0  # the trees start again with cuts, and must not lose their turns for that
 _GROUP, _CHOICE = 64, 20  # zones in a tree; so many times those that start are sorted by place
 
 
@@ -32,6 +33,7 @@ class Trees:
         model, node_solvers = zones.state.model, zones.state.settings.node_solvers
         self._windows = Windows(zones) if len(model.offset) == 2 else None
         self._trees: list[Subtree] = []
+        self.progress = 0.0
         self._experience = Experience(np.zeros((len(model.item) + 1, COLUMNS)), np.zeros(CLASSES))
         self._node_solvers = ("enumeration" in node_solvers) << TABLE
         self._node_solvers |= ("diagrams" in node_solvers and len(model.offset) == 2) << DIAGRAM
@@ -47,12 +49,12 @@ class Trees:
 
     def step(self, work: float) -> bool:
         """Start on some zones that no tree covers, and go on with the trees."""
-        if self._state.uncut_work > self._cuts_due:
+        if self._state.uncut_work > self._cuts_due and not self._is_nearly_done():
             self._cut()
-            return True
         if self._model is not self._state.model:  # it has got cuts, here or in another pass
-            self._trees, self._windows = [], self._windows and Windows(self._zones)
-            self._model = self._state.model
+            if not self._is_nearly_done():
+                self._trees, self.progress = [], _CUT_GAIN
+            self._model, self._windows = self._state.model, self._windows and Windows(self._zones)
         owned, free = self._assign()
         if self._windows and len(free):
             with self._state.engine("diagrams"):
@@ -68,6 +70,10 @@ class Trees:
         if owned:
             self._search(owned, work)
         return True
+
+    def _is_nearly_done(self) -> bool:
+        """Whether starting the trees again would lose more than is left."""
+        return 2 * self.underway > len(self._zones.open())
 
     def _cut(self) -> None:
         """Once, look for cuts at a few zones. If they pay, add them to the model."""
