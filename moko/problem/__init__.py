@@ -4,6 +4,7 @@ its use of each limit, and the problem seen as 0-1 items.
 It may import `base`.
 """
 
-from moko.problem.matrices import UNLIMITED, Given, Problem, Rows, Unit
+from moko.problem.matrices import Given, Problem, Unit
+from moko.problem.sparse_rows import UNLIMITED, Rows
 
 __all__ = ["UNLIMITED", "Given", "Problem", "Rows", "Unit"]

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from moko.base.arrays import Bools, Floats, Ints
-from moko.problem.matrices import Rows
+from moko.problem.sparse_rows import Rows
 
 #: Bounds are floats, which are exact up to here.
 LARGEST_BOUND = 2**53

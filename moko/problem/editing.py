@@ -6,8 +6,8 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 
-from moko.problem.matrices import UNLIMITED, Problem, Rows, Unit
-from moko.problem.sparse_rows import stacked
+from moko.problem.matrices import Problem, Unit
+from moko.problem.sparse_rows import UNLIMITED, Rows, stacked
 
 
 def with_row(

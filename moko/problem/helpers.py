@@ -11,8 +11,8 @@ from functools import cached_property
 import numpy as np
 
 from moko.base.arrays import Array, Bools, Ints
-from moko.problem.matrices import Problem, Rows
-from moko.problem.sparse_rows import take, upper_limits
+from moko.problem.matrices import Problem
+from moko.problem.sparse_rows import Rows, take, upper_limits
 
 #: In the name of each helper variable, and of each row that defines one.
 HELPER = "_moko_helper"

@@ -10,8 +10,8 @@ import numpy as np
 
 from moko.base.arrays import Array, Bits, Bools, Ints, blocks, runs
 from moko.base.bit_packing import pack, unpack
-from moko.problem.matrices import UNLIMITED, Problem, Rows
-from moko.problem.sparse_rows import take, upper_limits
+from moko.problem.matrices import Problem
+from moko.problem.sparse_rows import UNLIMITED, Rows, take, upper_limits
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

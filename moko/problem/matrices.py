@@ -13,43 +13,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from moko.base.arrays import Array, Bools, Floats, Ints
-from moko.base.decimals import SUM_LIMIT, Exact
+from moko.base.decimals import Exact
 from moko.base.upward_calls import Upward
-
-#: Stands for a row's missing limit: `UNLIMITED` above and `-UNLIMITED` below.
-UNLIMITED = SUM_LIMIT
+from moko.problem.sparse_rows import Rows, upper_limits
 
 _FLOAT_EXACT = 2**53
-
-
-class Rows(NamedTuple):
-    """Constraints `lower <= A x <= upper` in whole numbers, with A in compressed sparse rows."""
-
-    start: Ints
-    column: Ints
-    value: Ints
-    lower: Ints
-    upper: Ints
-
-    def owners(self) -> Ints:
-        """Return the row of each entry."""
-        return np.repeat(np.arange(len(self.lower)), np.diff(self.start))
-
-    def totals(self, terms: Array) -> Array:
-        """Return the sum of each row, given a term for each entry."""
-        totals, filled = np.zeros(len(self.lower), terms.dtype), np.diff(self.start) > 0
-        totals[filled] = np.add.reduceat(terms, self.start[:-1][filled])
-        return totals
-
-    def room(self) -> Ints:
-        """Return how far each upper limit lies above the least sum that 0-1 items can give."""
-        return self.upper - self.totals(self.value.clip(None, 0))
-
-    def dense(self, columns: int) -> Ints:
-        """Return A as a full matrix."""
-        matrix = np.zeros((len(self.lower), columns), np.int64)
-        matrix[self.owners(), self.column] = self.value
-        return matrix
 
 
 class Given(NamedTuple):
@@ -149,10 +117,8 @@ class Problem:
 
     @cached_property
     def _one_sided(self) -> tuple[Ints, Ints]:
-        matrix = self.rows.dense(len(self.variables))
-        above, below = self.rows.upper < UNLIMITED, self.rows.lower > -UNLIMITED
-        weights = np.vstack([matrix[above], -matrix[below]])
-        capacity = np.concatenate([self.rows.upper[above], -self.rows.lower[below]])
+        rows, _ = upper_limits(self.rows)
+        weights, capacity = rows.dense(len(self.variables)), rows.upper
         weights.flags.writeable = capacity.flags.writeable = False
         return weights, capacity
 

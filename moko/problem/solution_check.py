@@ -10,7 +10,8 @@ from moko.base.bit_packing import pack, unpack
 from moko.base.decimals import SUM_LIMIT, plain
 from moko.base.errors import ModelError
 from moko.base.kernels import kernel, lowest_bit
-from moko.problem.matrices import UNLIMITED, Problem
+from moko.problem.matrices import Problem
+from moko.problem.sparse_rows import UNLIMITED
 
 #: How far a continuous variable, or a row that holds one, may pass a limit, relative to its size.
 TOLERANCE = 1e-6

@@ -1,11 +1,46 @@
 """Build, cut and compare sparse rows, whose entries are not zero and ascend by column."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from moko.base.arrays import Array, Bools, Ints, runs
-from moko.problem.matrices import UNLIMITED, Rows
+from moko.base.decimals import SUM_LIMIT
+
+#: Stands for a row's missing limit: `UNLIMITED` above and `-UNLIMITED` below.
+UNLIMITED = SUM_LIMIT
 
 _MIXERS = np.array([0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB], np.uint64)
+
+
+class Rows(NamedTuple):
+    """Constraints `lower <= A x <= upper` in whole numbers, with A in compressed sparse rows."""
+
+    start: Ints
+    column: Ints
+    value: Ints
+    lower: Ints
+    upper: Ints
+
+    def owners(self) -> Ints:
+        """Return the row of each entry."""
+        return np.repeat(np.arange(len(self.lower)), np.diff(self.start))
+
+    def totals(self, terms: Array) -> Array:
+        """Return the sum of each row, given a term for each entry."""
+        totals, filled = np.zeros(len(self.lower), terms.dtype), np.diff(self.start) > 0
+        totals[filled] = np.add.reduceat(terms, self.start[:-1][filled])
+        return totals
+
+    def room(self) -> Ints:
+        """Return how far each upper limit lies above the least sum that 0-1 items can give."""
+        return self.upper - self.totals(self.value.clip(None, 0))
+
+    def dense(self, columns: int) -> Ints:
+        """Return A as a full matrix."""
+        matrix = np.zeros((len(self.lower), columns), np.int64)
+        matrix[self.owners(), self.column] = self.value
+        return matrix
 
 
 def from_entries(count: int, row: Ints, column: Ints, value: Ints) -> Rows:

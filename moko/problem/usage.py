@@ -12,8 +12,9 @@ from moko.base.arrays import Array
 from moko.base.decimals import plain
 from moko.base.names import labels
 from moko.problem.helpers import HelperValues, is_own_row
-from moko.problem.matrices import UNLIMITED, Problem, Unit
+from moko.problem.matrices import Problem, Unit
 from moko.problem.projects import PROJECT
+from moko.problem.sparse_rows import UNLIMITED
 
 _IN_WORDS = re.compile(r"""rule\[(['"]?)((?:include |exclude |.+ [<>]?= ).+)\1\]""")
 
