@@ -35,13 +35,14 @@ if TYPE_CHECKING:
 _SETUP = {
     "enumeration": (5e6, 100),
     "tree": (5e6, 1000),
-    "highs": (1e7, 1e5),
+    "highs": (1e7, 1e4),
     "learning": (5e6, 500),
 }
 _ANYTIME = {"passes": 0.2, "heuristics": 0.65}  # the most of all work that each can claim
 _SETUP |= dict.fromkeys(_ANYTIME, (1.2e8, 1000))
 _MANY_ROWS, _LP_WORK = 5000, 100  # the first LP is charged this for the square of the rows beyond
 _WITHOUT_ZONES = "parts", "labels", "learning", *_ANYTIME
+_MANY_POINTS = 10
 _OUTSIDER = 6.0  # the handicap of an engine that seldom wins on such a model
 _LARGEST_PART = 0.7  # of all items; a larger part is about as hard as the whole
 
@@ -83,6 +84,8 @@ class Engines:
         items, (least, each) = self.state.items, _SETUP.get(name, (0, 0))
         if name == "heuristics" and len(self.state.found[0]):  # a start is theirs to mend
             return 0.0
+        if name == "highs":  # it needs a MILP for each point
+            each *= np.clip(len(self.state.points()), 1, _MANY_POINTS)
         setup = (least + each * (len(items.rows.value) + items.profits.size)) * (not is_first)
         is_slow = name in ("tree", "highs", "passes") or (
             name == "learning" and not self._is_logical

@@ -19,7 +19,7 @@ _HOPE, _PATIENCE = 0.25, 4e9  # the gain that is granted unseen, and the work th
 _POINTS = 0.1  # the gain of finding as many points as were known
 _LEAST_SHARE, _ONE_ZONE_SHARE = 0.02, 0.3  # of all work
 _FAR_OFF = 4  # an end so many times the work so far away halves the need for heuristics
-_TRIAL, _TRIAL_SHARE = 4e8, 0.15  # a heuristic's first work, which has this part of its most share
+_TRIAL, _TRIAL_SHARE = 4e8, 0.3  # a heuristic's first work, which has this part of its most share
 _FIRST_NEWS, _QUICK_RUN = 0.4, 7e8
 _EXACT_SHARE, _LONG_RUN = 0.5, 1e10  # of all work; a run this long keeps half of that share
 
