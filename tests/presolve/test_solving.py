@@ -121,10 +121,10 @@ def test_a_solution_that_presolve_rules_out_hides_no_point(calls, monkeypatch, t
     profits, weights = [[9, 1, 7, 3, 5, 8, 0], [1, 9, 2, 8, 6, 3, 0]], [4, 5, 3, 4, 5, 6, 0]
     problem = knapsack_problem(profits, weights, 13)
     method, path = moko.ExactCore(), tmp_path / "run"
-    strangers = moko.solve(problem, method).solutions[[0, -1]] ^ np.eye(7, dtype=np.int8)[6]
+    altered = moko.solve(problem, method).solutions[[0, -1]] ^ np.eye(7, dtype=np.int8)[6]
 
     def report_and_stop(_method, _problem, search):
-        search.report(strangers)
+        search.report(altered)
         raise Stop
 
     with monkeypatch.context() as patch:

@@ -57,8 +57,8 @@ _LOGICAL = _field(_OF_THE_SUITE, _PUBLISHED) + _field("mosaic-paris30 suite-gzip
 
 _LOSSES = [
     *_field("packing-2mis200_600A", _RELEASE, limit=30),
+    Case("Large quantities", partial(families.large_quantities, 30), 10, (_RELEASE,)),
     _knapsack(2, 10, _MOBKP),
-    _knapsack(4, 12, _DIAGRAMS),
 ]
 
 _TINY = Case("5 items", partial(moko.generate, items=5, objectives=3, seed=1))
