@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from moko.base.arrays import Array, Floats
+from moko.base.arrays import Array, Bools, Floats
 from moko.base.errors import SolverFailure
 from moko.base.halt import Halt
 from moko.pareto.holes import Bounds
@@ -61,6 +61,10 @@ class FloatModel:
     def size(self) -> int:
         """That of the program with its objectives."""
         return self.program.size + self.problem.profits.size // 3
+
+    def fractional(self, x: Floats) -> Bools:
+        """Mark the integer variables whose value in x is not whole."""
+        return self.program.integer & (np.abs(x - np.rint(x)) > _WHOLE)
 
     def with_objectives(self, spans: Floats, *, lifted: bool) -> Program:
         """Return the program with a row for each objective.
@@ -122,10 +126,10 @@ class LiftLp:
         lower, upper = self._program.lower.copy(), self._program.upper.copy()
         costs, integer = np.append(np.zeros(len(x)), 1), self._model.program.integer
         for _ in range(_DIVE_LPS):
-            parts = (x - np.floor(x + _WHOLE)) * integer
-            if not (count := np.count_nonzero(parts > _WHOLE)):
+            fractional = self._model.fractional(x)
+            if not (count := np.count_nonzero(fractional)):
                 break
-            odds = parts * (parts > _WHOLE) * rng.lognormal(0, 0.1, len(x))
+            odds = x % 1 * fractional * rng.lognormal(0, 0.1, len(x))
             chosen, before = np.argsort(-odds)[: 1 + count // _DIVE_LPS], lower.copy()
             lower[chosen] = np.ceil(x[chosen])
             self._lp.set_bounds(lower, upper)

@@ -102,12 +102,13 @@ class _Reader:
         return reformulate(model, Extras(self._symbols, [], [], {}))
 
     def _sum(self, line: int, text: str) -> tuple[Terms, Exact]:
-        words, terms = text.split(), Terms()
+        words = text.split()
         with suppress(KeyError):  # most sums only have known numbers, each before a known variable
             columns = map(self._columns.__getitem__, words[1::2])
             plain_sum = dict(zip(columns, map(self._numbers.__getitem__, words[::2]), strict=False))
             if 2 * len(plain_sum) == len(words):
                 return plain_sum, 0
+        terms: Terms = {}
         constant: Exact = 0
         for factor, literals in self._products(line, words):
             if len(literals) == 1:

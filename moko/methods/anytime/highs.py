@@ -107,7 +107,7 @@ class HighsHeuristic:
         """Do one job on a worker."""
         if (optimum := lp.optimum(job.hole.corner, job.hole.weights)) is not None:
             report.bounds.append(optimum.as_bounds())
-            if np.abs(optimum.x - np.rint(optimum.x))[model.program.integer].max(initial=0) < 1e-6:
+            if not model.fractional(optimum.x).any():
                 _keep(model, lp, job, [optimum.x], report)
 
 
@@ -133,7 +133,7 @@ class SmallMilps(HighsHeuristic):
         report.bounds.append(optimum.as_bounds())
         extra, centre = int(np.exp(rng.uniform(*np.log(_FREE)))), np.rint(optimum.x)
         firmness = np.abs(optimum.reduced_costs) * rng.lognormal(0, 0.5, len(centre))
-        free, start = ~integer | (np.abs(optimum.x - centre) > 1e-6), job.start
+        free, start = ~integer | model.fractional(optimum.x), job.start
         if start is not None and np.count_nonzero((start != centre) & ~free) > 3 * extra:
             start = None
         free |= False if start is None else start != centre

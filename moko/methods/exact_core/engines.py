@@ -42,7 +42,7 @@ _ANYTIME = {"passes": 0.2, "heuristics": 0.65}  # the most of all work that each
 _SETUP |= dict.fromkeys(_ANYTIME, (1.2e8, 1000))
 _MANY_ROWS, _LP_WORK = 5000, 100  # the first LP is charged this for the square of the rows beyond
 _WITHOUT_ZONES = "parts", "labels", "learning", *_ANYTIME
-_MANY_POINTS = 10
+_MANY_POINTS = 10  # known points beyond these put HiGHS off no further
 _OUTSIDER = 6.0  # the handicap of an engine that seldom wins on such a model
 _LARGEST_PART = 0.7  # of all items; a larger part is about as hard as the whole
 

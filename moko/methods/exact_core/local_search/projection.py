@@ -60,7 +60,7 @@ def _search(
     guide = Guide(weights * hole.spans / _STEPS, multipliers, np.inf)
     rounded = np.floor(optimum.x + rng.random(len(optimum.x))).clip(program.lower, program.upper)
     packed = unpack(items.packings(rounded[None]), len(items.variable))[0].astype(bool)
-    fractional = (np.abs(optimum.x - np.rint(optimum.x)) > 1e-6)[items.variable]
+    fractional = model.fractional(optimum.x)[items.variable]
     site = Site(packed, fractional, guide, np.zeros((0, len(weights)), np.int64))
     packings = walk_core(knapsack, site, CORE_SIZE, _EFFORT, rng, meter)
     meter.work += 2 * walk_work(_EFFORT, len(packed)) + 2e6 + 100 * model.size
